@@ -1,0 +1,45 @@
+/** Each layer may import those after it, and none before. */
+const LAYERS = ['(cli|electron)', 'lab', 'scenarios', 'hardware', 'core'];
+const TESTS = '\\.test\\.ts$';
+
+module.exports = {
+  forbidden: [
+    ...LAYERS.slice(1).map((layer, index) => ({
+      name: `${layer}-imports-downwards`,
+      severity: 'error',
+      from: { path: `^${layer}/`, pathNot: TESTS },
+      to: { path: `^(${[...LAYERS.slice(0, index + 1), 'renderer'].join('|')})/` },
+    })),
+    {
+      name: 'scenarios-use-the-public-api',
+      severity: 'error',
+      from: { path: '^scenarios/', pathNot: TESTS },
+      to: { path: '^(core|hardware)/', pathNot: '^(core|hardware)/index\\.ts$' },
+    },
+    {
+      name: 'core-is-plain-typescript',
+      severity: 'error',
+      from: { path: '^core/' },
+      to: { path: 'node_modules/(electron|vue|@?serialport)/' },
+    },
+    {
+      name: 'product-stands-without-tests',
+      severity: 'error',
+      from: { pathNot: [TESTS, '^(bench|testing)/'] },
+      to: { path: [TESTS, '^(bench|testing)/'] },
+    },
+    {
+      name: 'no-cycles',
+      severity: 'error',
+      from: {},
+      to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } },
+    },
+    { name: 'no-unresolved', severity: 'error', from: {}, to: { couldNotResolve: true } },
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules' },
+    tsConfig: { fileName: 'tsconfig.json' },
+    tsPreCompilationDeps: true,
+    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['import', 'node', 'default'] },
+  },
+};
