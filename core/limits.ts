@@ -1,0 +1,16 @@
+/** Sizes past which input is refused at once. docs/runs.md lists them. */
+export const LIMITS = {
+  episodes: 1_000,
+  stepsPerEpisode: 10_000,
+  /** Steps over all episodes of a run, which is the size of the last model. */
+  transitions: 200_000,
+  states: 128,
+  actions: 64,
+  /** Inputs of the model, the policy or a learned reward. */
+  inputs: 256,
+  policyParameters: 2_000,
+  population: 4_096,
+  threads: 256,
+  fileBytes: 256 * 2 ** 20,
+  tableRows: 1_000_000,
+} as const;

@@ -1,0 +1,10 @@
+// Pointers are byte offsets into memory that the caller lays out (../arena.ts). Nothing here allocates.
+export { cholesky, multiplyTransposed, solveRows, subtractRows } from './dense';
+export { addLengthGradient, correlationRow } from './covariance';
+export { predictBatch } from './predict';
+export { networkLayer } from './network';
+export { multiplyAddLoop } from './peak';
+
+export function firstFreeByte(): usize {
+  return __heap_base;
+}

@@ -1,0 +1,34 @@
+/** "1 episode", "3 episodes" */
+export function count(amount: number, noun: string, plural = `${noun}s`): string {
+  return `${amount.toLocaleString('en')} ${amount === 1 ? noun : plural}`;
+}
+
+/** A value as it should appear in a message: short, and with NaN and undefined spelt out. */
+export function shown(value: unknown): string {
+  if (value instanceof Promise) return 'a promise';
+  if (typeof value === 'function') return 'a function';
+  if (Array.isArray(value)) {
+    const items = value.slice(0, 12).map((item) => (typeof item === 'object' ? '…' : shown(item)));
+    return `[${items.join(', ')}${value.length > 12 ? ', …' : ''}]`;
+  }
+  if (typeof value === 'object' && value !== null) return 'an object';
+  if (typeof value === 'number') return String(Number(value.toPrecision(6)));
+  if (typeof value === 'string') return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
+  return String(value);
+}
+
+/** Two decimals, or more for a small return. */
+export function formatReturn(value: number): string {
+  const size = Math.abs(value);
+  if (size >= 1e7 || (size < 1e-3 && size > 0)) return value.toExponential(2);
+  return value.toFixed(size >= 1 || size === 0 ? 2 : 4);
+}
+
+export function formatSeconds(seconds: number): string {
+  if (seconds < 59.95) return `${seconds.toFixed(1)} s`;
+  const whole = Math.round(seconds);
+  const minutes = Math.floor(whole / 60);
+  return minutes < 60
+    ? `${minutes} min ${whole % 60} s`
+    : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
