@@ -1,0 +1,48 @@
+import { badInput, messageOf } from '../errors.ts';
+import { readBytes } from './files.ts';
+
+function encodingOf(bytes: Uint8Array): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  // Without a mark, UTF-16 shows in the zero half of each Latin character.
+  if (bytes[0] !== 0 && bytes[1] === 0) return 'utf-16le';
+  if (bytes[0] === 0 && bytes[1] > 0) return 'utf-16be';
+  return 'utf-8';
+}
+
+/** Text as editors and spreadsheets save it, without its byte-order mark and with \n line ends. */
+export function decodeText(bytes: Uint8Array, place: string): string {
+  let text: string;
+  try {
+    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+  } catch {
+    // Digits and punctuation are the same in every legacy code page, so only names can come out wrong.
+    text = new TextDecoder('windows-1252').decode(bytes);
+  }
+  if (text.includes('\0')) throw badInput(place, 'is not a text file', 'Save it as text in UTF-8.');
+  // eslint-disable-next-line no-control-regex -- DOS programs end a file with Ctrl-Z
+  return text.replace(/\r+\n|\r/g, '\n').replace(/^\uFEFF+|\u001a$/g, '');
+}
+
+export async function readText(path: string): Promise<string> {
+  return decodeText(await readBytes(path), path);
+}
+
+export function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split('\n').length;
+}
+
+export async function readJson(path: string): Promise<unknown> {
+  const text = await readText(path);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const offset = /position (\d+)/.exec(messageOf(error))?.[1];
+    const place = offset ? `${path}:${lineAt(text, Number(offset))}` : path;
+    throw badInput(
+      place,
+      `is not valid JSON: ${messageOf(error).replace(/\s+/g, ' ')}`,
+      'Correct the file, or restore it from a copy.',
+    );
+  }
+}

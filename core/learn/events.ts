@@ -1,0 +1,35 @@
+import type { Problem } from '../errors.ts';
+import type { Episode } from './episode.ts';
+
+export type Phase = 'fit' | 'search' | 'trial';
+
+export interface EpisodeSummary {
+  /** From 1, the random episodes included. */
+  number: number;
+  kind: 'random' | 'learning';
+  return: number;
+  /** What the model expected of the policy. */
+  predictedReturn: number | null;
+  /** The mean over extra simulated episodes. */
+  evaluatedReturn: number | null;
+  rollouts: number;
+  timing: Episode['timing'];
+}
+
+export type LearnEvent =
+  | { type: 'progress'; episode: number; phase: Phase; /** Of the phase, from 0 to 1. */ progress: number }
+  | { type: 'episode'; episode: EpisodeSummary }
+  | { type: 'warning'; problem: Problem };
+
+export function summariseEpisode(episode: Episode): EpisodeSummary {
+  const { number, plan, evaluatedReturn, timing } = episode;
+  return {
+    number,
+    kind: plan ? 'learning' : 'random',
+    return: episode.return,
+    predictedReturn: plan?.predictedReturn ?? null,
+    evaluatedReturn,
+    rollouts: plan?.rollouts ?? 0,
+    timing,
+  };
+}

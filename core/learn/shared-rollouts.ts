@@ -1,0 +1,71 @@
+import { throwIfStopped } from '../errors.ts';
+import { clamp, range } from '../math/vectors.ts';
+import type { Candidates } from '../search/candidates.ts';
+import { Climb, horizonAt, type ClimbState } from '../search/climb.ts';
+import { roundUp, TILE_LANES } from '../simd/arena.ts';
+import type { SearchPool } from './search-pool.ts';
+import { addTally, type Tally } from './search-service.ts';
+
+// Costs are in arithmetic operations, of which a core does some 30 thousand million a second.
+/** A stretch of a climb: long enough to dwarf its messages, short enough to keep all threads level. */
+const STRETCH_COST = 6e8;
+/** The least that is worth sending to another thread every generation. */
+const PIECE_COST = 2e7;
+/** Up to this many threads, the climbs that run side by side keep them all busy. */
+const THREADS_FOR_WHOLE_CLIMBS = 3;
+
+/** Spreads the rollouts of one search over a pool's threads. How it does so never changes a result. */
+export class SharedRollouts {
+  readonly tally: Tally = { rollouts: 0, failures: 0 };
+
+  constructor(
+    private readonly pool: SearchPool,
+    private readonly sizes: { parameters: number; stepCost: number },
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  /** Runs a batch in pieces of whole candidates, one piece per thread. */
+  async rollOut(batch: Candidates): Promise<Float64Array> {
+    throwIfStopped(this.signal);
+    const { parameters } = this.sizes;
+    const population = batch.candidates.length / parameters;
+    const draws = batch.seeds.length / population;
+    const perPiece = Math.ceil(roundUp(batch.seeds.length / this.pool.threads, TILE_LANES) / draws);
+    const returns = new Float64Array(batch.seeds.length);
+    await Promise.all(
+      range(Math.ceil(population / perPiece)).map(async (i) => {
+        const [from, to] = [i * perPiece, (i + 1) * perPiece];
+        const candidates = batch.candidates.slice(from * parameters, to * parameters);
+        const piece = await this.pool.run('rollOut', {
+          candidates,
+          seeds: batch.seeds.slice(from * draws, to * draws),
+          steps: batch.steps,
+        });
+        returns.set(piece.returns, from * draws);
+        addTally(this.tally, piece.tally);
+      }),
+    );
+    return returns;
+  }
+
+  /** Takes a climb some way towards generation `end`: on one thread, or on several if it has work for them. */
+  async climb(state: ClimbState, end: number): Promise<ClimbState> {
+    throwIfStopped(this.signal);
+    const { task, position } = state;
+    const rolloutCost = this.sizes.stepCost * horizonAt(task, position / task.generations);
+    const generations = clamp(
+      Math.round(STRETCH_COST / (rolloutCost * task.population * task.draws)),
+      4,
+      100,
+    );
+    const until = Math.min(end, position + generations);
+    if (this.pool.threads <= THREADS_FOR_WHOLE_CLIMBS || rolloutCost * TILE_LANES < PIECE_COST) {
+      const stretch = await this.pool.run('climb', { state, until });
+      addTally(this.tally, stretch.tally);
+      return stretch.state;
+    }
+    const climb = new Climb(state);
+    while (climb.position < until) climb.tell(await this.rollOut(climb.ask()));
+    return climb.state;
+  }
+}

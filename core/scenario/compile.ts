@@ -1,0 +1,155 @@
+import { LIMITS } from '../limits.ts';
+import { range } from '../math/vectors.ts';
+import { count } from '../text.ts';
+import { validate } from '../validate.ts';
+import { definitionSchema } from './definition-schema.ts';
+import type { ScenarioDefinition } from './definition.ts';
+import { namesOf, type ScenarioDescription } from './description.ts';
+import { Hooks, type ScenarioSource } from './hooks.ts';
+import { Scenario } from './scenario.ts';
+
+/** Checks a definition, and calls each of its functions once to learn sizes and to fail early. */
+export function compileScenario(candidate: unknown, source?: ScenarioSource): Scenario {
+  const { name } = Object(candidate) as { name?: unknown };
+  const hooks = new Hooks(typeof name === 'string' ? name : 'without a name', source);
+  validate(definitionSchema, candidate, {
+    place: (path) => (path.length > 0 ? `${hooks.place(path[0])}: ${path.join('.')}` : hooks.place('')),
+    remedy: 'docs/scenarios.md describes every key, and `droplab new` writes a working example.',
+  });
+  const definition = candidate as ScenarioDefinition;
+  checkNames(definition, hooks);
+  const outline = new Scenario(definition, describeOutline(definition, hooks), hooks, source);
+  const scenario = new Scenario(
+    definition,
+    { ...outline.description, ...probeInputs(outline) },
+    hooks,
+    source,
+  );
+  checkLengths(scenario);
+  return scenario;
+}
+
+function checkNames(definition: ScenarioDefinition, hooks: Hooks): void {
+  const { state, angles = [], actions, units = {}, features, view } = definition;
+  const requireDistinct = (key: string, names: readonly string[]): void => {
+    const repeated = names.find((name, i) => names.indexOf(name) < i);
+    if (repeated !== undefined)
+      throw hooks.fault(key, `repeats the name "${repeated}"`, 'Give each its own name.');
+  };
+  const requireKnown = (key: string, names: readonly string[], known: readonly string[]): void => {
+    const unknown = names.find((name) => !known.includes(name));
+    if (unknown !== undefined)
+      throw hooks.fault(
+        key,
+        `has the unknown name "${unknown}"`,
+        `Choose from: ${known.join(', ') || 'nothing'}.`,
+      );
+  };
+  const variables = [...state, ...Object.keys(actions)];
+  requireDistinct('state', state);
+  requireDistinct('actions', variables);
+  requireKnown('angles', angles, state);
+  requireKnown('units', Object.keys(units), variables);
+  if (features && angles.length > 0) {
+    throw hooks.fault(
+      'features',
+      'and angles are both given',
+      'Keep one: features can return the cosines and sines itself.',
+    );
+  }
+  const bodies = view?.bodies.map((body) => body.name) ?? [];
+  requireDistinct('bodies', bodies);
+  view?.bodies.forEach(({ parent }, i) => {
+    if (parent !== undefined) requireKnown('parent', [parent], bodies.slice(0, i));
+  });
+}
+
+/** The description, but for the sizes that only calling the user's functions can tell. */
+function describeOutline(definition: ScenarioDefinition, hooks: Hooks): ScenarioDescription {
+  const { angles = [], dt, duration, view } = definition;
+  const units = new Map(Object.entries(definition.units ?? {}));
+  // 0.07 / 0.01 is a little over 7 in floating point.
+  const steps = Math.ceil((duration / dt) * (1 - 1e-12));
+  if (steps > LIMITS.stepsPerEpisode) {
+    const cause = `makes ${count(steps, 'step')}, and the limit is ${LIMITS.stepsPerEpisode.toLocaleString('en')}`;
+    throw hooks.fault('duration', cause, 'Shorten the duration, or raise dt.');
+  }
+  return {
+    name: definition.name,
+    description: definition.description ?? '',
+    state: definition.state.map((name) => ({
+      name,
+      unit: units.get(name) ?? (angles.includes(name) ? 'rad' : ''),
+    })),
+    actions: Object.entries(definition.actions).map(([name, bound]) => {
+      const [low, high] = typeof bound === 'number' ? [-bound, bound] : bound;
+      return { name, unit: units.get(name) ?? '', low, high };
+    }),
+    features: definition.state.flatMap((name) =>
+      angles.includes(name) ? [`cos ${name}`, `sin ${name}`] : [name],
+    ),
+    policyInputs: [],
+    featureScale: [],
+    rewardInputs: null,
+    rewardPrior:
+      (typeof definition.learnedReward === 'object' ? definition.learnedReward.prior : undefined) ?? 0,
+    hasPrior: definition.prior !== undefined,
+    dt,
+    steps,
+    solvedAt: definition.solvedAt ?? null,
+    scene: view ? { bodies: view.bodies, camera: view.camera } : null,
+  };
+}
+
+type Inputs = Pick<ScenarioDescription, 'features' | 'policyInputs' | 'featureScale' | 'rewardInputs'>;
+
+function probeInputs(outline: Scenario): Inputs {
+  const { definition, description, hooks, learnedReward } = outline;
+  const { state, target } = outline.drawStart(0);
+  const info = outline.infoAt(0, target);
+  const action = description.actions.map(({ low, high }) => (low + high) / 2);
+  const namesFor = (key: string, given: readonly string[] | undefined, call: () => unknown): string[] => {
+    const { length } = hooks.call(key, () => Object(call()) as { length?: unknown });
+    if (typeof length !== 'number') hooks.vector(key, undefined, call);
+    if (length === 0 || Number(length) > LIMITS.inputs) {
+      throw hooks.fault(key, `gave ${count(Number(length), 'value')}`, `Give from 1 to ${LIMITS.inputs}.`);
+    }
+    return given
+      ? [...given]
+      : range(Number(length)).map((i) => `${key === 'features' ? 'feature' : 'input'} ${i + 1}`);
+  };
+
+  const { features: transform, policyInput } = definition;
+  const features = transform
+    ? namesFor('features', definition.featureNames, () => transform([...state]))
+    : description.features;
+  const values = transform
+    ? hooks.vector('features', features, () => transform([...state]))
+    : outline.features(state);
+  const policyInputs = policyInput
+    ? namesFor('policyInput', undefined, () => policyInput([...values], info))
+    : features;
+  const { input, inputNames } = learnedReward ?? {};
+  const rewardInputs = input
+    ? namesFor('learnedReward.input', inputNames, () => input([...state], action, [...state], info))
+    : namesOf([...description.state, ...description.actions]);
+  return {
+    features,
+    policyInputs,
+    featureScale: [...(definition.featureScale ?? policyInputs.map(() => 1))],
+    rewardInputs: learnedReward ? rewardInputs : null,
+  };
+}
+
+function checkLengths({ definition, description, hooks, stateNames }: Scenario): void {
+  const { observationNoise, policy } = definition;
+  hooks.vector('featureScale', description.policyInputs, () => description.featureScale);
+  if (Array.isArray(observationNoise)) hooks.vector('observationNoise', stateNames, () => observationNoise);
+  if (typeof policy === 'object' && policy.initial && policy.initial.length !== policy.size) {
+    throw hooks.fault(
+      'initial',
+      `has ${count(policy.initial.length, 'value')}, not ${policy.size}`,
+      "Give one for each of the policy's parameters.",
+    );
+  }
+}

@@ -1,0 +1,98 @@
+import type { Random } from '../math/random.ts';
+import type { Vector } from '../math/vectors.ts';
+import type { Plant, PlantFactory } from './plant.ts';
+import type { Placement, Scene } from './scene.ts';
+import type { PolicyKind, SettingChoices } from './settings.ts';
+
+/** Where an episode or a rollout stands. */
+export interface StepInfo<Target = unknown> {
+  /** Seconds at the start of the step. */
+  readonly time: number;
+  /** From 0 to `steps` − 1. */
+  readonly step: number;
+  readonly steps: number;
+  /** What the scenario's `target` function drew for this episode or rollout. */
+  readonly target: Target;
+}
+
+export type TransitionFunction<Result, Target = unknown> = (
+  from: Vector,
+  action: Vector,
+  to: Vector,
+  info: StepInfo<Target>,
+) => Result;
+
+export interface CustomPolicy<Target = unknown> {
+  /** The number of parameters. */
+  size: number;
+  /** Where fresh searches start; zeros if left out. */
+  initial?: Vector;
+  /** Returns the action, which is then clipped to its bounds. `input` is already divided by `featureScale`. */
+  act(parameters: Vector, input: Vector, info: StepInfo<Target>): Vector;
+}
+
+export interface LearnedReward<Target = unknown> {
+  /** What the reward depends on; the next state and the action if left out. */
+  input?: TransitionFunction<Vector, Target>;
+  inputNames?: readonly string[];
+  /** The reward expected far from all data; 0 if left out. */
+  prior?: number;
+}
+
+export interface View<Target = unknown> extends Scene {
+  /** The bodies that move, by name, each placed in its parent's frame. */
+  poses(state: Vector, info: StepInfo<Target>): Record<string, Placement>;
+}
+
+/**
+ * A task for the learner. Its functions run millions of times, on several threads: keep them pure, draw
+ * random numbers only from the `random` they are given, and copy any array that you want to keep.
+ */
+export interface ScenarioDefinition<Target = unknown> {
+  name: string;
+  /** The task in a sentence. */
+  description?: string;
+  state: readonly string[];
+  /** States that reach the model and the policy as cos, sin, in place. */
+  angles?: readonly string[];
+  /** A bound, or [low, high], per action. */
+  actions: Readonly<Record<string, number | readonly [number, number]>>;
+  /** By state or action name. */
+  units?: Readonly<Record<string, string>>;
+  /** Seconds for which each action is held. */
+  dt: number;
+  /** Seconds per episode. */
+  duration: number;
+  /** If left out, the plant is given zeros, and rollouts start where its episodes did. */
+  initialState?: Vector | ((random: Random) => Vector);
+  /** Draws `info.target` anew for each episode and rollout. */
+  target?: (random: Random) => Target;
+  /** Any state transform, in place of `angles`: what the model and the policy see. */
+  features?: (state: Vector) => Vector;
+  featureNames?: readonly string[];
+  /** Changes what the policy sees, for instance to add the time or the target. */
+  policyInput?: (features: Vector, info: StepInfo<Target>) => Vector;
+  /** The policy's inputs are divided by these. */
+  featureScale?: Vector;
+  /** A standard deviation, one per state, or a function that returns the whole noisy state. */
+  observationNoise?: number | Vector | ((state: Vector, random: Random) => Vector);
+  plant: Plant | PlantFactory;
+  reward: TransitionFunction<number, Target>;
+  /** Hides `reward` from the search, which then uses a Gaussian process fitted to the rewards received. */
+  learnedReward?: boolean | LearnedReward<Target>;
+  /** A guess at the change of state over one step. The model then learns only what the guess gets wrong. */
+  prior?: (state: Vector, action: Vector) => Vector;
+  policy?: Exclude<PolicyKind, 'custom'> | CustomPolicy<Target>;
+  /** Recommended settings, which flags override. */
+  settings?: SettingChoices;
+  /** The return from which an episode counts as solved. */
+  solvedAt?: number;
+  view?: View<Target>;
+}
+
+/** Gives a scenario its types. It is checked when it is loaded, so definitions can be spread and amended. */
+export function defineScenario<Target = undefined>(
+  definition: ScenarioDefinition<Target>,
+): ScenarioDefinition<Target> {
+  return definition;
+}

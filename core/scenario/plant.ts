@@ -1,0 +1,36 @@
+import type { Random } from '../math/random.ts';
+import type { Vector } from '../math/vectors.ts';
+
+export type Awaitable<Value> = Value | Promise<Value>;
+
+export interface PlantContext {
+  /** Seconds for which an action is held. */
+  readonly dt: number;
+  /** Seconds since the reset. */
+  readonly time: number;
+  /** For disturbances; the run's seed fixes it. */
+  readonly random: Random;
+  /** What the scenario's `target` function drew for this episode. */
+  readonly target: unknown;
+}
+
+/** The next state, or that and the action that was really applied, if the plant had to change it. */
+export type StepResult = Vector | { state: Vector; action: Vector };
+
+/** Anything that can be reset, stepped with an action and stopped. The learner knows no more of it. */
+export interface Plant {
+  /** Starts an episode at `state`. A plant that starts elsewhere returns where. */
+  reset(state: Vector, context: PlantContext): Awaitable<Vector> | Awaitable<void>;
+  step(action: Vector, context: PlantContext): Awaitable<StepResult>;
+  /** Called after every episode, also a failed one. */
+  stop?(): Awaitable<void>;
+  /** Called once, when the run ends. */
+  close?(): Awaitable<void>;
+}
+
+/** Makes the plant when a run begins, and only on the thread that steps it. */
+export interface PlantFactory {
+  (): Awaitable<Plant>;
+  /** What run folders record as the plant; `custom` if left out. */
+  kind?: string;
+}

@@ -1,0 +1,136 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { parentPort, Worker, workerData } from 'node:worker_threads';
+import { DroplabError, failure, messageOf, problemOf, type Problem } from '../errors.ts';
+
+/** Synchronous functions of one argument. Arguments and results must survive structured cloning. */
+type Service<Self> = { [Name in keyof Self]: (argument: never) => unknown };
+
+interface Call {
+  name: string;
+  argument: unknown;
+  /** False for a broadcast, which is not answered. */
+  answer: boolean;
+}
+
+type Reply = { value: unknown } | { problem: Problem };
+
+interface Task {
+  call: Call;
+  resolve(value: unknown): void;
+  reject(error: unknown): void;
+}
+
+/** Runs tasks on copies of a service. */
+export interface Pool<Api extends Service<Api>> {
+  readonly threads: number;
+  run<Name extends keyof Api & string>(
+    name: Name,
+    argument: Parameters<Api[Name]>[0],
+  ): Promise<ReturnType<Api[Name]>>;
+  /** Calls every copy of the service, ahead of any later task. */
+  broadcast<Name extends keyof Api & string>(name: Name, argument: Parameters<Api[Name]>[0]): void;
+  close(): Promise<void>;
+}
+
+/** Short-lived objects are few here, and a small nursery keeps each thread's memory low. */
+export const THREAD_LIMITS = { maxYoungGenerationSizeMb: 12 };
+
+function perform(service: object, name: string, argument: unknown): unknown {
+  return (service as Record<string, (argument: unknown) => unknown>)[name](argument);
+}
+
+/** The one-thread case: tasks run on the calling thread, between turns of its event loop. */
+export function localPool<Api extends Service<Api>>(service: Api): Pool<Api> {
+  return {
+    threads: 1,
+    run: (name, argument) => nextTurn().then(() => perform(service, name, argument) as never),
+    broadcast: (name, argument) => void perform(service, name, argument),
+    close: () => Promise.resolve(),
+  };
+}
+
+/** Each task goes to the next free worker thread. The threads run `entry`, which calls `serveTasks`. */
+export class ThreadPool<Api extends Service<Api>> implements Pool<Api> {
+  private readonly workers: Worker[];
+  private readonly idle: Worker[] = [];
+  private readonly running = new Map<Worker, Task>();
+  private readonly queue: Task[] = [];
+  private broken: Error | undefined;
+
+  constructor(
+    readonly threads: number,
+    entry: string,
+    setup: unknown,
+  ) {
+    this.workers = Array.from({ length: threads }, () => this.startWorker(entry, setup));
+  }
+
+  run<Name extends keyof Api & string>(
+    name: Name,
+    argument: Parameters<Api[Name]>[0],
+  ): Promise<ReturnType<Api[Name]>> {
+    if (this.broken) return Promise.reject(this.broken);
+    return new Promise((resolve, reject) => {
+      this.queue.push({ call: { name, argument, answer: true }, resolve, reject });
+      this.dispatch();
+    });
+  }
+
+  broadcast<Name extends keyof Api & string>(name: Name, argument: Parameters<Api[Name]>[0]): void {
+    for (const worker of this.workers) worker.postMessage({ name, argument, answer: false } satisfies Call);
+  }
+
+  async close(): Promise<void> {
+    this.fail(new Error('the thread pool is closed'));
+    await Promise.all(this.workers.map((worker) => worker.terminate()));
+  }
+
+  private startWorker(entry: string, setup: unknown): Worker {
+    // The parent's flags are not passed on: some, such as --input-type, stop a worker from starting.
+    const worker = new Worker(entry, { workerData: setup, execArgv: [], resourceLimits: THREAD_LIMITS });
+    const lost = (cause: string): void =>
+      this.fail(failure('a search thread', cause, 'Resume the run; if it happens again, try --threads 1.'));
+    worker.on('error', (error) => lost(`crashed: ${messageOf(error)}`));
+    worker.on('exit', () => lost('ended unexpectedly'));
+    worker.on('message', (reply: Reply) => {
+      if ('problem' in reply) this.fail(new DroplabError(reply.problem));
+      else this.running.get(worker)?.resolve(reply.value);
+      this.running.delete(worker);
+      this.idle.push(worker);
+      this.dispatch();
+    });
+    return worker;
+  }
+
+  /** The thread that was busy last goes first, since its code is the most compiled. */
+  private dispatch(): void {
+    while (this.queue.length > 0 && this.idle.length > 0) {
+      const [[task], [worker]] = [this.queue.splice(0, 1), this.idle.splice(-1)];
+      this.running.set(worker, task);
+      worker.postMessage(task.call);
+    }
+  }
+
+  private fail(error: Error): void {
+    this.broken ??= error;
+    for (const task of [...this.queue.splice(0), ...this.running.values()]) task.reject(this.broken);
+  }
+}
+
+/** The body of a pool's thread. Its first reply, which answers no task, says that it is ready. */
+export async function serveTasks(create: (setup: never) => Promise<object>): Promise<void> {
+  const reply = (message: Reply): void => parentPort?.postMessage(message);
+  const service = await create(workerData as never).catch((error: unknown) =>
+    reply({ problem: problemOf(error) }),
+  );
+  if (!service) return;
+  parentPort?.on('message', ({ name, argument, answer }: Call) => {
+    try {
+      const value = perform(service, name, argument);
+      if (answer) reply({ value });
+    } catch (error) {
+      reply({ problem: problemOf(error) });
+    }
+  });
+  reply({ value: undefined });
+}
