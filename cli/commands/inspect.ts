@@ -1,0 +1,77 @@
+import { Option, type Command } from 'commander';
+import { formatCsvRow } from '../../core/io/csv.ts';
+import type { Predictions } from '../../core/runs/predict.ts';
+import type { Replay } from '../../core/runs/replay.ts';
+import { POLICY_KINDS, type PolicyKind } from '../../core/scenario/settings.ts';
+import { count, formatReturn } from '../../core/text.ts';
+import { startJob } from '../../lab/jobs/job.ts';
+import { report, untilDone, workspaceOf } from '../context.ts';
+import { numberArgument } from '../flags.ts';
+import { say, warn } from '../output.ts';
+import { formatRun } from '../run-report.ts';
+
+interface ReplayFlags {
+  scenario?: string;
+  episode?: number;
+  seed?: number;
+  policy?: PolicyKind;
+}
+
+export function addInspectCommands(program: Command): void {
+  program
+    .command('show')
+    .description("summarise a run, Droplab's or the original's")
+    .argument('<run>', 'a run folder, or its name in the workspace')
+    .action(async (name: string, _flags: unknown, command: Command) => {
+      const summary = await untilDone(startJob('show', { folder: await workspaceOf(command).findRun(name) }));
+      summary.warnings.forEach(warn);
+      report(command, summary, formatRun);
+    });
+
+  program
+    .command('replay')
+    .description('run a policy once')
+    .argument('<run or policy>', 'a run folder, or a policy .bin file')
+    .option('--scenario <name or file>', "by default the run's own")
+    .option('--episode <n>', 'whose policy to run, counting from 1 (default: the best)', numberArgument)
+    .option(
+      '--seed <n>',
+      "for the start and the noise (default: the run's, which repeats the episode)",
+      numberArgument,
+    )
+    .addOption(
+      new Option('--policy <kind>', "by default the run's kind, else the scenario's").choices(POLICY_KINDS),
+    )
+    .action(async (name: string, flags: ReplayFlags, command: Command) => {
+      const workspace = workspaceOf(command);
+      const scenario = flags.scenario && (await workspace.findScenario(flags.scenario));
+      report(
+        command,
+        await untilDone(startJob('replay', { ...flags, source: await workspace.findRun(name), scenario })),
+        formatReplay,
+      );
+    });
+
+  program
+    .command('predict')
+    .description("give a saved model's mean and variance at some points")
+    .argument('<model folder>', 'such as model_learn_2 in a run')
+    .argument('<points.csv>', 'one model input per row: the features, then the actions')
+    .action(async (model: string, points: string, _flags: unknown, command: Command) => {
+      const predictions = await untilDone(
+        startJob('predict', { model: await workspaceOf(command).findRun(model), points }),
+      );
+      predictions.notes.forEach(say);
+      report(command, predictions, formatPredictions);
+    });
+}
+
+function formatReplay(replay: Replay): string {
+  const policy = replay.episode === null ? '' : `, the policy of episode ${replay.episode}`;
+  return `${replay.scenario}${policy}: return ${formatReturn(replay.return)} in ${count(replay.rewards.length, 'step')}${replay.solved ? ', solved' : ''}`;
+}
+
+function formatPredictions({ outputs, mean, variance }: Predictions): string {
+  const header = ['mean', 'variance'].flatMap((kind) => outputs.map((name) => `${kind} ${name}`));
+  return [header, ...mean.map((row, i) => [...row, ...variance[i]])].map(formatCsvRow).join('\n');
+}

@@ -1,0 +1,58 @@
+import { Option, type Command } from 'commander';
+import { startJob } from '../../lab/jobs/job.ts';
+import type { ScenarioEntry } from '../../lab/scenario-list.ts';
+import { newScenario, TEMPLATES, type Template } from '../../lab/templates.ts';
+import { report, untilDone, workspaceOf } from '../context.ts';
+import { formatTable, quoted, say, warn } from '../output.ts';
+
+export function addScenarioCommands(program: Command): void {
+  program
+    .command('new')
+    .description('start a scenario from a working template')
+    .argument('<name>', 'a name, for a file in the workspace; or a path such as ./reach.ts')
+    .addOption(
+      new Option('--template <kind>', 'what the robot is made from').choices(TEMPLATES).default('ode'),
+    )
+    .action(async (name: string, { template }: { template: Template }, command: Command) => {
+      const file = await newScenario(workspaceOf(command), name, template);
+      report(command, { file }, () => file);
+      say(`It learns as it stands: droplab run ${quoted(file)}`);
+    });
+
+  program
+    .command('scenarios')
+    .description('list the built-in scenarios and those in the workspace')
+    .action(async (_flags: unknown, command: Command) => {
+      const entries = await untilDone(
+        startJob('inspectScenarios', { references: await workspaceOf(command).scenarioReferences() }),
+      );
+      for (const { problem } of entries) if (problem) warn(problem);
+      report(command, entries.map(listed), (rows) =>
+        formatTable([
+          ['name', 'from', 'solved at', 'task'],
+          ...rows.map((row) => [
+            row.name,
+            row.file ? 'workspace' : 'built in',
+            String(row.solvedAt ?? ''),
+            row.description ?? '(does not load)',
+          ]),
+        ]),
+      );
+    });
+}
+
+interface Listed extends Pick<ScenarioEntry, 'name' | 'file' | 'settings' | 'problem'> {
+  description: string | null;
+  solvedAt: number | null;
+}
+
+function listed({ name, file, scenario, settings, problem }: ScenarioEntry): Listed {
+  return {
+    name,
+    file,
+    description: scenario?.description ?? null,
+    solvedAt: scenario?.solvedAt ?? null,
+    settings,
+    problem,
+  };
+}

@@ -1,0 +1,38 @@
+import type { Command } from 'commander';
+import type { Job } from '../lab/jobs/job.ts';
+import { Workspace } from '../lab/workspace.ts';
+import { print, printJson } from './output.ts';
+
+interface GlobalOptions {
+  json?: boolean;
+  workspace?: string;
+}
+
+export function workspaceOf(command: Command): Workspace {
+  return new Workspace(command.optsWithGlobals<GlobalOptions>().workspace);
+}
+
+/** Prints a command's result: as JSON with --json, else as the text that `format` makes. */
+export function report<Result>(command: Command, result: Result, format: (result: Result) => string): void {
+  if (command.optsWithGlobals<GlobalOptions>().json) printJson(result);
+  else print(format(result));
+}
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** npm passes on a Ctrl-C that the terminal has already sent us; that echo is not a second request. */
+const ECHO_MS = 300;
+
+/** Waits for a job. Ctrl-C asks it to stop, and a second one ends it. */
+export async function untilDone<Result>(job: Job<Result>): Promise<Result> {
+  let lastSignal = -Infinity;
+  const stop = (): void => {
+    if (performance.now() - lastSignal > ECHO_MS) job.stop();
+    lastSignal = performance.now();
+  };
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  try {
+    return await job.result;
+  } finally {
+    for (const signal of STOP_SIGNALS) process.off(signal, stop);
+  }
+}

@@ -1,0 +1,50 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { parseNumber } from '../core/io/numbers.ts';
+import {
+  DEFAULT_SETTINGS,
+  SETTING_FIELDS,
+  type SettingChoices,
+  type SettingField,
+  type Settings,
+} from '../core/scenario/settings.ts';
+
+/** Black-DROPS spells its long flags with underscores. */
+export function normaliseFlags(args: readonly string[]): string[] {
+  return args.map((arg) => arg.replace(/^--\w[\w-]*/, (flag) => flag.replaceAll('_', '-')));
+}
+
+export function numberArgument(text: string): number {
+  const value = text.includes(',') ? undefined : parseNumber(text.trim(), '.');
+  if (value === undefined)
+    throw new InvalidArgumentError('It must be a number, with a decimal point if any.');
+  return value;
+}
+
+function optionsFor({ key, flag, short, type, choices, description }: SettingField): Option[] {
+  const flags = short ? `-${short}, ${flag}` : flag;
+  const fallback = key === 'seed' ? null : DEFAULT_SETTINGS[key];
+  if (type === 'boolean') {
+    const negation = new Option(flag.replace('--', '--no-'), `turn ${flag} off`).hideHelp(!fallback);
+    return [new Option(flags, `${description}${fallback ? ' [on]' : ''}`), negation];
+  }
+  const help = fallback === null ? description : `${description} [${fallback}]`;
+  if (type === 'choice') return [new Option(`${flags} <kind>`, help).choices(choices)];
+  return [new Option(`${flags} <${type === 'integer' ? 'n' : 'x'}>`, help).argParser(numberArgument)];
+}
+
+/** Adds a flag for each setting, or for those named. */
+export function addSettingFlags(command: Command, keys?: readonly (keyof Settings)[]): Command {
+  for (const field of SETTING_FIELDS.filter(({ key }) => keys?.includes(key) ?? true)) {
+    for (const option of optionsFor(field))
+      command.addOption(keys ? option : option.helpGroup(`${field.group}:`));
+  }
+  return command;
+}
+
+/** The settings among a command's parsed options. */
+export function settingsOf(command: Command): SettingChoices {
+  const options = command.opts<SettingChoices>();
+  return Object.fromEntries(
+    SETTING_FIELDS.filter(({ key }) => key in options).map(({ key }) => [key, options[key]]),
+  );
+}

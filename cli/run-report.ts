@@ -1,0 +1,53 @@
+import { describeProblem } from '../core/errors.ts';
+import type { RunSummary } from '../core/runs/summary.ts';
+import { count, formatReturn, formatSeconds } from '../core/text.ts';
+import { formatTable } from './output.ts';
+
+/** The result in a sentence. */
+export function formatOutcome({
+  bestReturn,
+  bestEpisode,
+  solvedAt,
+  solvedEpisode,
+  returns,
+}: RunSummary): string {
+  if (bestReturn === null || bestEpisode === null) return 'No episode has finished.';
+  const best = `Best return ${formatReturn(bestReturn)}, in episode ${bestEpisode}.`;
+  if (solvedEpisode !== null) return `Solved in episode ${solvedEpisode}. ${best}`;
+  return solvedAt === null
+    ? best
+    : `Not solved in ${count(returns.length, 'episode')}: that takes ${solvedAt}. ${best}`;
+}
+
+export function formatRun(summary: RunSummary): string {
+  const { scenario, origin, seed, plant, status, problem, interactionSeconds, episodes } = summary;
+  const facts = [
+    scenario ?? 'unknown scenario',
+    origin === 'blackdrops' && 'from the original Black-DROPS',
+    seed !== null && `seed ${seed}`,
+    plant && `plant ${plant}`,
+    status,
+    interactionSeconds !== null && `${formatSeconds(interactionSeconds)} of interaction`,
+  ];
+  const optional = (value: number | null): string => (value === null ? '' : formatReturn(value));
+  const rows = episodes.map(
+    ({ number, kind, predictedReturn, evaluatedReturn, rollouts, timing, ...episode }) => [
+      String(number),
+      kind,
+      formatReturn(episode.return),
+      optional(predictedReturn),
+      optional(evaluatedReturn),
+      ...(kind === 'learning'
+        ? [rollouts.toLocaleString('en'), timing.fit.toFixed(2), timing.search.toFixed(2)]
+        : ['', '', '']),
+    ],
+  );
+  const table = formatTable([
+    ['episode', 'kind', 'return', 'predicted', 'evaluated', 'rollouts', 'fit (s)', 'search (s)'],
+    ...rows,
+  ]);
+  const failure = problem && `It failed at ${describeProblem(problem)}`;
+  return [facts.filter(Boolean).join(', '), rows.length > 0 && table, formatOutcome(summary), failure]
+    .filter(Boolean)
+    .join('\n\n');
+}

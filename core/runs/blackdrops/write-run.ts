@@ -1,0 +1,87 @@
+import { join } from 'node:path';
+import type { GpModel } from '../../gp/model.ts';
+import { listFolder, writeAtomically } from '../../io/files.ts';
+import { formatGeneral } from '../../io/numbers.ts';
+import { dynamicsData, rewardData } from '../../learn/datasets.ts';
+import type { Episode } from '../../learn/episode.ts';
+import type { ScenarioDescription } from '../../scenario/description.ts';
+import { encodeVector } from './binary.ts';
+import { formatColumn, formatRows, formatTrajectory } from './dat.ts';
+import { writeModelFolder } from './model-folder.ts';
+
+type Contents = string | Buffer;
+
+/** Brings the Black-DROPS files of a run folder up to date with its episodes, also after a crash. */
+export async function syncBlackdropsFiles(
+  folder: string,
+  scenario: ScenarioDescription,
+  episodes: readonly Episode[],
+): Promise<void> {
+  const present = new Set(await listFolder(folder));
+  let iteration = 0;
+  for (const [index, episode] of episodes.entries()) {
+    if (episode.plan) iteration++;
+    for (const [name, make] of episodeFiles(episode, iteration, scenario.actions.length)) {
+      if (!present.has(name)) await writeAtomically(join(folder, name), make());
+    }
+    for (const [name, make] of modelFolders(
+      episode,
+      iteration,
+      episodes.slice(0, index),
+      scenario.rewardPrior,
+    )) {
+      if (!present.has(name)) await writeModelFolder(join(folder, name), make());
+    }
+  }
+  for (const [name, text] of Object.entries(summaryFiles(episodes)))
+    await writeAtomically(join(folder, name), text);
+}
+
+function episodeFiles(episode: Episode, iteration: number, actionCount: number): Map<string, () => Contents> {
+  const { number, parameters, plan } = episode;
+  const files = new Map<string, () => Contents>([
+    [`traj_real_${number - 1}.dat`, () => formatTrajectory(episode, actionCount)],
+  ]);
+  if (parameters)
+    files.set(plan ? `policy_params_${iteration}.bin` : `random_policy_params_${number - 1}.bin`, () =>
+      encodeVector(parameters),
+    );
+  if (plan) files.set(`policy_params_starting_${iteration}.bin`, () => encodeVector(plan.start));
+  const expected = plan?.mean;
+  if (expected) files.set(`traj_dummy_${iteration}.dat`, () => formatTrajectory(expected, actionCount));
+  return files;
+}
+
+function modelFolders(
+  { plan }: Episode,
+  iteration: number,
+  earlier: readonly Episode[],
+  rewardPrior: number,
+): Map<string, () => GpModel> {
+  const folders = new Map<string, () => GpModel>();
+  const { logHyper, rewardLogHyper } = plan ?? {};
+  if (logHyper) folders.set(`model_learn_${iteration - 1}`, () => ({ ...dynamicsData(earlier), logHyper }));
+  if (rewardLogHyper)
+    folders.set(`model_reward_${iteration - 1}`, () => ({
+      ...rewardData(earlier, rewardPrior),
+      logHyper: [rewardLogHyper],
+    }));
+  return folders;
+}
+
+function summaryFiles(episodes: readonly Episode[]): Record<string, string> {
+  const learning = episodes.filter(({ plan }) => plan);
+  return {
+    'results.dat': formatColumn(episodes.map((episode) => episode.return)),
+    'expected.dat': formatColumn(episodes.map((episode) => episode.evaluatedReturn ?? episode.return)),
+    'real.dat': formatRows(episodes.map(({ rewards }) => rewards)),
+    // A mean rollout that failed part-way is filled up, so that the rows stay of one length.
+    'estimates.dat': formatRows(
+      learning.map(({ plan, rewards }) => rewards.map((_, step) => plan?.mean?.rewards[step] ?? NaN)),
+    ),
+    'times.dat': learning
+      .map(({ plan, timing }) => `${formatGeneral(timing.search)} ${plan?.rollouts ?? 0}\n`)
+      .join(''),
+    'times_model.dat': formatColumn(learning.map(({ timing }) => timing.fit)),
+  };
+}

@@ -1,0 +1,71 @@
+import { join } from 'node:path';
+import { badInput, isDroplabError, type Problem } from '../errors.ts';
+import { listFolderIfAny, makeFolder, writeAtomically } from '../io/files.ts';
+import { readJson } from '../io/text.ts';
+import { episodeSchema, type Episode } from '../learn/episode.ts';
+import type { Vector } from '../math/vectors.ts';
+import type { ScenarioDescription } from '../scenario/description.ts';
+import { validate } from '../validate.ts';
+
+export const EPISODES_FOLDER = 'episodes';
+const REMEDY =
+  'Restore the file from a copy. To resume without it, move it and the later episodes out of the run.';
+
+function episodePath(folder: string, number: number): string {
+  return join(folder, EPISODES_FOLDER, `${String(number).padStart(4, '0')}.json`);
+}
+
+export async function writeEpisode(folder: string, episode: Episode): Promise<void> {
+  await makeFolder(join(folder, EPISODES_FOLDER));
+  await writeAtomically(episodePath(folder, episode.number), `${JSON.stringify(episode)}\n`, {
+    durable: true,
+  });
+}
+
+export async function readEpisode(
+  folder: string,
+  number: number,
+  scenario: ScenarioDescription,
+): Promise<Episode> {
+  const path = episodePath(folder, number);
+  const episode = validate(episodeSchema, await readJson(path), {
+    place: (keys) => [path, keys.join('.')].filter(Boolean).join(': '),
+    remedy: REMEDY,
+  });
+  const steps = episode.rewards.length;
+  const fits = (rows: readonly Vector[], length: number, width: number): boolean =>
+    rows.length === length && rows.at(0)?.length === width;
+  const { state, actions, features } = scenario;
+  const whole =
+    episode.number === number &&
+    fits(episode.states, steps + 1, state.length) &&
+    fits(episode.trueStates, steps + 1, state.length) &&
+    fits(episode.actions, steps, actions.length) &&
+    fits(episode.modelInputs, steps, features.length + actions.length);
+  if (!whole)
+    throw badInput(
+      path,
+      `is not episode ${number} of a ${scenario.name} run: its number or its sizes differ`,
+      REMEDY,
+    );
+  return episode;
+}
+
+/** The episodes up to the first that is missing or damaged, and what is wrong with that one. */
+export async function readEpisodes(
+  folder: string,
+  scenario: ScenarioDescription,
+): Promise<{ episodes: Episode[]; damage?: Problem }> {
+  const stored = (await listFolderIfAny(join(folder, EPISODES_FOLDER))).filter((name) =>
+    /^\d+\.json$/.test(name),
+  );
+  const episodes: Episode[] = [];
+  try {
+    while (episodes.length < stored.length)
+      episodes.push(await readEpisode(folder, episodes.length + 1, scenario));
+  } catch (error) {
+    if (!isDroplabError(error)) throw error;
+    return { episodes, damage: { ...error.problem, remedy: REMEDY } };
+  }
+  return { episodes };
+}

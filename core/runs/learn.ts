@@ -1,0 +1,166 @@
+import { join, resolve } from 'node:path';
+import { badInput, problemOf } from '../errors.ts';
+import { pathKind } from '../io/files.ts';
+import type { Episode } from '../learn/episode.ts';
+import type { LearnEvent } from '../learn/events.ts';
+import { checkFeasible, runLoop } from '../learn/loop.ts';
+import { plantKind } from '../learn/trial.ts';
+import { VERSION } from '../package-files.ts';
+import type { Scenario } from '../scenario/scenario.ts';
+import {
+  resolveSettings,
+  type RESUME_SETTINGS,
+  type SettingChoices,
+  type Settings,
+} from '../scenario/settings.ts';
+import { MANIFEST_FILE, RUN_FORMAT, type Manifest } from './manifest.ts';
+import { openRun, type Run } from './open-run.ts';
+import { RunWriter } from './run-writer.ts';
+import {
+  incompatibilities,
+  scenarioOfRun,
+  sourceRecord,
+  toScenario,
+  type ScenarioInput,
+} from './scenario-of-run.ts';
+
+export type RunEvent = LearnEvent | { type: 'started'; folder: string | null; manifest: Manifest };
+
+export interface RunControls {
+  /** Stops the run at its last whole episode; the promise then rejects with an `interrupted` error. */
+  signal?: AbortSignal | undefined;
+  onEvent?: ((event: RunEvent) => void) | undefined;
+}
+
+export interface LearnOptions extends SettingChoices, RunControls {
+  /** A new or empty folder, or a function that names one. Without it, the run is kept in memory only. */
+  out?: string | ((manifest: Manifest) => string | Promise<string>) | undefined;
+}
+
+export interface ResumeOptions extends Pick<SettingChoices, (typeof RESUME_SETTINGS)[number]>, RunControls {
+  /** If the scenario's file has moved, or a program passed it in. */
+  scenario?: ScenarioInput | undefined;
+}
+
+/**
+ * Learns a scenario. Given by name or file, it is searched on all cores. A definition is searched on the
+ * calling thread, with the same result, since other threads cannot be sent functions.
+ */
+export async function learn(
+  input: ScenarioInput,
+  { out, signal, onEvent, ...choices }: LearnOptions = {},
+): Promise<Run> {
+  const scenario = await toScenario(input);
+  const settings = resolveSettings(scenario.recommendedSettings, choices);
+  checkFeasible(scenario, settings);
+  const manifest = newManifest(scenario, settings);
+  if (out !== undefined) {
+    const folder = resolve(typeof out === 'string' ? out : await out(manifest));
+    return drive(scenario, await RunWriter.create(folder, manifest), {}, { signal, onEvent });
+  }
+  onEvent?.({ type: 'started', folder: null, manifest });
+  const episodes: Episode[] = [];
+  await runLoop(scenario, settings, {
+    episodes,
+    save: () => Promise.resolve(),
+    emit: (event) => onEvent?.(event),
+    signal,
+  });
+  const returns = episodes.map((episode) => episode.return);
+  return {
+    folder: null,
+    manifest: { ...manifest, status: 'finished', returns },
+    status: 'finished',
+    episodes,
+    warnings: [],
+  };
+}
+
+/** Goes on from the last whole episode of a run folder. With unchanged settings, as if it had never stopped. */
+export async function resume(
+  path: string,
+  { scenario: given, signal, onEvent, ...choices }: ResumeOptions = {},
+): Promise<Run> {
+  const folder = resolve(path);
+  if (!(await pathKind(join(folder, MANIFEST_FILE)))) {
+    await openRun(folder);
+    throw badInput(
+      folder,
+      'was written by the original Black-DROPS, which stores too little to resume',
+      'Look at it with `show` or `replay`, or start a new run.',
+    );
+  }
+  const writer = await RunWriter.reopen(folder);
+  try {
+    const { manifest } = writer;
+    const scenario = await scenarioOfRun(writer, given);
+    const changed = incompatibilities(manifest.scenario, scenario.description);
+    if (changed.length > 0) {
+      throw badInput(
+        scenario.hooks.place(''),
+        `has changed since the run began, in its ${changed.join(' and ')}`,
+        'Undo that change, or start a new run.',
+      );
+    }
+    const settings = resolveSettings(manifest.settings, choices);
+    checkFeasible(scenario, settings);
+    const source = sourceRecord(scenario);
+    if (source?.sha256 !== manifest.source?.sha256) {
+      const cause = 'differs from the scenario that the run last used; new episodes use it as it is now';
+      onEvent?.({ type: 'warning', problem: { kind: 'input', place: scenario.hooks.place(''), cause } });
+    }
+    return await drive(
+      scenario,
+      writer,
+      { settings, source, scenario: scenario.description },
+      { signal, onEvent },
+    );
+  } finally {
+    await writer.release();
+  }
+}
+
+function newManifest(scenario: Scenario, settings: Settings): Manifest {
+  return {
+    format: RUN_FORMAT,
+    status: 'running',
+    problem: null,
+    createdAt: new Date().toISOString(),
+    seed: settings.seed,
+    returns: [],
+    plant: { kind: plantKind(scenario) },
+    versions: {
+      droplab: VERSION,
+      node: process.versions.node,
+      platform: `${process.platform}-${process.arch}`,
+    },
+    settings,
+    source: sourceRecord(scenario),
+    scenario: scenario.description,
+  };
+}
+
+async function drive(
+  scenario: Scenario,
+  writer: RunWriter,
+  changes: Partial<Manifest>,
+  { signal, onEvent }: RunControls,
+): Promise<Run> {
+  const { folder } = writer;
+  try {
+    await writer.update({ ...changes, status: 'running', problem: null });
+    onEvent?.({ type: 'started', folder, manifest: writer.manifest });
+    await runLoop(scenario, writer.manifest.settings, {
+      episodes: [...writer.episodes],
+      save: (episode) => writer.append(episode),
+      emit: (event) => onEvent?.(event),
+      signal,
+    });
+  } catch (error) {
+    // On a full disk this fails too. The run then shows as interrupted, and the first error is the one to tell.
+    await writer.close(problemOf(error)).catch(() => undefined);
+    throw error;
+  }
+  await writer.close(null);
+  return { folder, manifest: writer.manifest, status: 'finished', episodes: writer.episodes, warnings: [] };
+}

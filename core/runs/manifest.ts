@@ -1,0 +1,68 @@
+import { join } from 'node:path';
+import { z } from 'zod';
+import { badInput, type Problem } from '../errors.ts';
+import { writeAtomically } from '../io/files.ts';
+import { readJson } from '../io/text.ts';
+import { descriptionSchema } from '../scenario/description.ts';
+import { settingsSchema } from '../scenario/settings.ts';
+import { validate } from '../validate.ts';
+
+export const MANIFEST_FILE = 'run.json';
+export const RUN_FORMAT = 1;
+
+/** Loose, so that keys added by a later version of the same format survive a resume. */
+const manifestSchema = z.looseObject({
+  format: z.literal(RUN_FORMAT),
+  scenario: descriptionSchema,
+  /** What loads the scenario again, with the SHA-256 of a file's text. Null if a program passed it in. */
+  source: z.object({ reference: z.string(), sha256: z.string().nullable() }).nullable(),
+  settings: z.object(settingsSchema.shape),
+  seed: z.number(),
+  versions: z.record(z.string(), z.string()),
+  plant: z.looseObject({ kind: z.string() }),
+  status: z.enum(['running', 'finished', 'stopped', 'failed']),
+  problem: z
+    .object({
+      kind: z.enum(['input', 'failed', 'interrupted']),
+      place: z.string().optional(),
+      cause: z.string(),
+      remedy: z.string().optional(),
+    })
+    .nullable(),
+  createdAt: z.string(),
+  /** A copy of each episode's return, so that a list of runs need not open their episodes. */
+  returns: z.array(z.number()),
+});
+
+export type Manifest = z.output<typeof manifestSchema>;
+
+/** How a run that ended with this problem, or with none, is recorded. */
+export function endingOf(problem: Problem | null): Pick<Manifest, 'status' | 'problem'> {
+  if (!problem) return { status: 'finished', problem };
+  return problem.kind === 'interrupted'
+    ? { status: 'stopped', problem: null }
+    : { status: 'failed', problem };
+}
+
+export async function readManifest(folder: string): Promise<Manifest> {
+  const path = join(folder, MANIFEST_FILE);
+  const stored = await readJson(path);
+  const { format } = Object(stored) as { format?: unknown };
+  if (typeof format === 'number' && format > RUN_FORMAT) {
+    throw badInput(
+      path,
+      `is in format ${format}, and this version of Droplab reads up to ${RUN_FORMAT}`,
+      'Update Droplab to open it.',
+    );
+  }
+  return validate(manifestSchema, stored, {
+    place: (keys) => [path, keys.join('.')].filter(Boolean).join(': '),
+    remedy: 'Correct the file, or restore it from a copy.',
+  });
+}
+
+export function writeManifest(folder: string, manifest: Manifest): Promise<void> {
+  return writeAtomically(join(folder, MANIFEST_FILE), `${JSON.stringify(manifest, null, 2)}\n`, {
+    durable: true,
+  });
+}

@@ -1,0 +1,122 @@
+import { dirname, join } from 'node:path';
+import { badInput } from '../errors.ts';
+import { pathKind } from '../io/files.ts';
+import type { Episode, Playback } from '../learn/episode.ts';
+import { framesOf } from '../learn/playback.ts';
+import { runTrial, trialSeed, withPlant } from '../learn/trial.ts';
+import { sum } from '../math/statistics.ts';
+import { orderDescending, type Vector } from '../math/vectors.ts';
+import { policyOfSize } from '../policy/create.ts';
+import type { Scenario } from '../scenario/scenario.ts';
+import { resolveSettings, type PolicyKind } from '../scenario/settings.ts';
+import { readVector } from './blackdrops/binary.ts';
+import { MANIFEST_FILE } from './manifest.ts';
+import { openRun, type Run } from './open-run.ts';
+import { scenarioOfRun, toScenario, type ScenarioInput } from './scenario-of-run.ts';
+
+export interface ReplayOptions {
+  /** By default, the run's own. */
+  scenario?: ScenarioInput | undefined;
+  /** Whose policy to run; by default the one with the best return. */
+  episode?: number | undefined;
+  /** By default the run's, so that a simulated episode comes out exactly as it did; else 0. */
+  seed?: number | undefined;
+  /** By default the run's kind, else the scenario's. */
+  policy?: PolicyKind | undefined;
+  signal?: AbortSignal | undefined;
+}
+
+export interface Replay extends Playback {
+  scenario: string;
+  /** Null for a bare policy file. */
+  episode: number | null;
+  seed: number;
+  return: number;
+  solved: boolean;
+}
+
+interface Found {
+  scenario: Scenario;
+  parameters: Vector;
+  run?: Run;
+  episode?: number;
+}
+
+/** Runs a policy once on its scenario's plant. `source` is a run folder or a policy `.bin` file. */
+export async function replay(source: string, options: ReplayOptions = {}): Promise<Replay> {
+  const { scenario, parameters, run, episode } = await (
+    (await pathKind(source)) === 'folder' ? fromRun : fromFile
+  )(source, options);
+  const stored = run?.manifest?.settings;
+  const { seed, policy: kind } = resolveSettings(scenario.recommendedSettings, {
+    seed: options.seed ?? stored?.seed ?? 0,
+    policy: options.policy ?? stored?.policy,
+  });
+  const controller = policyOfSize(scenario, kind, parameters.length, source).bind(parameters);
+  const trial = await withPlant(scenario, (plant) =>
+    runTrial(scenario, plant, controller, trialSeed(seed, episode ?? 1), options.signal),
+  );
+  const { states, actions, rewards } = trial;
+  const { name, solvedAt } = scenario.description;
+  const total = sum(rewards);
+  const frames = framesOf(scenario, trial.trueStates, trial.target);
+  return {
+    scenario: name,
+    episode: episode ?? null,
+    seed,
+    return: total,
+    solved: total >= (solvedAt ?? Infinity),
+    states,
+    actions,
+    rewards,
+    frames,
+  };
+}
+
+async function fromRun(folder: string, options: ReplayOptions): Promise<Found> {
+  const run = await openRun(folder);
+  const withPolicy = run.episodes.filter(
+    (episode): episode is Episode & { parameters: Vector } => episode.parameters !== null,
+  );
+  if (withPolicy.length === 0)
+    throw badInput(folder, 'has no policy yet', 'Let the run finish a learning episode first.');
+  const chosen =
+    options.episode === undefined
+      ? withPolicy[orderDescending(withPolicy.map((episode) => episode.return))[0]]
+      : withPolicy.find(({ number }) => number === options.episode);
+  if (!chosen) {
+    throw badInput(
+      '--episode',
+      `episode ${options.episode ?? ''} has no policy`,
+      `Choose from: ${withPolicy.map(({ number }) => number).join(', ')}.`,
+    );
+  }
+  return {
+    scenario: await scenarioOfRun(run, options.scenario),
+    parameters: chosen.parameters,
+    run,
+    episode: chosen.number,
+  };
+}
+
+async function fromFile(file: string, options: ReplayOptions): Promise<Found> {
+  const parameters = await readVector(file);
+  const folder = dirname(file);
+  if (
+    (await pathKind(join(folder, MANIFEST_FILE))) ||
+    (!options.scenario && (await pathKind(join(folder, 'results.dat'))))
+  ) {
+    const run = await openRun(folder);
+    const episode = run.episodes.find((candidate) => candidate.parameters?.join() === parameters.join());
+    if (episode || !options.scenario)
+      return {
+        scenario: await scenarioOfRun(run, options.scenario),
+        parameters,
+        run,
+        episode: episode?.number,
+      };
+  }
+  if (!options.scenario)
+    throw badInput(file, 'is a bare policy, which does not name its scenario', 'Name it with --scenario.');
+  return { scenario: await toScenario(options.scenario), parameters };
+}

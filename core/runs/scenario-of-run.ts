@@ -1,0 +1,93 @@
+import { createHash } from 'node:crypto';
+import { badInput } from '../errors.ts';
+import { pathKind } from '../io/files.ts';
+import type { Episode } from '../learn/episode.ts';
+import { median } from '../math/statistics.ts';
+import { compileScenario } from '../scenario/compile.ts';
+import type { ScenarioDefinition } from '../scenario/definition.ts';
+import type { ScenarioDescription } from '../scenario/description.ts';
+import { builtInScenarioNames, findBuiltIn, loadScenario } from '../scenario/load.ts';
+import type { Scenario } from '../scenario/scenario.ts';
+import type { Manifest } from './manifest.ts';
+import type { Run } from './open-run.ts';
+
+/** A built-in name, the path of a scenario file, or a definition. */
+export type ScenarioInput = string | ScenarioDefinition;
+
+export async function toScenario(input: ScenarioInput): Promise<Scenario> {
+  return typeof input === 'string' ? loadScenario(input) : compileScenario(input);
+}
+
+export function sourceRecord({ source }: Scenario): Manifest['source'] {
+  if (!source) return null;
+  return {
+    reference: source.reference,
+    sha256: source.text === undefined ? null : createHash('sha256').update(source.text).digest('hex'),
+  };
+}
+
+/** The scenario that a run was made with, unless another is `given`. This runs the scenario's code. */
+export async function scenarioOfRun(
+  run: Pick<Run, 'folder' | 'manifest' | 'episodes'>,
+  given?: ScenarioInput,
+): Promise<Scenario> {
+  if (given) return toScenario(given);
+  const place = run.folder ?? 'the run';
+  const remedy = 'Name the scenario with --scenario.';
+  if (!run.manifest) {
+    const recognised = await recogniseScenario(run.episodes);
+    if (!recognised) throw badInput(place, 'does not name its scenario, and matches no built-in one', remedy);
+    return recognised;
+  }
+  const { source } = run.manifest;
+  if (!source) throw badInput(place, 'was made with a scenario that a program passed in', remedy);
+  if (!(await findBuiltIn(source.reference)) && !(await pathKind(source.reference))) {
+    throw badInput(place, `its scenario ${source.reference} is not there`, remedy);
+  }
+  return loadScenario(source.reference);
+}
+
+export function fitsEpisode({ state, actions }: ScenarioDescription, episode: Episode): boolean {
+  return episode.states.at(0)?.length === state.length && episode.actions.at(0)?.length === actions.length;
+}
+
+/** The built-in scenario whose sizes and rewards match a folder of the original, which names none. */
+export async function recogniseScenario(episodes: readonly Episode[]): Promise<Scenario | undefined> {
+  for (const name of await builtInScenarioNames()) {
+    const scenario = await loadScenario(name);
+    const { target } = scenario.drawStart(0);
+    const steps = episodes
+      .filter((episode) => fitsEpisode(scenario.description, episode))
+      .flatMap(({ states, actions, rewards }) =>
+        actions.slice(0, rewards.length).map((action, step) => {
+          const reward = scenario.definition.reward(
+            states[step],
+            action,
+            states[step + 1],
+            scenario.infoAt(step, target),
+          );
+          return Math.abs(reward - rewards[step]) / (Math.abs(reward) + Math.abs(rewards[step]) + 1e-12);
+        }),
+      );
+    // The stored states carry observation noise, so the rewards agree only roughly.
+    if (steps.length > 0 && median(steps) < 0.1) return scenario;
+  }
+  return undefined;
+}
+
+/** What differs between two descriptions, among the things that stored episodes depend on. */
+export function incompatibilities(stored: ScenarioDescription, current: ScenarioDescription): string[] {
+  const essentials = (description: ScenarioDescription): Record<string, unknown> => ({
+    state: description.state.map(({ name }) => name),
+    actions: description.actions.map(({ name, low, high }) => [name, low, high]),
+    features: description.features.length,
+    'policy inputs': description.featureScale,
+    'learned reward': [description.rewardInputs?.length, description.rewardPrior],
+    prior: description.hasPrior,
+    dt: description.dt,
+    duration: description.steps,
+    'bodies of the view': description.scene?.bodies.map(({ name }) => name),
+  });
+  const [before, after] = [stored, current].map(essentials);
+  return Object.keys(before).filter((key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]));
+}

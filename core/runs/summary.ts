@@ -1,0 +1,61 @@
+import type { Problem } from '../errors.ts';
+import { solvedEpisode } from '../learn/episode.ts';
+import { summariseEpisode, type EpisodeSummary } from '../learn/events.ts';
+import { sum } from '../math/statistics.ts';
+import { orderDescending } from '../math/vectors.ts';
+import type { ScenarioDescription } from '../scenario/description.ts';
+import type { Settings } from '../scenario/settings.ts';
+import type { Run, RunStatus } from './open-run.ts';
+
+/** What `run`, `resume` and `show` print with --json. Null is unknown, or does not apply. */
+export interface RunSummary {
+  folder: string | null;
+  origin: 'droplab' | 'blackdrops';
+  scenario: string | null;
+  status: RunStatus;
+  problem: Problem | null;
+  seed: number | null;
+  settings: Settings | null;
+  plant: string | null;
+  returns: number[];
+  bestReturn: number | null;
+  /** Episodes count from 1, the random ones included. */
+  bestEpisode: number | null;
+  solvedAt: number | null;
+  solved: boolean;
+  solvedEpisode: number | null;
+  /** Seconds for which the robot moved. */
+  interactionSeconds: number | null;
+  episodes: EpisodeSummary[];
+  warnings: Problem[];
+}
+
+/** `scenario` stands in for the one that a folder of the original does not name. */
+export function summariseRun(
+  run: Run,
+  scenario: ScenarioDescription | undefined = run.manifest?.scenario,
+): RunSummary {
+  const { folder, manifest, status, episodes, warnings } = run;
+  const returns = episodes.map((episode) => episode.return);
+  const best = orderDescending(returns).at(0);
+  const solved = solvedEpisode(returns, scenario?.solvedAt);
+  return {
+    folder,
+    origin: manifest ? 'droplab' : 'blackdrops',
+    scenario: scenario?.name ?? null,
+    status,
+    problem: manifest?.problem ?? null,
+    seed: manifest?.seed ?? null,
+    settings: manifest?.settings ?? null,
+    plant: manifest?.plant.kind ?? null,
+    returns,
+    bestReturn: best === undefined ? null : returns[best],
+    bestEpisode: best === undefined ? null : best + 1,
+    solvedAt: scenario?.solvedAt ?? null,
+    solved: solved !== null,
+    solvedEpisode: solved,
+    interactionSeconds: scenario ? scenario.dt * sum(episodes.map(({ rewards }) => rewards.length)) : null,
+    episodes: episodes.map(summariseEpisode),
+    warnings,
+  };
+}

@@ -1,0 +1,76 @@
+import { learn, resume, type ResumeOptions, type RunEvent } from '../../core/runs/learn.ts';
+import { openRun } from '../../core/runs/open-run.ts';
+import { predict, type Predictions } from '../../core/runs/predict.ts';
+import { replay, type Replay, type ReplayOptions } from '../../core/runs/replay.ts';
+import { recogniseScenario } from '../../core/runs/scenario-of-run.ts';
+import { summariseRun, type RunSummary } from '../../core/runs/summary.ts';
+import type { SettingChoices } from '../../core/scenario/settings.ts';
+import { inspectScenario, type ScenarioEntry } from '../scenario-list.ts';
+import { Workspace } from '../workspace.ts';
+
+export type JobEvent = RunEvent;
+
+export interface JobContext {
+  signal: AbortSignal;
+  onEvent: (event: JobEvent) => void;
+}
+
+/** Options as they cross to a job's thread: plain data, with the scenario by name or path. */
+type Plain<Options> = Omit<Options, keyof JobContext | 'scenario'> & { scenario?: string | undefined };
+
+export interface LearnInput {
+  scenario: string;
+  settings: SettingChoices;
+  workspace: string;
+  /** By default a new folder in the workspace. */
+  out?: string | undefined;
+}
+
+/** Everything that computes for long or runs a user's code. Each call gets a thread of its own. */
+export const handlers = {
+  async learn({ scenario, settings, workspace, out }: LearnInput, context: JobContext): Promise<RunSummary> {
+    const run = await learn(scenario, {
+      ...settings,
+      ...context,
+      out:
+        out ?? ((manifest) => new Workspace(workspace).claimRunFolder(manifest.scenario.name, manifest.seed)),
+    });
+    return summariseRun(run);
+  },
+
+  async resume(
+    { folder, ...options }: { folder: string } & Plain<ResumeOptions>,
+    context: JobContext,
+  ): Promise<RunSummary> {
+    return summariseRun(await resume(folder, { ...options, ...context }));
+  },
+
+  async show({ folder }: { folder: string }): Promise<RunSummary> {
+    const run = await openRun(folder);
+    return summariseRun(run, run.manifest?.scenario ?? (await recogniseScenario(run.episodes))?.description);
+  },
+
+  replay(
+    { source, ...options }: { source: string } & Plain<ReplayOptions>,
+    { signal }: JobContext,
+  ): Promise<Replay> {
+    return replay(source, { ...options, signal });
+  },
+
+  predict(
+    { model, points }: { model: string; points: string },
+    { signal }: JobContext,
+  ): Promise<Predictions> {
+    return predict(model, points, { signal });
+  },
+
+  async inspectScenarios({ references }: { references: string[] }): Promise<ScenarioEntry[]> {
+    const entries: ScenarioEntry[] = [];
+    for (const reference of references) entries.push(await inspectScenario(reference));
+    return entries;
+  },
+};
+
+export type JobKind = keyof typeof handlers;
+export type JobInput<Kind extends JobKind> = Parameters<(typeof handlers)[Kind]>[0];
+export type JobResult<Kind extends JobKind> = Awaited<ReturnType<(typeof handlers)[Kind]>>;

@@ -1,0 +1,41 @@
+import { writeFile } from 'node:fs/promises';
+import { basename, dirname, extname, join, resolve } from 'node:path';
+import { badInput } from '../core/errors.ts';
+import { makeFolder, onFile, pathKind } from '../core/io/files.ts';
+import { readText } from '../core/io/text.ts';
+import { packageFile } from '../core/package-files.ts';
+import { findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
+import type { Workspace } from './workspace.ts';
+
+export const TEMPLATES = ['ode'] as const;
+export type Template = (typeof TEMPLATES)[number];
+
+/** Writes a working scenario and returns its path. A bare name goes into the workspace; a path goes where it says. */
+export async function newScenario(
+  workspace: Workspace,
+  nameOrPath: string,
+  template: Template,
+): Promise<string> {
+  const hasExtension = isScenarioFile(nameOrPath);
+  const isPath = hasExtension || /[\\/]/.test(nameOrPath);
+  const name = hasExtension ? basename(nameOrPath, extname(nameOrPath)) : basename(nameOrPath);
+  if (!/^[\p{L}\p{N}][\p{L}\p{M}\p{N} ._-]{0,79}$/u.test(name)) {
+    throw badInput(
+      JSON.stringify(name),
+      'cannot name a scenario',
+      'Use up to 80 letters, digits, spaces, dots and dashes, starting with a letter or digit.',
+    );
+  }
+  if (!isPath && (await findBuiltIn(name)))
+    throw badInput(name, 'is the name of a built-in scenario', 'Choose another name.');
+  const file = isPath
+    ? resolve(hasExtension ? nameOrPath : `${nameOrPath}.ts`)
+    : join(workspace.scenarios, `${name}.ts`);
+  if (await pathKind(file))
+    throw badInput(file, 'already exists, and nothing is ever overwritten', 'Choose another name.');
+
+  const text = await readText(packageFile('scenarios', 'templates', `${template}.ts`));
+  await makeFolder(dirname(file));
+  await onFile(file, () => writeFile(file, text.replace('my-scenario', name), { flag: 'wx' }));
+  return file;
+}

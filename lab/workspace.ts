@@ -1,0 +1,67 @@
+import { mkdir } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { codeOf } from '../core/errors.ts';
+import { fileError, listFolderIfAny, makeFolder, pathKind } from '../core/io/files.ts';
+import { builtInScenarioNames, findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
+
+/** The folder in which runs and scenarios are kept unless the user names another place. */
+export class Workspace {
+  readonly root: string;
+  readonly runs: string;
+  readonly scenarios: string;
+
+  constructor(root?: string, documents = join(homedir(), 'Documents')) {
+    this.root = resolve([root, process.env.DROPLAB_HOME].find(Boolean) ?? join(documents, 'Droplab'));
+    this.runs = join(this.root, 'runs');
+    this.scenarios = join(this.root, 'scenarios');
+  }
+
+  async scenarioFiles(): Promise<string[]> {
+    const names = (await listFolderIfAny(this.scenarios)).filter(
+      (name) => isScenarioFile(name) && !name.startsWith('.'),
+    );
+    return names.sort().map((name) => join(this.scenarios, name));
+  }
+
+  /** The built-in names, then the workspace's files. */
+  async scenarioReferences(): Promise<string[]> {
+    return [...(await builtInScenarioNames()), ...(await this.scenarioFiles())];
+  }
+
+  /** A built-in name or an existing file as it is; else the workspace's scenario of that name, if there is one. */
+  async findScenario(name: string): Promise<string> {
+    if ((await findBuiltIn(name)) ?? (await pathKind(name)) === 'file') return name;
+    const wanted = join(this.scenarios, name);
+    return (
+      (await this.scenarioFiles()).find((file) => file === wanted || file.replace(/\.\w+$/, '') === wanted) ??
+      name
+    );
+  }
+
+  /** An existing path as it is; else the workspace's run of that name, if there is one. */
+  async findRun(name: string): Promise<string> {
+    const inside = join(this.runs, name);
+    return !(await pathKind(name)) && (await pathKind(inside)) ? inside : name;
+  }
+
+  /** Makes an empty folder for a run, with a name that no other has. */
+  async claimRunFolder(scenario: string, seed: number, now = new Date()): Promise<string> {
+    await makeFolder(this.runs);
+    const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString();
+    const stamp = `${local.slice(0, 10)}-${local.slice(11, 19).replaceAll(':', '')}`;
+    const base = join(
+      this.runs,
+      `${scenario.replace(/[^\p{L}\p{N}_-]+/gu, '-').slice(0, 40)}-${stamp}-seed${seed}`,
+    );
+    for (let copy = 1; ; copy++) {
+      const folder = copy === 1 ? base : `${base}-${copy}`;
+      try {
+        await mkdir(folder);
+        return folder;
+      } catch (error) {
+        if (codeOf(error) !== 'EEXIST') throw fileError(folder, error);
+      }
+    }
+  }
+}
