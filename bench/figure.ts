@@ -1,0 +1,40 @@
+export interface BenchOptions {
+  peer?: string;
+  peerSeconds: number;
+  peerRuns: number;
+  seeds?: number;
+  firstSeed: number;
+}
+
+export interface Figure {
+  name: string;
+  value: string;
+  target?: { text: string; met: boolean };
+}
+
+export type Part = (options: BenchOptions) => Figure[] | Promise<Figure[]>;
+
+function amount(value: number, unit: string): string {
+  const digits = value.toLocaleString('en', { maximumSignificantDigits: 3 });
+  return unit.length > 1 || unit === 's' ? `${digits} ${unit}` : `${digits}${unit}`;
+}
+
+export function plain(name: string, value: number, unit = ''): Figure {
+  return { name, value: amount(value, unit) };
+}
+
+export function atLeast(name: string, value: number, least: number, unit = ''): Figure {
+  return { ...plain(name, value, unit), target: { text: `≥ ${amount(least, unit)}`, met: value >= least } };
+}
+
+export function atMost(name: string, value: number, most: number, unit = ''): Figure {
+  return { ...plain(name, value, unit), target: { text: `≤ ${amount(most, unit)}`, met: value <= most } };
+}
+
+/** User and system time of this process. */
+export function cpuSeconds(work: () => void): number {
+  const before = process.cpuUsage();
+  work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1e6;
+}

@@ -1,0 +1,48 @@
+// `npm run bench -- [parts…] [--peer DIR] [--seeds N] [--first-seed N]`. docs/performance.md explains each part.
+import { availableParallelism, cpus } from 'node:os';
+import { Argument, Command } from 'commander';
+import { numberArgument } from '../cli/flags.ts';
+import { formatTable } from '../cli/output.ts';
+import type { BenchOptions, Figure, Part } from './figure.ts';
+import { cartpole, pendulum, planarArm } from './parts/learning.ts';
+import { accuracy, fit, rollouts } from './parts/model.ts';
+import { large, memory, threads } from './parts/scaling.ts';
+
+const PARTS: Record<string, Part> = {
+  rollouts,
+  accuracy,
+  fit,
+  threads,
+  memory,
+  large,
+  'planar-arm': planarArm,
+  pendulum,
+  cartpole,
+};
+
+function row({ name, value, target }: Figure): string[] {
+  return [name, value, target?.text ?? '', target ? (target.met ? 'met' : 'MISSED') : ''];
+}
+
+await new Command('npm run bench --')
+  .addArgument(
+    new Argument('[parts...]', 'what to measure (default: everything)').choices(Object.keys(PARTS)),
+  )
+  .option('--peer <dir>', "a folder with the original's programs, such as cartpole_simu")
+  .option(
+    '--peer-seconds <n>',
+    'the CPU time after which a learning run of the original is given up',
+    numberArgument,
+    1200,
+  )
+  .option('--peer-runs <n>', 'learning runs of the original per scenario', numberArgument, 1)
+  .option('--seeds <n>', 'seeds per learning benchmark', numberArgument)
+  .option('--first-seed <n>', 'the first of them', numberArgument, 1)
+  .action(async (names: string[], options: BenchOptions) => {
+    console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}`);
+    for (const name of names.length > 0 ? names : Object.keys(PARTS)) {
+      const figures = await PARTS[name](options);
+      console.log(`\n${formatTable([[name, 'measured', 'target', ''], ...figures.map(row)])}`);
+    }
+  })
+  .parseAsync();

@@ -1,0 +1,60 @@
+import { execFile } from 'node:child_process';
+import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import { packageFile } from '../core/package-files.ts';
+import type { RunSummary } from '../core/runs/summary.ts';
+import { withTemporaryFolder } from '../testing/folders.ts';
+
+export interface MeasuredRun {
+  summary: RunSummary;
+  /** Of the whole process, from its start: user and system time of all threads. */
+  cpuSeconds: number;
+  wallSeconds: number;
+  peakMegabytes: number;
+}
+
+/** Runs `droplab run` as a user would, in a process of its own. */
+export function measureRun(args: readonly (string | number)[]): Promise<MeasuredRun> {
+  return withTemporaryFolder(async (out) => {
+    const usage = pathToFileURL(packageFile('bench', 'report-usage.mjs')).href;
+    const command = [
+      '--import',
+      usage,
+      packageFile('dist', 'cli.js'),
+      'run',
+      ...args.map(String),
+      '--out',
+      out,
+      '--json',
+    ];
+    const began = performance.now();
+    const { stdout } = await promisify(execFile)(process.execPath, command);
+    const [summary, used] = stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line) as unknown) as [RunSummary, NodeJS.ResourceUsage];
+    return {
+      summary,
+      cpuSeconds: (used.userCPUTime + used.systemCPUTime) / 1e6,
+      wallSeconds: (performance.now() - began) / 1000,
+      peakMegabytes: used.maxRSS / 1024,
+    };
+  });
+}
+
+/** One run per seed, each on one thread, as many at a time as there are cores. */
+export async function measureSeeds(
+  args: readonly (string | number)[],
+  firstSeed: number,
+  count: number,
+): Promise<MeasuredRun[]> {
+  const runs: MeasuredRun[] = [];
+  let next = 0;
+  const work = async (): Promise<void> => {
+    for (let i = next++; i < count; i = next++)
+      runs[i] = await measureRun([...args, '--seed', firstSeed + i, '--threads', 1]);
+  };
+  await Promise.all(Array.from({ length: availableParallelism() }, work));
+  return runs;
+}
