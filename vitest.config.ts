@@ -4,5 +4,11 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   resolve: { alias: { droplab: fileURLToPath(new URL('core/index.ts', import.meta.url)) } },
   // Generous: timeouts catch hangs. Speed is the benchmark's business.
-  test: { testTimeout: 240_000, hookTimeout: 240_000, maxWorkers: 2, setupFiles: ['testing/setup.ts'] },
+  test: {
+    testTimeout: 240_000,
+    hookTimeout: 240_000,
+    maxWorkers: 2,
+    reporters: 'dot',
+    setupFiles: ['testing/setup.ts'],
+  },
 });

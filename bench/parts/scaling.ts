@@ -1,4 +1,4 @@
-import { sum } from '../../core/math/statistics.ts';
+import { mean, sum } from '../../core/math/statistics.ts';
 import { atLeast, atMost, plain, type Part } from '../figure.ts';
 import { measureRun, type MeasuredRun } from '../measured-run.ts';
 
@@ -11,6 +11,7 @@ export const threads: Part = async ({ firstSeed }) => {
   const run = (count: number): Promise<MeasuredRun> =>
     measureRun(['cartpole', '--seed', firstSeed, '--threads', count]);
   const [one, two] = [await run(1), await run(2)];
+  const sideBySide = mean((await Promise.all([run(1), run(1)])).map((each) => thinkingSeconds(each)));
   return [
     atLeast(
       'two threads against one: the fits and searches of a cart-pole run',
@@ -25,6 +26,11 @@ export const threads: Part = async ({ firstSeed }) => {
     ),
     plain('  the whole command', one.wallSeconds / two.wallSeconds, '×'),
     plain('  CPU time', two.cpuSeconds / one.cpuSeconds, '×'),
+    plain(
+      "the machine's ceiling: two one-thread runs side by side",
+      (2 * thinkingSeconds(one)) / sideBySide,
+      '×',
+    ),
   ];
 };
 

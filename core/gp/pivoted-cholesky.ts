@@ -15,11 +15,11 @@ export interface LowRank {
   side: number;
 }
 
-/** Takes the input that those taken so far explain least, until none is left above the threshold. */
+/** Takes the input that those taken so far explain least, while it is above the threshold for that many pivots. */
 export function pivotedCholesky(
   inputs: readonly Vector[],
   lengthScales: Vector,
-  threshold: number,
+  threshold: (pivots: number) => number,
   maxPivots: number,
 ): LowRank {
   const columns = roundUp(inputs.length, 4);
@@ -35,7 +35,7 @@ export function pivotedCholesky(
   const pivots: number[] = [];
   const residuals: number[] = [];
   let pivot = 0;
-  while (pivots.length < capacity && unexplained[pivot] > threshold) {
+  while (pivots.length < capacity && unexplained[pivot] > threshold(pivots.length)) {
     const k = pivots.push(pivot) - 1;
     residuals.push(unexplained[pivot]);
     const row = rows.subarray(k * columns, (k + 1) * columns);

@@ -1,4 +1,4 @@
-import { solveFactored, solveLowerTransposed } from '../math/triangular.ts';
+import { setIdentity, solveFactored, solveLowerTransposed } from '../math/triangular.ts';
 import { clamp, dot, type Vector } from '../math/vectors.ts';
 import { allocate, roundUp, Shape } from '../simd/arena.ts';
 import { unpackHyper, type LogHyper, type Samples } from './hyperparameters.ts';
@@ -8,8 +8,12 @@ import { withGrowingRidge } from './training-matrix.ts';
 
 // Points are taken until no input has more unexplained variance than a share of the noise's. The mean needs
 // more of them than the variance, and can have them: its cost grows with their number, not with its square.
-const MEAN = { share: 0.004, maxPoints: 768 };
-const VARIANCE = { share: 0.04, maxPoints: 384 };
+// A very smooth function needs few points where there is data, but extrapolates by fine differences between
+// them; so the first few, which cost little, are held to a stricter share.
+const MEAN = { share: 0.004, cheapPoints: 80, maxPoints: 768 };
+const VARIANCE = { share: 0.04, cheapPoints: 48, maxPoints: 384 };
+const CHEAP_STRICTNESS = 0.02;
+const FLOAT32_ERROR = 2e-8;
 
 /**
  * The posterior of all the samples, projected on a few of their inputs (the deterministic training
@@ -21,9 +25,16 @@ const VARIANCE = { share: 0.04, maxPoints: 384 };
 export function sparsePosterior({ inputs, targets }: Samples, logHyper: LogHyper): Posterior {
   const hyper = unpackHyper(logHyper);
   // The floor keeps rounding errors from passing for structure when there is no noise.
-  const noise = clamp(hyper.ridge, 1e-8, 1);
-  const lowRank = pivotedCholesky(inputs, hyper.lengthScales, MEAN.share * noise, MEAN.maxPoints);
-  const needed = lowRank.residuals.filter((residual) => residual > VARIANCE.share * noise).length;
+  const noise = clamp(hyper.ridge, 1e-7, 1);
+  const threshold = ({ share, cheapPoints }: typeof MEAN, taken: number): number =>
+    noise * share * (taken < cheapPoints ? CHEAP_STRICTNESS : 1);
+  const lowRank = pivotedCholesky(
+    inputs,
+    hyper.lengthScales,
+    (taken) => threshold(MEAN, taken),
+    MEAN.maxPoints,
+  );
+  const needed = lowRank.residuals.filter((residual, taken) => residual > threshold(VARIANCE, taken)).length;
   const side = Math.min(roundUp(needed, 4), VARIANCE.maxPoints);
   return {
     hyper,
@@ -36,11 +47,32 @@ export function sparsePosterior({ inputs, targets }: Samples, logHyper: LogHyper
 
 function meanWeights(lowRank: LowRank, targets: Vector, ridge: number): Float64Array | undefined {
   const { side, pivots, rows, columns } = lowRank;
-  const { kernels, pivotBlock, gram } = allocate(Float64Array, {
-    pivotBlock: side * side,
-    gram: side * side,
+  const area = side * side;
+  const { kernels, pivotBlock, gram, upper, inverse } = allocate(Float64Array, {
+    pivotBlock: area,
+    gram: area,
+    upper: area,
+    inverse: area,
   });
   copyBlocks(lowRank, side, pivotBlock, gram, ridge);
+
+  // In float32 every prediction is off by about ε·|weights|. Counting that as error, N·ε²·M⁻¹M⁻ᵀ more in the
+  // system, keeps the weights from growing for gains that rounding would swamp.
+  setIdentity(upper, side);
+  kernels.solveRows(upper.byteOffset, side, pivotBlock.byteOffset, side, true);
+  const scale = FLOAT32_ERROR * Math.sqrt(targets.length);
+  for (let i = 0; i < side; i++)
+    for (let k = 0; k <= i; k++) inverse[i * side + k] = scale * upper[k * side + i];
+  kernels.multiplyTransposed(
+    gram.byteOffset,
+    1,
+    inverse.byteOffset,
+    inverse.byteOffset,
+    side,
+    side,
+    side,
+    Shape.lowerResult | Shape.lowerB,
+  );
   if (!kernels.cholesky(gram.byteOffset, side)) return undefined;
   const weights = Float64Array.from(pivots, (_, k) => dot(targets, rows.subarray(k * columns)));
   solveFactored(gram, side, weights);

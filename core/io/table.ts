@@ -102,7 +102,9 @@ export function findColumn(header: readonly string[], name: string): number {
 
 /** A row with any number in it is data: taking a damaged first row for a header would drop it silently. */
 function isData(cells: readonly string[]): boolean {
-  return cells.some(looksNumeric);
+  // The header that pandas gives to unnamed columns: nothing over the index, then 0, 1, …
+  if (cells.length > 2 && cells.every((cell, i) => cell === (i === 0 ? '' : String(i - 1)))) return false;
+  return cells.some((cell) => looksNumeric(cell) || /^[+-]?(nan|inf|infinity)$/i.test(cell));
 }
 
 function isComment(line: string): boolean {

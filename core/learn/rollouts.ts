@@ -32,7 +32,7 @@ export function stepCost({ dynamics, reward }: RolloutModel): number {
   return policyAndReward + sum(costs);
 }
 
-export interface RolloutBatch extends Candidates {
+export interface RolloutBatch extends Omit<Candidates, 'meanOnly'> {
   stochastic: boolean;
 }
 
@@ -182,7 +182,8 @@ export class Rollouts {
     const start = this.scenario.definition.initialState ? state : starts[random.integer(starts.length)];
     const noise = new Float64Array(steps * (state.length + 1));
     // Black-DROPS clips each draw at one standard deviation.
-    if (stochastic) for (let i = 0; i < noise.length; i++) noise[i] = clamp(random.normal(), -1, 1);
+    if (stochastic) random.fillNormal(noise, 0, noise.length);
+    for (let i = 0; i < noise.length; i++) noise[i] = clamp(noise[i], -1, 1);
     return { state: start, target, noise };
   }
 

@@ -44,13 +44,13 @@ export function searchService(scenario: Scenario, settings: Settings): SearchSer
   const policy = createPolicy(scenario, settings);
   let engine: Rollouts | undefined;
 
-  const rollOut: SearchService['rollOut'] = ({ candidates, seeds, steps }) => {
+  const rollOut: SearchService['rollOut'] = ({ candidates, seeds, steps, meanOnly }) => {
     if (!engine) throw new Error('rollouts were asked for before there was a model');
     const { returns, problem } = engine.evaluate({
       candidates,
       seeds,
       steps,
-      stochastic: settings.stochastic,
+      stochastic: settings.stochastic && !meanOnly,
     });
     const failures = problem ? returns.filter((value) => value === -Infinity).length : 0;
     return { returns, tally: { rollouts: returns.length, failures, problem } };

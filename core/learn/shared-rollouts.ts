@@ -8,15 +8,14 @@ import { addTally, type Tally } from './search-service.ts';
 
 // Costs are in arithmetic operations, of which a core does some 30 thousand million a second.
 /** A stretch of a climb: long enough to dwarf its messages, short enough to keep all threads level. */
-const STRETCH_COST = 6e8;
+const STRETCH_COST = 5e8;
 /** The least that is worth sending to another thread every generation. */
-const PIECE_COST = 2e7;
-/** Up to this many threads, the climbs that run side by side keep them all busy. */
-const THREADS_FOR_WHOLE_CLIMBS = 3;
+const PIECE_COST = 8e6;
 
 /** Spreads the rollouts of one search over a pool's threads. How it does so never changes a result. */
 export class SharedRollouts {
   readonly tally: Tally = { rollouts: 0, failures: 0 };
+  private climbing = 0;
 
   constructor(
     private readonly pool: SearchPool,
@@ -37,9 +36,9 @@ export class SharedRollouts {
         const [from, to] = [i * perPiece, (i + 1) * perPiece];
         const candidates = batch.candidates.slice(from * parameters, to * parameters);
         const piece = await this.pool.run('rollOut', {
+          ...batch,
           candidates,
           seeds: batch.seeds.slice(from * draws, to * draws),
-          steps: batch.steps,
         });
         returns.set(piece.returns, from * draws);
         addTally(this.tally, piece.tally);
@@ -48,7 +47,7 @@ export class SharedRollouts {
     return returns;
   }
 
-  /** Takes a climb some way towards generation `end`: on one thread, or on several if it has work for them. */
+  /** Takes a climb some way towards generation `end`: on one thread, or on several if others would be idle. */
   async climb(state: ClimbState, end: number): Promise<ClimbState> {
     throwIfStopped(this.signal);
     const { task, position } = state;
@@ -59,11 +58,27 @@ export class SharedRollouts {
       100,
     );
     const until = Math.min(end, position + generations);
-    if (this.pool.threads <= THREADS_FOR_WHOLE_CLIMBS || rolloutCost * TILE_LANES < PIECE_COST) {
-      const stretch = await this.pool.run('climb', { state, until });
-      addTally(this.tally, stretch.tally);
-      return stretch.state;
+    this.climbing++;
+    try {
+      // Lets the climbs that start together be counted.
+      await Promise.resolve();
+      const shared = this.pool.threads >= 2 * this.climbing && rolloutCost * TILE_LANES >= PIECE_COST;
+      return await (shared ? this.climbShared(state, until) : this.climbWhole(state, until));
+    } finally {
+      this.climbing--;
     }
+  }
+
+  private async climbWhole(state: ClimbState, until: number): Promise<ClimbState> {
+    // The climb with the most steps left goes first, so that all end together.
+    const { task, position } = state;
+    const stepsLeft = (task.generations - position) * horizonAt(task, (1 + position / task.generations) / 2);
+    const stretch = await this.pool.run('climb', { state, until }, stepsLeft);
+    addTally(this.tally, stretch.tally);
+    return stretch.state;
+  }
+
+  private async climbShared(state: ClimbState, until: number): Promise<ClimbState> {
     const climb = new Climb(state);
     while (climb.position < until) climb.tell(await this.rollOut(climb.ask()));
     return climb.state;

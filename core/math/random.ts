@@ -57,15 +57,24 @@ export class Random {
     return mean + deviation * this.standardNormal();
   }
 
+  /** Writes `count` standard normal draws from `offset` on. */
+  fillNormal(values: Float64Array, offset: number, count: number): void {
+    for (let i = offset; i < offset + count; i++) values[i] = this.standardNormal();
+  }
+
   private standardNormal(): number {
-    for (;;) {
-      const bits = this.next();
-      const layer = bits & (LAYERS - 1);
-      const x = (((bits >> 7) + 0.5) / 2 ** 24) * edges[layer];
-      if (Math.abs(x) < edges[layer + 1]) return x;
-      if (layer === 0) return Math.sign(x) * this.tail();
-      if (this.uniform(density(edges[layer]), density(edges[layer + 1])) < density(x)) return x;
-    }
+    const bits = this.next();
+    const layer = bits & (LAYERS - 1);
+    const x = ((bits >> 7) + 0.5) * 2 ** -24 * edges[layer];
+    return Math.abs(x) < edges[layer + 1] ? x : this.atEdge(x, layer);
+  }
+
+  /** The one draw in forty that may lie above the density. */
+  private atEdge(x: number, layer: number): number {
+    if (layer === 0) return Math.sign(x) * this.tail();
+    return this.uniform(density(edges[layer]), density(edges[layer + 1])) < density(x)
+      ? x
+      : this.standardNormal();
   }
 
   private tail(): number {

@@ -71,12 +71,11 @@ export class Cmaes {
       columns: block,
       weightedColumns: block,
     });
-    setIdentity(this.memory.covariance, this.side);
-    setIdentity(this.memory.factor, this.side);
-    options.scales?.forEach((scale, i) => {
+    for (let i = 0; i < this.side; i++) {
+      const scale = options.scales?.[i] ?? 1;
       this.memory.factor[i * (this.side + 1)] = scale;
       this.memory.covariance[i * (this.side + 1)] = scale * scale;
-    });
+    }
     if (!state) return;
     ({ sigma: this.sigma, generation: this.generation, indefinite: this.indefinite } = state);
     this.learnedArrays().forEach((array, i) => array.set(state.arrays[i]));
@@ -110,9 +109,7 @@ export class Cmaes {
     const { size, side, population, centre, sigma } = this;
     const { kernels, normals, steps, factor } = this.memory;
     const { random, bound } = this.options;
-    for (let k = 0; k < population; k++) {
-      for (let i = 0; i < size; i++) normals[k * side + i] = random.normal();
-    }
+    for (let k = 0; k < population; k++) random.fillNormal(normals, k * side, size);
     this.injected = elite ? population - 1 : -1;
     if (elite) normals.set(this.normalsOf(elite), this.injected * side);
     kernels.multiplyTransposed(

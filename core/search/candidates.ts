@@ -8,6 +8,8 @@ export interface Candidates {
   /** The same number of seeds for each candidate in turn. A seed fixes a rollout's start, target and noise. */
   seeds: Uint32Array;
   steps: number;
+  /** Leaves out the model's uncertainty, which is most of a rollout's cost. */
+  meanOnly?: boolean;
 }
 
 export function drawSeeds(random: Random, count: number): Uint32Array {

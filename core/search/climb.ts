@@ -12,6 +12,8 @@ export interface Course {
   sigma: number;
   /** The share of the episode that the first rollouts cover. It grows to the whole. */
   firstHorizon: number;
+  /** The share of the course that is only a sketch, on the model's mean. */
+  sketch: number;
 }
 
 export interface ClimbTask extends Course {
@@ -100,6 +102,7 @@ export class Climb {
       candidates: strategy.ask(),
       seeds: onSameDraws(drawSeeds(this.random, task.draws), task.population),
       steps: horizonAt(task, share),
+      meanOnly: share < task.sketch,
     };
   }
 

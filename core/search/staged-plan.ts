@@ -30,11 +30,11 @@ type Shape = Omit<StagedPlan, 'courses' | 'comparisonDraws' | 'generations'>;
 
 /** At effort 1, for a policy and a model of middling size. */
 const COURSES = {
-  race: { generations: 700, sigma: 0.7, firstHorizon: 0.22 },
-  whole: { generations: 200, sigma: 0.7, firstHorizon: 1 },
+  race: { generations: 700, sigma: 0.7, firstHorizon: 0.22, sketch: 0.35 },
+  whole: { generations: 180, sigma: 0.7, firstHorizon: 1, sketch: 0.5 },
   /** From a good policy, with a short horizon again: it may find a better way to begin. */
-  regrow: { generations: 500, sigma: 0.3, firstHorizon: 0.3 },
-  polish: { generations: 260, sigma: 0.15, firstHorizon: 1 },
+  regrow: { generations: 420, sigma: 0.3, firstHorizon: 0.3, sketch: 0 },
+  polish: { generations: 240, sigma: 0.15, firstHorizon: 1, sketch: 0 },
 } satisfies Record<string, Course>;
 
 const STARTS = 6;
@@ -42,7 +42,7 @@ const POPULATION = 16;
 const COMPARISON_DRAWS = 32;
 /** The most of a capped budget that goes into comparing policies. */
 const COMPARISON_SHARE = 0.2;
-const MIDDLING = { parameters: 64, rolloutCost: 2e6 };
+const MIDDLING = { parameters: 64, rolloutCost: 1.5e6 };
 /** The best of the latest policies is where a warm search starts. */
 export const RECALLED_POLICIES = 8;
 

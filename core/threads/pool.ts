@@ -16,6 +16,7 @@ type Reply = { value: unknown } | { problem: Problem };
 
 interface Task {
   call: Call;
+  priority: number;
   resolve(value: unknown): void;
   reject(error: unknown): void;
 }
@@ -23,9 +24,11 @@ interface Task {
 /** Runs tasks on copies of a service. */
 export interface Pool<Api extends Service<Api>> {
   readonly threads: number;
+  /** Waiting tasks start in order of priority, the highest first; by default it is infinite. */
   run<Name extends keyof Api & string>(
     name: Name,
     argument: Parameters<Api[Name]>[0],
+    priority?: number,
   ): Promise<ReturnType<Api[Name]>>;
   /** Calls every copy of the service, ahead of any later task. */
   broadcast<Name extends keyof Api & string>(name: Name, argument: Parameters<Api[Name]>[0]): void;
@@ -68,10 +71,12 @@ export class ThreadPool<Api extends Service<Api>> implements Pool<Api> {
   run<Name extends keyof Api & string>(
     name: Name,
     argument: Parameters<Api[Name]>[0],
+    priority = Infinity,
   ): Promise<ReturnType<Api[Name]>> {
     if (this.broken) return Promise.reject(this.broken);
     return new Promise((resolve, reject) => {
-      this.queue.push({ call: { name, argument, answer: true }, resolve, reject });
+      const place = this.queue.findLastIndex((waiting) => waiting.priority >= priority) + 1;
+      this.queue.splice(place, 0, { call: { name, argument, answer: true }, priority, resolve, reject });
       this.dispatch();
     });
   }
@@ -97,7 +102,8 @@ export class ThreadPool<Api extends Service<Api>> implements Pool<Api> {
       else this.running.get(worker)?.resolve(reply.value);
       this.running.delete(worker);
       this.idle.push(worker);
-      this.dispatch();
+      // After the caller has had its answer, so that its next task can compete for the thread.
+      setImmediate(() => this.dispatch());
     });
     return worker;
   }

@@ -38,7 +38,7 @@ export default defineScenario({
     return Math.exp((-0.5 * (across * across + below * below)) / (REWARD_WIDTH * REWARD_WIDTH));
   },
   solvedAt: 28,
-  settings: { episodes: 15, evaluations: 32 },
+  settings: { episodes: 15, evaluations: 20 },
 
   view: {
     camera: { position: [0.7, -2.6, 0.7], target: [0, 0, 0] },
