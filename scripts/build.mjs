@@ -1,15 +1,17 @@
 // Builds dist/: the WebAssembly kernels, and the Node-side entries with the code they share.
+import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import asc from 'assemblyscript/asc';
+import { promisify } from 'node:util';
 import { bundle } from './bundle.mjs';
 import { buildStamp, root } from './stamps.mjs';
 
 async function buildKernels() {
   const options = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
   const files = ['core/simd/assembly/index.ts', '--outFile', 'dist/kernels.wasm', '--baseDir', root];
-  const { error } = await asc.main([...files, ...options], { stderr: process.stderr });
-  if (error) throw error;
+  // Run, not imported: the compiler's types would redefine Array for the whole project.
+  const compiler = join(root, 'node_modules', 'assemblyscript', 'bin', 'asc.js');
+  await promisify(execFile)(process.execPath, ['--enable-source-maps', compiler, ...files, ...options]);
 }
 
 async function buildNodeSide() {

@@ -51,8 +51,8 @@ function shareOfPeak(model: GpModel, dynamics: Posterior[]): number {
   );
   const kernel = LANES * operations * rate(() => predictor.predict(model.inputs, LANES, true));
   const { kernels } = allocate(Float32Array, {});
-  const rounds = 1e5;
-  return kernel / (2 * 144 * rounds * rate(() => kernels.multiplyAddLoop(rounds, 1)));
+  const rounds = 2e4;
+  return kernel / (2 * 512 * rounds * rate(() => kernels.multiplyAddLoop(rounds, 1)));
 }
 
 export const rollouts: Part = async ({ peer }) => {

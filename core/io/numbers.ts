@@ -4,7 +4,10 @@ export type DecimalMark = '.' | ',';
 
 /** Folds the typographic forms of signs and digit groups. */
 function tidy(cell: string): string {
-  return cell.replace(/[−–]/g, '-').replace(/(?<=\d)[\s'’](?=\d{3}(?!\d))/g, '');
+  return cell
+    .normalize('NFKC')
+    .replace(/[−–]/g, '-')
+    .replace(/(?<=\d)[\s'’](?=\d{3}(?!\d))/g, '');
 }
 
 const SPELLINGS: Record<DecimalMark, RegExp> = {

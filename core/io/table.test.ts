@@ -47,6 +47,8 @@ describe('a table', () => {
     ['a,b\n1,2\n3,4,5\n', 'p.csv:3: has 3 values'],
     ['a,b\n1,2\n\n3,NaN\n', 'p.csv:4: column "b" holds "NaN"'],
     ['a,b\nNaN,NaN\n1,2\n', 'p.csv:2: column "a" holds "NaN"'],
+    ['a,b\n#DIV/0!,2\n3,4\n', 'p.csv:2: column "a" holds "#DIV/0!"'],
+    ['#N/A,2\n3,4\n', 'p.csv:1: column 1 holds "#N/A"'],
     ['1,oops\n3,4\n', 'p.csv:1: column 2 holds "oops"'],
     ['1,,3\n4,5,6\n', 'p.csv:1: column 2 is empty'],
     ['1\t1,234\n', 'p.csv:1: "1,234" could have a decimal comma or a thousands separator'],

@@ -107,8 +107,9 @@ function isData(cells: readonly string[]): boolean {
   return cells.some((cell) => looksNumeric(cell) || /^[+-]?(nan|inf|infinity)$/i.test(cell));
 }
 
+/** A spreadsheet's errors, such as #REF! and #N/A, start like comments but stand for damaged data. */
 function isComment(line: string): boolean {
-  return /^\s*(#|"?sep=.)/i.test(line);
+  return /^\s*(#(?![\p{L}/\d]+[!?]|N\/?[ADV]\b|#+[,;\t])|"?sep=.|```)/iu.test(line);
 }
 
 /** The last rows are surely data, so they tell the delimiter; ' ' stands for any run of spaces. */

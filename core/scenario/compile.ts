@@ -144,7 +144,8 @@ function probeInputs(outline: Scenario): Inputs {
 function checkLengths({ definition, description, hooks, stateNames }: Scenario): void {
   const { observationNoise, policy } = definition;
   hooks.vector('featureScale', description.policyInputs, () => description.featureScale);
-  if (Array.isArray(observationNoise)) hooks.vector('observationNoise', stateNames, () => observationNoise);
+  if (Array.isArray(observationNoise))
+    hooks.vector('observationNoise', stateNames, () => definition.observationNoise);
   if (typeof policy === 'object' && policy.initial && policy.initial.length !== policy.size) {
     throw hooks.fault(
       'initial',

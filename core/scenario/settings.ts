@@ -224,7 +224,7 @@ export const SETTING_FIELDS: readonly SettingField[] = Object.entries(settingsSc
       ...(schema.meta() as unknown as SettingInfo),
       key: key as keyof Settings,
       flag: flagOf(key),
-      type: type === 'boolean' || type === 'integer' || type === 'number' ? type : 'choice',
+      type: choices.length > 0 ? 'choice' : (type as SettingField['type']),
       choices: choices.map(String),
     };
   },

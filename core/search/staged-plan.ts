@@ -42,7 +42,7 @@ const POPULATION = 16;
 const COMPARISON_DRAWS = 32;
 /** The most of a capped budget that goes into comparing policies. */
 const COMPARISON_SHARE = 0.2;
-const MIDDLING = { parameters: 64, rolloutCost: 1.5e6 };
+const MIDDLING = { parameters: 64, rolloutCost: 1.8e6 };
 /** The best of the latest policies is where a warm search starts. */
 export const RECALLED_POLICIES = 8;
 

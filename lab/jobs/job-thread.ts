@@ -24,8 +24,8 @@ const context: JobContext = {
     send({ event });
   },
 };
-const handler: (input: never, context: JobContext) => Promise<unknown> = handlers[kind];
-handler(input, context)
+const table: Record<JobKind, (input: never, context: JobContext) => Promise<unknown>> = handlers;
+table[kind](input, context)
   .then((result) => {
     send({ result });
   })
