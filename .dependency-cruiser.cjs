@@ -1,6 +1,8 @@
 /** Each layer may import those after it, and none before. */
 const LAYERS = ['(cli|electron)', 'lab', 'scenarios', 'hardware', 'core'];
 const TESTS = '\\.test\\.ts$';
+/** The modules of core that need nothing from Node. */
+const PURE_CORE = '^core/(math/|errors\\.ts|text\\.ts|io/csv\\.ts)';
 
 module.exports = {
   forbidden: [
@@ -21,6 +23,25 @@ module.exports = {
       severity: 'error',
       from: { path: '^core/' },
       to: { path: 'node_modules/(electron|vue|@?serialport)/' },
+    },
+    {
+      name: 'renderer-takes-only-types-from-the-lab',
+      severity: 'error',
+      from: { path: '^renderer/', pathNot: TESTS },
+      to: {
+        path: '^(lab|cli|electron|hardware|scenarios)/',
+        dependencyTypesNot: ['type-only', 'type-import'],
+      },
+    },
+    {
+      name: 'renderer-takes-only-pure-code-from-core',
+      severity: 'error',
+      from: { path: `^renderer/|${PURE_CORE}`, pathNot: [TESTS, 'vite\\.config'] },
+      to: {
+        path: '^core/|^[^/]+$|^node:',
+        pathNot: PURE_CORE,
+        dependencyTypesNot: ['type-only', 'type-import'],
+      },
     },
     {
       name: 'product-stands-without-tests',

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Job } from '../lab/jobs/job.ts';
 import { Workspace } from '../lab/workspace.ts';
-import { print, printJson } from './output.ts';
+import { print, printJson } from '../lab/terminal/output.ts';
 
 interface GlobalOptions {
   json?: boolean;
@@ -33,6 +33,6 @@ export async function untilDone<Result>(job: Job<Result>): Promise<Result> {
   try {
     return await job.result;
   } finally {
-    for (const signal of STOP_SIGNALS) process.off(signal, stop);
+    setTimeout(() => STOP_SIGNALS.forEach((signal) => process.off(signal, stop)), ECHO_MS).unref();
   }
 }

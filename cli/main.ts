@@ -5,8 +5,9 @@ import { VERSION } from '../core/package-files.ts';
 import { addInspectCommands } from './commands/inspect.ts';
 import { addLearnCommands } from './commands/learn.ts';
 import { addScenarioCommands } from './commands/scenarios.ts';
+import { addServeCommand } from './commands/serve.ts';
 import { normaliseFlags } from './flags.ts';
-import { printJson, say } from './output.ts';
+import { printJson, say } from '../lab/terminal/output.ts';
 
 const EXIT_STATUS: Record<ErrorKind, number> = { failed: 1, input: 2, interrupted: 130 };
 
@@ -27,6 +28,7 @@ function buildProgram(): Command {
   addLearnCommands(program);
   addInspectCommands(program);
   addScenarioCommands(program);
+  addServeCommand(program);
   return program;
 }
 

@@ -32,3 +32,9 @@ export function formatSeconds(seconds: number): string {
     ? `${minutes} min ${whole % 60} s`
     : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
+
+/** An argument as it would be typed in a terminal. In single quotes, no shell expands anything. */
+export function quoted(argument: string): string {
+  if (/^[\w./:-]+$/.test(argument)) return argument;
+  return /[$`"!]/.test(argument) ? `'${argument.replaceAll("'", "'\\''")}'` : `"${argument}"`;
+}

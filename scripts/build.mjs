@@ -1,35 +1,57 @@
-// Builds dist/: the WebAssembly kernels, and the Node-side entries with the code they share.
+// Builds the parts of dist/ that are named, or all of them.
 import { execFile } from 'node:child_process';
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { bundle } from './bundle.mjs';
-import { buildStamp, root } from './stamps.mjs';
+import { buildStamp, PARTS, root } from './stamps.mjs';
 
-async function buildKernels() {
-  const options = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
-  const files = ['core/simd/assembly/index.ts', '--outFile', 'dist/kernels.wasm', '--baseDir', root];
-  // Run, not imported: the compiler's types would redefine Array for the whole project.
-  const compiler = join(root, 'node_modules', 'assemblyscript', 'bin', 'asc.js');
-  await promisify(execFile)(process.execPath, ['--enable-source-maps', compiler, ...files, ...options]);
-}
+const BUILDERS = {
+  async kernels() {
+    const options = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
+    const files = ['core/simd/assembly/index.ts', '--outFile', 'dist/kernels.wasm', '--baseDir', root];
+    // Run, not imported: the compiler's types would redefine Array for the whole project.
+    const compiler = join(root, 'node_modules', 'assemblyscript', 'bin', 'asc.js');
+    await promisify(execFile)(process.execPath, ['--enable-source-maps', compiler, ...files, ...options]);
+  },
 
-async function buildNodeSide() {
-  const scenarios = readdirSync(join(root, 'scenarios')).filter((name) =>
-    existsSync(join(root, 'scenarios', name, 'scenario.ts')),
-  );
-  const entries = {
-    index: 'core/index.ts',
-    cli: 'cli/main.ts',
-    'job-thread': 'lab/jobs/job-thread.ts',
-    'search-thread': 'core/learn/search-thread.ts',
-    ...Object.fromEntries(scenarios.map((name) => [`scenarios/${name}`, `scenarios/${name}/scenario.ts`])),
-  };
-  await bundle(entries, 'dist');
-}
+  async node() {
+    for (const folder of ['chunks', 'scenarios'])
+      rmSync(join(root, 'dist', folder), { recursive: true, force: true });
+    const scenarios = readdirSync(join(root, 'scenarios')).filter((name) =>
+      existsSync(join(root, 'scenarios', name, 'scenario.ts')),
+    );
+    const entries = {
+      index: 'core/index.ts',
+      cli: 'cli/main.ts',
+      electron: 'electron/main.ts',
+      'job-thread': 'lab/jobs/job-thread.ts',
+      'reader-thread': 'lab/reading/reader-thread.ts',
+      'search-thread': 'core/learn/search-thread.ts',
+      ...Object.fromEntries(scenarios.map((name) => [`scenarios/${name}`, `scenarios/${name}/scenario.ts`])),
+    };
+    await bundle(entries, 'dist');
+    // A sandboxed preload cannot import: it must be one CommonJS file.
+    await bundle({ preload: 'electron/preload.ts' }, 'dist', {
+      format: 'cjs',
+      splitting: false,
+      outExtension: { '.js': '.cjs' },
+    });
+  },
 
-// Taken first, so that a file saved during the build counts as stale.
-const stamp = buildStamp();
-rmSync(join(root, 'dist'), { recursive: true, force: true });
-await Promise.all([buildKernels(), buildNodeSide()]);
-stamp.record();
+  async renderer() {
+    const { build } = await import('vite');
+    await build({ configFile: join(root, 'renderer', 'vite.config.ts') });
+  },
+};
+
+mkdirSync(join(root, 'dist'), { recursive: true });
+const named = process.argv.slice(2);
+await Promise.all(
+  PARTS.filter((part) => named.length === 0 || named.includes(part)).map(async (part) => {
+    // Taken first, so that a file saved during the build counts as stale.
+    const stamp = buildStamp(part);
+    await BUILDERS[part]();
+    stamp.record();
+  }),
+);

@@ -1,8 +1,11 @@
 import { build } from 'esbuild';
 import { root } from './stamps.mjs';
 
-/** Bundles Node-side entries, with the code that they share in chunks. @param {Record<string, string>} entryPoints @param {string} outdir */
-export async function bundle(entryPoints, outdir) {
+/**
+ * Bundles Node-side entries, with the code that they share in chunks.
+ * @param {Record<string, string>} entryPoints @param {string} outdir @param {import('esbuild').BuildOptions} options
+ */
+export async function bundle(entryPoints, outdir, options = {}) {
   await build({
     absWorkingDir: root,
     entryPoints,
@@ -16,5 +19,6 @@ export async function bundle(entryPoints, outdir) {
     format: 'esm',
     target: 'node20',
     logLevel: 'warning',
+    ...options,
   });
 }

@@ -1,6 +1,5 @@
-// Installs and builds whatever is missing or stale, and nothing else.
 import { spawnSync } from 'node:child_process';
-import { buildStamp, installStamp, root } from './stamps.mjs';
+import { buildStamp, installStamp, PARTS, root } from './stamps.mjs';
 
 /** @param {string} doing @param {string} command @param {string[]} args @param {boolean} shell */
 function run(doing, command, args, shell = false) {
@@ -12,10 +11,14 @@ function run(doing, command, args, shell = false) {
   process.exit(1);
 }
 
-const install = installStamp();
-if (!install.isCurrent()) {
-  const args = ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'];
-  run('installing dependencies', 'npm', args, process.platform === 'win32');
-  install.record();
+/** Installs and builds whatever is missing or stale, and nothing else. */
+export function ensure(parts = PARTS) {
+  const install = installStamp();
+  if (!install.isCurrent()) {
+    const args = ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'];
+    run('installing dependencies', 'npm', args, process.platform === 'win32');
+    install.record();
+  }
+  const stale = parts.filter((part) => !buildStamp(part).isCurrent());
+  if (stale.length > 0) run('building', process.execPath, ['scripts/build.mjs', ...stale]);
 }
-if (!buildStamp().isCurrent()) run('building', process.execPath, ['scripts/build.mjs']);

@@ -6,7 +6,15 @@ import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
-const SOURCES = ['core', 'scenarios', 'lab', 'cli', 'scripts', 'package.json', 'package-lock.json'];
+/** What each part of dist/ is built from, besides the scripts and the packages. */
+const SOURCES = {
+  kernels: ['core/simd/assembly'],
+  node: ['core', 'scenarios', 'lab', 'cli', 'electron'],
+  renderer: ['core', 'renderer'],
+};
+
+/** @typedef {keyof typeof SOURCES} Part */
+export const PARTS = /** @type {Part[]} */ (Object.keys(SOURCES));
 
 /** @param {string} path @returns {string[]} A line per source file, which changes when the file does. */
 function describe(path) {
@@ -15,19 +23,22 @@ function describe(path) {
   return readdirSync(path).flatMap((name) => describe(join(path, name)));
 }
 
-/** @param {string} file @param {() => string} inputs */
+/** @param {string} file @param {string} inputs */
 function stamp(file, inputs) {
   const path = join(root, file);
-  const fingerprint = createHash('sha256').update(inputs()).digest('hex');
+  const fingerprint = createHash('sha256').update(inputs).digest('hex');
   return {
     isCurrent: () => existsSync(path) && readFileSync(path, 'utf8') === fingerprint,
-    record() {
-      writeFileSync(path, fingerprint);
-    },
+    record: () => writeFileSync(path, fingerprint),
   };
 }
 
-export const installStamp = () =>
-  stamp('node_modules/.droplab-stamp', () => readFileSync(join(root, 'package-lock.json'), 'utf8'));
-export const buildStamp = () =>
-  stamp('dist/.stamp', () => SOURCES.flatMap((name) => describe(join(root, name))).join('\n'));
+export function installStamp() {
+  return stamp('node_modules/.droplab-stamp', readFileSync(join(root, 'package-lock.json'), 'utf8'));
+}
+
+/** @param {Part} part */
+export function buildStamp(part) {
+  const sources = [...SOURCES[part], 'scripts', 'package.json', 'package-lock.json'];
+  return stamp(`dist/.${part}-stamp`, sources.flatMap((name) => describe(join(root, name))).join('\n'));
+}

@@ -7,8 +7,8 @@ import { count, formatReturn } from '../../core/text.ts';
 import { startJob } from '../../lab/jobs/job.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
 import { numberArgument } from '../flags.ts';
-import { say, warn } from '../output.ts';
-import { formatRun } from '../run-report.ts';
+import { say, warn } from '../../lab/terminal/output.ts';
+import { formatRun } from '../../lab/terminal/run-report.ts';
 
 interface ReplayFlags {
   scenario?: string;

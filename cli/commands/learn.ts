@@ -2,12 +2,12 @@ import type { Command } from 'commander';
 import { DroplabError, isDroplabError } from '../../core/errors.ts';
 import type { RunSummary } from '../../core/runs/summary.ts';
 import { RESUME_SETTINGS } from '../../core/scenario/settings.ts';
+import { quoted } from '../../core/text.ts';
 import { startJob, type Job } from '../../lab/jobs/job.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
 import { addSettingFlags, settingsOf } from '../flags.ts';
-import { quoted } from '../output.ts';
-import { RunProgress } from '../progress.ts';
-import { formatOutcome } from '../run-report.ts';
+import { RunProgress } from '../../lab/terminal/progress.ts';
+import { formatOutcome } from '../../lab/terminal/run-report.ts';
 
 const VERBOSE = [
   '-v, --verbose',

@@ -1,9 +1,10 @@
 import { Option, type Command } from 'commander';
+import { quoted } from '../../core/text.ts';
 import { startJob } from '../../lab/jobs/job.ts';
-import type { ScenarioEntry } from '../../lab/scenario-list.ts';
+import type { ScenarioEntry } from '../../lab/scenario-entry.ts';
 import { newScenario, TEMPLATES, type Template } from '../../lab/templates.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
-import { formatTable, quoted, say, warn } from '../output.ts';
+import { formatTable, say, warn } from '../../lab/terminal/output.ts';
 
 export function addScenarioCommands(program: Command): void {
   program

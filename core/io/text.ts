@@ -1,5 +1,9 @@
+import type { z } from 'zod';
 import { badInput, messageOf } from '../errors.ts';
+import { validate } from '../validate.ts';
 import { readBytes } from './files.ts';
+
+const RESTORE = 'Correct the file, or restore it from a copy.';
 
 function encodingOf(bytes: Uint8Array): string {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
@@ -32,6 +36,27 @@ export function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split('\n').length;
 }
 
+/** Reads a JSON file that must fit the schema. */
+export async function readChecked<Schema extends z.ZodType>(
+  path: string,
+  schema: Schema,
+  remedy = RESTORE,
+): Promise<z.output<Schema>> {
+  return checkStored(path, schema, await readJson(path), remedy);
+}
+
+export function checkStored<Schema extends z.ZodType>(
+  path: string,
+  schema: Schema,
+  stored: unknown,
+  remedy = RESTORE,
+): z.output<Schema> {
+  return validate(schema, stored, {
+    place: (keys) => [path, keys.join('.')].filter(Boolean).join(': '),
+    remedy,
+  });
+}
+
 export async function readJson(path: string): Promise<unknown> {
   const text = await readText(path);
   try {
@@ -39,10 +64,6 @@ export async function readJson(path: string): Promise<unknown> {
   } catch (error) {
     const offset = /position (\d+)/.exec(messageOf(error))?.[1];
     const place = offset ? `${path}:${lineAt(text, Number(offset))}` : path;
-    throw badInput(
-      place,
-      `is not valid JSON: ${messageOf(error).replace(/\s+/g, ' ')}`,
-      'Correct the file, or restore it from a copy.',
-    );
+    throw badInput(place, `is not valid JSON: ${messageOf(error).replace(/\s+/g, ' ')}`, RESTORE);
   }
 }

@@ -43,6 +43,8 @@ export const episodeSchema = playbackSchema.extend({
   modelInputs: rows,
   priorChanges: rows.nullable(),
   rewardInputs: rows.nullable(),
+  /** Per step, if the policy sees something other than the features. */
+  policyInputs: rows.nullable(),
   /** Null for random actions. */
   parameters: vector.nullable(),
   /** Null for a random episode. */

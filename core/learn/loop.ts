@@ -130,10 +130,7 @@ function randomActions({ description }: Scenario, random: Random): Controller {
 type Recorded = Omit<Episode, 'number' | 'evaluatedReturn' | 'parameters' | 'plan' | 'timing'>;
 
 /** Adds what takes the scenario's code to work out, so that the stored episode can be used without it. */
-export function record(
-  scenario: Scenario,
-  { states, trueStates, actions, rewards, target }: Trial,
-): Recorded {
+function record(scenario: Scenario, { states, trueStates, actions, rewards, target }: Trial): Recorded {
   const { hasPrior, rewardInputs } = scenario.description;
   const perStep = (compute: (action: Vector, step: number) => Vector): Vector[] => actions.map(compute);
   return {
@@ -149,6 +146,11 @@ export function record(
       perStep((action, step) =>
         scenario.rewardInput(trueStates[step], action, trueStates[step + 1], scenario.infoAt(step, target)),
       ),
+    policyInputs: scenario.definition.policyInput
+      ? perStep((_, step) =>
+          scenario.policyInput(scenario.features(states[step]), scenario.infoAt(step, target)),
+        )
+      : null,
     frames: framesOf(scenario, trueStates, target),
   };
 }

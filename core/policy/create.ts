@@ -1,7 +1,7 @@
 import { badInput } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import type { Scenario } from '../scenario/scenario.ts';
-import type { Settings } from '../scenario/settings.ts';
+import type { PolicyKind, Settings } from '../scenario/settings.ts';
 import { count } from '../text.ts';
 import { customPolicy } from './custom.ts';
 import { gaussianProcessPolicy } from './gaussian-process.ts';
@@ -42,27 +42,25 @@ export function createPolicy({ definition, description, hooks }: Scenario, choic
   return policy;
 }
 
+function withUnits(kind: PolicyKind, units: number): PolicyChoice {
+  return { policy: kind, hiddenNeurons: units, pseudoSamples: units };
+}
+
+/** The number of units with which a built-in kind of policy has `size` parameters, if there is one. */
+export function choiceOfSize(shape: PolicyShape, kind: PolicyKind, size: number): PolicyChoice | undefined {
+  const [one, two] = [1, 2].map((units) => builtInPolicy(shape, withUnits(kind, units))?.size ?? NaN);
+  const units = one === size ? 1 : 1 + (size - one) / (two - one);
+  return Number.isInteger(units) && units >= 1 ? withUnits(kind, units) : undefined;
+}
+
 /** The policy of the chosen kind that has `size` parameters. `place` is where they came from. */
-export function policyOfSize(
-  scenario: Scenario,
-  kind: Settings['policy'],
-  size: number,
-  place: string,
-): Policy {
-  const withUnits = (units: number): Policy =>
-    createPolicy(scenario, { policy: kind, hiddenNeurons: units, pseudoSamples: units });
-  const smallest = withUnits(1);
-  if (smallest.size === size) return smallest;
-  const perUnit = withUnits(2).size - smallest.size;
-  const units = 1 + (size - smallest.size) / perUnit;
-  if (Number.isInteger(units) && units > 1) return withUnits(units);
-  const sizes =
-    perUnit === 0
-      ? smallest.size
-      : `${[0, 1, 2].map((extra) => smallest.size + extra * perUnit).join(', ')}, …`;
+export function policyOfSize(scenario: Scenario, kind: PolicyKind, size: number, place: string): Policy {
+  const policy = createPolicy(scenario, choiceOfSize(scenario.description, kind, size) ?? withUnits(kind, 1));
+  if (policy.size === size) return policy;
+  const sizes = [...new Set([1, 2, 3].map((units) => createPolicy(scenario, withUnits(kind, units)).size))];
   throw badInput(
     place,
-    `holds ${count(size, 'parameter')}, but a ${kind} policy for ${scenario.description.name} has ${sizes}`,
+    `holds ${count(size, 'parameter')}, but a ${kind} policy for ${scenario.description.name} has ${sizes.join(', ')}${sizes.length > 1 ? ', …' : ''}`,
     'Name the scenario that it was learned on with --scenario, and its kind with --policy.',
   );
 }

@@ -1,11 +1,10 @@
 import { join } from 'node:path';
 import { badInput, isDroplabError, type Problem } from '../errors.ts';
 import { listFolderIfAny, makeFolder, writeAtomically } from '../io/files.ts';
-import { readJson } from '../io/text.ts';
+import { readChecked } from '../io/text.ts';
 import { episodeSchema, type Episode } from '../learn/episode.ts';
 import type { Vector } from '../math/vectors.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
-import { validate } from '../validate.ts';
 
 export const EPISODES_FOLDER = 'episodes';
 const REMEDY =
@@ -28,10 +27,7 @@ export async function readEpisode(
   scenario: ScenarioDescription,
 ): Promise<Episode> {
   const path = episodePath(folder, number);
-  const episode = validate(episodeSchema, await readJson(path), {
-    place: (keys) => [path, keys.join('.')].filter(Boolean).join(': '),
-    remedy: REMEDY,
-  });
+  const episode = await readChecked(path, episodeSchema, REMEDY);
   const steps = episode.rewards.length;
   const fits = (rows: readonly Vector[], length: number, width: number): boolean =>
     rows.length === length && rows.at(0)?.length === width;

@@ -2,10 +2,9 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { badInput, type Problem } from '../errors.ts';
 import { writeAtomically } from '../io/files.ts';
-import { readJson } from '../io/text.ts';
+import { checkStored, readJson } from '../io/text.ts';
 import { descriptionSchema } from '../scenario/description.ts';
 import { settingsSchema } from '../scenario/settings.ts';
-import { validate } from '../validate.ts';
 
 export const MANIFEST_FILE = 'run.json';
 export const RUN_FORMAT = 1;
@@ -55,10 +54,7 @@ export async function readManifest(folder: string): Promise<Manifest> {
       'Update Droplab to open it.',
     );
   }
-  return validate(manifestSchema, stored, {
-    place: (keys) => [path, keys.join('.')].filter(Boolean).join(': '),
-    remedy: 'Correct the file, or restore it from a copy.',
-  });
+  return checkStored(path, manifestSchema, stored);
 }
 
 export function writeManifest(folder: string, manifest: Manifest): Promise<void> {

@@ -4,7 +4,7 @@ import { MAX_EXACT_POINTS, posteriorOf, type GpModel } from '../gp/model.ts';
 import { predictAt } from '../gp/posterior.ts';
 import { findColumn, numbersOf, readTable, type Table } from '../io/table.ts';
 import { range, type Vector } from '../math/vectors.ts';
-import { modelInputNames, namesOf } from '../scenario/description.ts';
+import { modelInputNames, namesOf, type ScenarioDescription } from '../scenario/description.ts';
 import { count, shown } from '../text.ts';
 import { readModelFolder } from './blackdrops/model-folder.ts';
 import { readManifest } from './manifest.ts';
@@ -51,13 +51,26 @@ export async function predict(
   return { outputs: names.outputs, mean, variance, notes: notesOn(model) };
 }
 
-/** From the run that the model folder lies in, if that is one of ours; else numbered. */
-export async function namesOfModel(modelFolder: string, model: GpModel): Promise<ModelNames> {
+/** From the run that the model folder lies in, if that is one of ours. */
+async function namesOfModel(modelFolder: string, model: GpModel): Promise<ModelNames> {
   const folder = resolve(modelFolder);
-  const scenario = (await readManifest(dirname(folder)).catch(() => undefined))?.scenario;
+  const manifest = await readManifest(dirname(folder)).catch(() => undefined);
+  return modelNames(
+    model,
+    manifest?.scenario,
+    basename(folder).startsWith('model_reward') ? 'reward' : 'dynamics',
+  );
+}
+
+/** The scenario's names if it is known and they fit; else numbered ones. */
+export function modelNames(
+  model: GpModel,
+  scenario: ScenarioDescription | undefined,
+  of: 'dynamics' | 'reward',
+): ModelNames {
   const known =
     scenario &&
-    (basename(folder).startsWith('model_reward')
+    (of === 'reward'
       ? { inputs: scenario.rewardInputs ?? [], outputs: ['reward'] }
       : { inputs: modelInputNames(scenario), outputs: namesOf(scenario.state) });
   if (known?.inputs.length === model.inputs[0].length && known.outputs.length === model.targets.length)

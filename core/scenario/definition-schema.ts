@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { LIMITS } from '../limits.ts';
 import { sceneSchema } from './scene.ts';
-import { settingsSchema } from './settings.ts';
+import { choicesSchema } from './settings.ts';
 
 const isFunction = (value: unknown): boolean => typeof value === 'function';
 const hook = z.custom(isFunction, {
@@ -91,7 +91,7 @@ export const definitionSchema = z.strictObject({
       { error: 'must be "neural", "linear", "gp", or an object with size and act' },
     )
     .optional(),
-  settings: settingsSchema.partial().optional(),
+  settings: choicesSchema.optional(),
   solvedAt: z.number().optional(),
   view: sceneSchema.extend({ poses: hook }).optional(),
 });

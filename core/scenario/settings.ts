@@ -35,7 +35,6 @@ export const settingsSchema = z.strictObject({
   episodes: setting(z.int().min(0).max(LIMITS.episodes), {
     title: 'Learning episodes',
     group: 'Episodes',
-    unit: 'episodes',
     description: 'learning episodes, after the random ones',
   }),
   untilSolved: setting(z.boolean(), {
@@ -46,7 +45,6 @@ export const settingsSchema = z.strictObject({
   randomEpisodes: setting(z.int().min(1).max(LIMITS.episodes), {
     title: 'Random episodes',
     group: 'Episodes',
-    unit: 'episodes',
     description: 'episodes that gather data before the first model',
   }),
   exploration: setting(z.enum(['actions', 'policy']), {
@@ -143,7 +141,6 @@ export const settingsSchema = z.strictObject({
     title: 'Rollouts per candidate',
     group: 'Search',
     short: 'o',
-    unit: 'rollouts',
     description: 'rollouts that are averaged to score one candidate',
   }),
   threads: setting(z.int().max(LIMITS.threads), {
@@ -192,6 +189,9 @@ export const DEFAULT_SETTINGS: Omit<Settings, 'seed'> = {
 /** The settings that may change when a run is resumed. */
 export const RESUME_SETTINGS = ['episodes', 'untilSolved', 'effort', 'threads'] as const;
 
+/** What a user may ask for: any of the settings. */
+export const choicesSchema = settingsSchema.partial();
+
 export function flagOf(key: string): string {
   return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
@@ -199,7 +199,7 @@ export function flagOf(key: string): string {
 /** The recommended settings, overridden by the user's choices, with a fresh seed unless one is given. */
 export function resolveSettings(recommended: SettingChoices, choices: SettingChoices): Settings {
   const given = [recommended, choices].flatMap((layer) =>
-    Object.entries(layer).filter(([, value]) => value !== undefined),
+    Object.entries<unknown>(layer).filter(([, value]) => value !== undefined),
   );
   const merged = { ...DEFAULT_SETTINGS, seed: Math.floor(Math.random() * 1e6), ...Object.fromEntries(given) };
   return validate(settingsSchema, merged, {
@@ -214,18 +214,22 @@ export interface SettingField extends SettingInfo {
   flag: string;
   type: 'boolean' | 'integer' | 'number' | 'choice';
   choices: string[];
+  min?: number | undefined;
+  max?: number | undefined;
 }
 
 export const SETTING_FIELDS: readonly SettingField[] = Object.entries(settingsSchema.shape).map(
   ([key, schema]) => {
     const inner: z.ZodType = schema instanceof z.ZodNullable ? schema.unwrap() : schema;
-    const { type, enum: choices = [] } = z.toJSONSchema(inner);
+    const { type, enum: choices = [], minimum: min, maximum: max } = z.toJSONSchema(inner);
     return {
       ...(schema.meta() as unknown as SettingInfo),
       key: key as keyof Settings,
       flag: flagOf(key),
       type: choices.length > 0 ? 'choice' : (type as SettingField['type']),
       choices: choices.map(String),
+      min,
+      max,
     };
   },
 );

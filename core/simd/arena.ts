@@ -80,7 +80,7 @@ export function allocate<Name extends string, Values>(
   lengths: Record<Name, number>,
 ): Record<Name, Values> & { kernels: Kernels } {
   compiled ??= new WebAssembly.Module(readFileSync(packageFile('dist', 'kernels.wasm')));
-  const kernels = new WebAssembly.Instance(compiled).exports as unknown as Kernels & {
+  const kernels = new WebAssembly.Instance(compiled).exports as Kernels & {
     memory: WebAssembly.Memory;
     firstFreeByte(): number;
   };

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { DroplabError, failure, messageOf, problemOf, type Problem } from '../errors.ts';
 
-/** Synchronous functions of one argument. Arguments and results must survive structured cloning. */
+/** Functions of one argument. Arguments and results must survive structured cloning. */
 type Service<Self> = { [Name in keyof Self]: (argument: never) => unknown };
 
 interface Call {
@@ -12,7 +12,7 @@ interface Call {
   answer: boolean;
 }
 
-type Reply = { value: unknown } | { problem: Problem };
+type Reply = { value: unknown } | { problem: Problem; /** The thread cannot go on. */ fatal: boolean };
 
 interface Task {
   call: Call;
@@ -29,7 +29,7 @@ export interface Pool<Api extends Service<Api>> {
     name: Name,
     argument: Parameters<Api[Name]>[0],
     priority?: number,
-  ): Promise<ReturnType<Api[Name]>>;
+  ): Promise<Awaited<ReturnType<Api[Name]>>>;
   /** Calls every copy of the service, ahead of any later task. */
   broadcast<Name extends keyof Api & string>(name: Name, argument: Parameters<Api[Name]>[0]): void;
   close(): Promise<void>;
@@ -72,7 +72,7 @@ export class ThreadPool<Api extends Service<Api>> implements Pool<Api> {
     name: Name,
     argument: Parameters<Api[Name]>[0],
     priority = Infinity,
-  ): Promise<ReturnType<Api[Name]>> {
+  ): Promise<Awaited<ReturnType<Api[Name]>>> {
     if (this.broken) return Promise.reject(this.broken);
     return new Promise((resolve, reject) => {
       const place = this.queue.findLastIndex((waiting) => waiting.priority >= priority) + 1;
@@ -85,6 +85,10 @@ export class ThreadPool<Api extends Service<Api>> implements Pool<Api> {
     for (const worker of this.workers) worker.postMessage({ name, argument, answer: false } satisfies Call);
   }
 
+  get isBroken(): boolean {
+    return this.broken !== undefined;
+  }
+
   async close(): Promise<void> {
     this.fail(new Error('the thread pool is closed'));
     await Promise.all(this.workers.map((worker) => worker.terminate()));
@@ -94,12 +98,14 @@ export class ThreadPool<Api extends Service<Api>> implements Pool<Api> {
     // The parent's flags are not passed on: some, such as --input-type, stop a worker from starting.
     const worker = new Worker(entry, { workerData: setup, execArgv: [], resourceLimits: THREAD_LIMITS });
     const lost = (cause: string): void =>
-      this.fail(failure('a search thread', cause, 'Resume the run; if it happens again, try --threads 1.'));
+      this.fail(failure('a worker thread', cause, 'Try again; a run can be resumed, also with --threads 1.'));
     worker.on('error', (error) => lost(`crashed: ${messageOf(error)}`));
     worker.on('exit', () => lost('ended unexpectedly'));
     worker.on('message', (reply: Reply) => {
-      if ('problem' in reply) this.fail(new DroplabError(reply.problem));
-      else this.running.get(worker)?.resolve(reply.value);
+      const task = this.running.get(worker);
+      if ('value' in reply) task?.resolve(reply.value);
+      else if (task && !reply.fatal) task.reject(new DroplabError(reply.problem));
+      else this.fail(new DroplabError(reply.problem));
       this.running.delete(worker);
       this.idle.push(worker);
       // After the caller has had its answer, so that its next task can compete for the thread.
@@ -127,16 +133,13 @@ export class ThreadPool<Api extends Service<Api>> implements Pool<Api> {
 export async function serveTasks(create: (setup: never) => Promise<object>): Promise<void> {
   const reply = (message: Reply): void => parentPort?.postMessage(message);
   const service = await create(workerData as never).catch((error: unknown) =>
-    reply({ problem: problemOf(error) }),
+    reply({ problem: problemOf(error), fatal: true }),
   );
   if (!service) return;
   parentPort?.on('message', ({ name, argument, answer }: Call) => {
-    try {
-      const value = perform(service, name, argument);
-      if (answer) reply({ value });
-    } catch (error) {
-      reply({ problem: problemOf(error) });
-    }
+    new Promise((resolve) => resolve(perform(service, name, argument)))
+      .then((value) => answer && reply({ value }))
+      .catch((error: unknown) => reply({ problem: problemOf(error), fatal: !answer }));
   });
   reply({ value: undefined });
 }

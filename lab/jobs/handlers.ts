@@ -5,7 +5,15 @@ import { replay, type Replay, type ReplayOptions } from '../../core/runs/replay.
 import { recogniseScenario } from '../../core/runs/scenario-of-run.ts';
 import { summariseRun, type RunSummary } from '../../core/runs/summary.ts';
 import type { SettingChoices } from '../../core/scenario/settings.ts';
-import { inspectScenario, type ScenarioEntry } from '../scenario-list.ts';
+import { createPolicy } from '../../core/policy/create.ts';
+import { loadScenario } from '../../core/scenario/load.ts';
+import { makeAttachment, saveAttachment } from '../reading/attachment.ts';
+import { policyLandscape } from '../reading/landscapes.ts';
+import type { RunPlace } from '../reading/places.ts';
+import { viewRun } from '../reading/run-view.ts';
+import { surfaceOf, type Surface, type SurfaceRequest } from '../reading/surface.ts';
+import type { ScenarioEntry } from '../scenario-entry.ts';
+import { inspectScenario } from './inspect-scenario.ts';
 import { Workspace } from '../workspace.ts';
 
 export type JobEvent = RunEvent;
@@ -62,6 +70,27 @@ export const handlers = {
     { signal }: JobContext,
   ): Promise<Predictions> {
     return predict(model, points, { signal });
+  },
+
+  /** Gives a folder of the original the scenario that the user chose for it. */
+  async attachScenario({ run, scenario }: { run: RunPlace; scenario: string }): Promise<null> {
+    await saveAttachment(
+      run,
+      makeAttachment(await openRun(run.folder), await loadScenario(scenario), scenario),
+    );
+    return null;
+  },
+
+  async customPolicySurface({
+    scenario,
+    ...request
+  }: SurfaceRequest & { run: RunPlace; scenario: string }): Promise<Surface> {
+    const policy = createPolicy(await loadScenario(scenario), {
+      policy: 'custom',
+      hiddenNeurons: 1,
+      pseudoSamples: 1,
+    });
+    return surfaceOf(policyLandscape(await viewRun(request.run), request.episode, policy), request);
   },
 
   async inspectScenarios({ references }: { references: string[] }): Promise<ScenarioEntry[]> {

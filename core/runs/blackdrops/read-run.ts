@@ -75,6 +75,7 @@ export async function readOriginalRun(folder: string, names: readonly string[]):
       modelInputs: [],
       priorChanges: null,
       rewardInputs: null,
+      policyInputs: null,
       parameters: (await files.optional(policyFile, readVector)) ?? null,
       plan,
       timing: { fit, search, total: fit + search, cpu: null },

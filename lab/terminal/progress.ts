@@ -1,7 +1,7 @@
-import type { EpisodeSummary, Phase } from '../core/learn/events.ts';
-import type { Manifest } from '../core/runs/manifest.ts';
-import { count, formatReturn, formatSeconds } from '../core/text.ts';
-import type { JobEvent } from '../lab/jobs/handlers.ts';
+import type { EpisodeSummary, Phase } from '../../core/learn/events.ts';
+import type { Manifest } from '../../core/runs/manifest.ts';
+import { count, formatReturn, formatSeconds } from '../../core/text.ts';
+import type { JobEvent } from '../jobs/handlers.ts';
 import { say, warn } from './output.ts';
 
 const PHASES: Record<Phase, string> = { fit: 'fitting the model', search: 'searching', trial: 'trying it' };

@@ -1,4 +1,4 @@
-import { describeProblem, type Problem } from '../core/errors.ts';
+import { describeProblem, type Problem } from '../../core/errors.ts';
 
 /** Names come from users' files, and a control character in one could rewrite the terminal. */
 export function printable(text: string): string {
@@ -35,9 +35,4 @@ export function formatTable(rows: readonly (readonly string[])[]): string {
   const pad = (cell: string, column: number): string =>
     columns[column].numeric ? cell.padStart(columns[column].width) : cell.padEnd(columns[column].width);
   return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
-}
-
-/** An argument as it would be typed, for commands that we suggest. */
-export function quoted(argument: string): string {
-  return /^[\w./:\\-]+$/.test(argument) ? argument : `"${argument}"`;
 }

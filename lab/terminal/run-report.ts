@@ -1,6 +1,6 @@
-import { describeProblem } from '../core/errors.ts';
-import type { RunSummary } from '../core/runs/summary.ts';
-import { count, formatReturn, formatSeconds } from '../core/text.ts';
+import { describeProblem } from '../../core/errors.ts';
+import type { RunSummary } from '../../core/runs/summary.ts';
+import { count, formatReturn, formatSeconds } from '../../core/text.ts';
 import { formatTable } from './output.ts';
 
 /** The result in a sentence. */

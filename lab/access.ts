@@ -1,0 +1,114 @@
+import { realpath } from 'node:fs/promises';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { z } from 'zod';
+import { badInput } from '../core/errors.ts';
+import { listFolder, makeFolder, onFile, pathKind, writeAtomically } from '../core/io/files.ts';
+import { readChecked } from '../core/io/text.ts';
+import { isOriginalRun } from '../core/runs/blackdrops/read-run.ts';
+import { MANIFEST_FILE } from '../core/runs/manifest.ts';
+import { findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
+import { isInside, placeOf, type RunPlace } from './reading/places.ts';
+
+const openedSchema = z.object({ kind: z.enum(['run', 'scenario']), path: z.string() });
+const memorySchema = z.looseObject({
+  format: z.literal(1),
+  welcomed: z.boolean(),
+  opened: z.array(openedSchema),
+});
+
+export type Opened = z.output<typeof openedSchema>;
+type Memory = z.output<typeof memorySchema>;
+
+const MEMORY_FILE = 'lab.json';
+
+/** What a path is to the lab. A result file stands for the run that it lies in. */
+export async function classify(path: string): Promise<Opened> {
+  const real = await onFile(path, () => realpath(path));
+  const isFolder = (await pathKind(real)) === 'folder';
+  if (!isFolder && isScenarioFile(real)) return { kind: 'scenario', path: real };
+  const folder = isFolder ? real : dirname(real);
+  const names = await listFolder(folder);
+  if (names.includes(MANIFEST_FILE) || isOriginalRun(names)) return { kind: 'run', path: folder };
+  throw badInput(
+    path,
+    'is neither a run nor a scenario',
+    'Open a folder with run.json or results.dat in it, or a .ts or .js scenario file.',
+  );
+}
+
+/** The paths that requests may name: those in the workspace, and those that the user has opened. */
+export class Access {
+  private saving: Promise<unknown> = Promise.resolve();
+
+  private constructor(
+    /** The workspace's real path. */
+    readonly root: string,
+    private memory: Memory,
+  ) {}
+
+  static async load(workspace: string): Promise<Access> {
+    await makeFolder(workspace);
+    const root = await realpath(workspace);
+    const file = join(root, MEMORY_FILE);
+    const remedy = 'Remove the file: it only lists what was opened from outside the workspace.';
+    return new Access(
+      root,
+      (await pathKind(file))
+        ? await readChecked(file, memorySchema, remedy)
+        : { format: 1, welcomed: false, opened: [] },
+    );
+  }
+
+  opened(kind: Opened['kind']): string[] {
+    return this.memory.opened.filter((entry) => entry.kind === kind).map(({ path }) => path);
+  }
+
+  /** Only for paths that came from the user's own hand: a dialog, a drop, or the command line. */
+  async grant(entry: Opened): Promise<void> {
+    if (dirname(entry.path) === join(this.root, entry.kind === 'run' ? 'runs' : 'scenarios')) return;
+    await this.remember({ opened: [...this.memory.opened.filter(({ path }) => path !== entry.path), entry] });
+  }
+
+  revoke(path: string): Promise<void> {
+    return this.remember({ opened: this.memory.opened.filter((entry) => entry.path !== path) });
+  }
+
+  /** True the first time that it is asked in a workspace. */
+  async isFirstVisit(): Promise<boolean> {
+    if (this.memory.welcomed) return false;
+    await this.remember({ welcomed: true });
+    return true;
+  }
+
+  /** The real path, if it is allowed. A path that is not gets the same answer whether or not it exists. */
+  async check(path: string): Promise<string> {
+    const allowed = (candidate: string): boolean =>
+      [this.root, ...this.memory.opened.map((entry) => entry.path)].some((root) => isInside(candidate, root));
+    const real =
+      isAbsolute(path) && allowed(resolve(path)) ? await onFile(path, () => realpath(path)) : undefined;
+    if (real !== undefined && allowed(real)) return real;
+    throw badInput(
+      path,
+      'is outside the workspace and the places that you have opened',
+      'Open it first: from the File menu, by dropping it on the window, or with `droplab serve <path>`.',
+    );
+  }
+
+  async run(folder: string): Promise<RunPlace> {
+    return placeOf(await this.check(folder), this.root);
+  }
+
+  async scenario(reference: string): Promise<string> {
+    return (await findBuiltIn(reference)) ?? this.check(reference);
+  }
+
+  private remember(changes: Partial<Memory>): Promise<void> {
+    this.memory = { ...this.memory, ...changes };
+    // One write after another, so that the last one holds everything.
+    const saved = this.saving.then(() =>
+      writeAtomically(join(this.root, MEMORY_FILE), `${JSON.stringify(this.memory, null, 2)}\n`),
+    );
+    this.saving = saved.catch(() => undefined);
+    return saved;
+  }
+}

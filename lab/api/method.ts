@@ -1,0 +1,45 @@
+import { z } from 'zod';
+import type { Access } from '../access.ts';
+import type { ActiveRuns } from '../active-runs.ts';
+import type { Desktop } from '../desktop.ts';
+import type { ReaderClient } from '../reading/reader-client.ts';
+import type { ScenarioShelf } from '../scenario-shelf.ts';
+import type { Trash } from '../trash.ts';
+import type { Uploads } from '../uploads.ts';
+import type { Workspace } from '../workspace.ts';
+
+/** The parts of a lab that its methods work with. */
+export interface Services {
+  workspace: Workspace;
+  access: Access;
+  shelf: ScenarioShelf;
+  active: ActiveRuns;
+  /** Two threads, so that drawing a model never holds up the list of runs. */
+  index: ReaderClient;
+  reader: ReaderClient;
+  trash: Trash;
+  uploads: Uploads;
+  desktop: Desktop;
+  /** Tells the pages now what the next look at the disk would find. */
+  changed: (what: 'runs' | 'scenarios') => void;
+}
+
+export interface Method<Arguments, Result> {
+  schema: z.ZodType<Arguments>;
+  handle: (services: Services, args: Arguments) => Result;
+}
+
+/** An API method. `Lab.call` checks its arguments against the shape, and allows no others. */
+export function method<Shape extends z.ZodRawShape, Result>(
+  shape: Shape,
+  handle: (services: Services, args: z.output<z.ZodObject<Shape>>) => Result,
+): Method<z.output<z.ZodObject<Shape>>, Result> {
+  return { schema: z.strictObject(shape), handle };
+}
+
+export const path = z
+  .string()
+  .min(1)
+  .max(4_096)
+  .regex(/^[^\0]*$/, 'must not hold a null character');
+export const episodeNumber = z.int().min(1);

@@ -1,0 +1,39 @@
+import { z } from 'zod';
+import { VERSION } from '../../core/package-files.ts';
+import { SETTING_FIELDS } from '../../core/scenario/settings.ts';
+import { TEMPLATES } from '../templates.ts';
+import { uploadPathSchema } from '../uploads.ts';
+import { method } from './method.ts';
+import { runMethods } from './run-methods.ts';
+import { scenarioMethods } from './scenario-methods.ts';
+import { viewMethods } from './view-methods.ts';
+
+const upload = z.string().max(100);
+
+/** The whole API. Both carriers reach it through `Lab.call`. */
+export const methods = {
+  describeLab: method({}, ({ access, active }) => ({
+    version: VERSION,
+    workspace: access.root,
+    active: active.list,
+    settingFields: SETTING_FIELDS,
+    templates: TEMPLATES,
+  })),
+
+  beginUpload: method({}, ({ uploads }) => uploads.begin()),
+
+  appendUpload: method(
+    { upload, path: uploadPathSchema, base64: z.string().max(2 ** 20) },
+    ({ uploads }, args) => uploads.append(args.upload, args.path, Buffer.from(args.base64, 'base64')),
+  ),
+
+  finishUpload: method({ upload }, async ({ uploads, changed }, args) => {
+    const opened = await uploads.finish(args.upload);
+    changed(opened.kind === 'run' ? 'runs' : 'scenarios');
+    return opened;
+  }),
+
+  ...scenarioMethods,
+  ...runMethods,
+  ...viewMethods,
+};

@@ -1,0 +1,51 @@
+// The types that the renderer shares with the lab. This file holds no code.
+import type { Problem } from '../../core/errors.ts';
+import type { Opened } from '../access.ts';
+import type { ActiveRun, RunEnding } from '../active-runs.ts';
+import type { Json } from '../reading/reader-client.ts';
+import type { methods } from './methods.ts';
+
+export type { Opened } from '../access.ts';
+export type { ActiveRun, RunEnding } from '../active-runs.ts';
+export type { LandscapeChoices, ModelReport, OutputReport } from '../reading/model-report.ts';
+export type { Notes } from '../reading/notes.ts';
+export type { RunDetail } from '../reading/reader.ts';
+export type { ResultFile, ResultTable } from '../reading/result-files.ts';
+export type { RunEntry } from '../reading/run-index.ts';
+export type { Surface, SurfaceSource } from '../reading/surface.ts';
+export type { ScenarioEntry } from '../scenario-entry.ts';
+
+type Methods = typeof methods;
+type Unwrapped<Result> = Result extends Json<infer Value> ? Value : Result;
+
+export type MethodName = keyof Methods;
+export type ArgumentsOf<Name extends MethodName> = Parameters<Methods[Name]['handle']>[1];
+export type ResultOf<Name extends MethodName> = Unwrapped<Awaited<ReturnType<Methods[Name]['handle']>>>;
+
+/** Errors travel as data, since Electron's IPC would keep only their message. */
+export type Reply = { value: unknown } | { problem: Problem };
+
+export type LabEvent =
+  | { type: 'active'; active: ActiveRun[] }
+  | { type: 'changed'; what: 'runs' | 'scenarios' }
+  | { type: 'ended'; ending: RunEnding }
+  | { type: 'warning'; problem: Problem }
+  /** The user opened something from outside the page, which should now show it. */
+  | { type: 'opened'; opened: Opened };
+
+/** What the app's menu can ask of the page. */
+export type MenuCommand = 'scenarios' | 'runs' | 'run' | 'model' | 'files' | 'new-scenario' | 'toggle-theme';
+
+/** All that the Electron preload gives the page, as `window.droplab`. Replies are the JSON text of a Reply. */
+export interface DesktopBridge {
+  call(method: string, args: unknown): Promise<string>;
+  /** Returns the function that unsubscribes, since a callback loses its identity across the bridge. */
+  onEvent(listener: (event: LabEvent) => void): () => void;
+  onCommand(listener: (command: MenuCommand) => void): () => void;
+  openDialog(kind: Opened['kind']): Promise<void>;
+  /** Takes `File` objects, whose paths a page cannot forge. */
+  openDropped(files: readonly unknown[]): Promise<void>;
+}
+
+/** What `droplab serve` sends over its WebSocket. */
+export type ServerMessage = { id: number; reply: Reply } | { event: LabEvent } | { reconnectToken: string };

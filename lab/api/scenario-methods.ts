@@ -1,0 +1,39 @@
+import { z } from 'zod';
+import { badInput } from '../../core/errors.ts';
+import { isScenarioFile } from '../../core/scenario/load.ts';
+import { newScenario, TEMPLATES } from '../templates.ts';
+import { method, path } from './method.ts';
+
+/** A name and never a path, so that the file lands in the workspace. */
+const bareName = z
+  .string()
+  .max(80)
+  .refine(
+    (name) => !/[\\/]/.test(name) && !isScenarioFile(name),
+    'must be a name, without a folder or an extension',
+  );
+
+export const scenarioMethods = {
+  listScenarios: method({}, ({ shelf }) => shelf.list()),
+
+  newScenario: method(
+    { name: bareName, template: z.enum(TEMPLATES) },
+    async ({ workspace, changed }, { name, template }) => {
+      const file = await newScenario(workspace, name, template);
+      changed('scenarios');
+      return file;
+    },
+  ),
+
+  editScenario: method({ file: path }, async ({ access, desktop }, { file }) => {
+    const real = await access.check(file);
+    if (!isScenarioFile(real)) throw badInput(file, 'is not a scenario file', 'Choose a .ts or .js file.');
+    await desktop.edit(real);
+  }),
+
+  /** Takes a file that was opened from outside the workspace off the list. */
+  closeScenario: method({ file: path }, async ({ access, changed }, { file }) => {
+    await access.revoke(file);
+    changed('scenarios');
+  }),
+};

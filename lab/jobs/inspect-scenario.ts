@@ -1,0 +1,22 @@
+import { problemOf } from '../../core/errors.ts';
+import { plantKind } from '../../core/learn/trial.ts';
+import { loadScenario } from '../../core/scenario/load.ts';
+import { resolveSettings } from '../../core/scenario/settings.ts';
+import { bareEntry, type ScenarioEntry } from '../scenario-entry.ts';
+
+export async function inspectScenario(reference: string): Promise<ScenarioEntry> {
+  try {
+    const scenario = await loadScenario(reference);
+    const { recommendedSettings } = scenario;
+    const { state, target } = scenario.drawStart(1);
+    return {
+      ...bareEntry(reference, null),
+      scenario: scenario.description,
+      settings: { ...resolveSettings(recommendedSettings, {}), seed: recommendedSettings.seed ?? null },
+      plant: plantKind(scenario),
+      frame: scenario.frame(state, scenario.infoAt(0, target)),
+    };
+  } catch (error) {
+    return bareEntry(reference, problemOf(error));
+  }
+}

@@ -1,0 +1,130 @@
+import { createHash } from 'node:crypto';
+import { badInput, isDroplabError } from '../../core/errors.ts';
+import { listFolder } from '../../core/io/files.ts';
+import type { Episode } from '../../core/learn/episode.ts';
+import { summariseRun, type RunSummary } from '../../core/runs/summary.ts';
+import type { ScenarioDescription } from '../../core/scenario/description.ts';
+import { modelLandscape, policyLandscape, storedPolicy, type ModelLandscape } from './landscapes.ts';
+import { choicesOf, reportOutputs, type LandscapeChoices, type ModelReport } from './model-report.ts';
+import type { RunPlace } from './places.ts';
+import { listResultFiles, readResultFile, type ResultFile, type ResultTable } from './result-files.ts';
+import { describeRun, RunIndex, versionOf, type IndexRequest, type RunEntry } from './run-index.ts';
+import { episodeOf, modelIndexOf, viewRun, type RunView } from './run-view.ts';
+import { surfaceOf, type Surface, type SurfaceRequest } from './surface.ts';
+
+export interface RunDetail {
+  entry: RunEntry;
+  summary: RunSummary;
+  scenario: ScenarioDescription | null;
+  /** The built-in name or the file of the scenario. */
+  reference: string | null;
+  /** The episodes whose model is in the folder. */
+  modelled: number[];
+}
+
+/** Remembers its last answer only, so that looking at many runs in turn takes no more memory than one. */
+class Latest<Value> {
+  private last: { key: string; value: Value } | undefined;
+
+  async get(key: string, make: () => Promise<Value>): Promise<Value> {
+    if (this.last?.key !== key) this.last = { key, value: await make() };
+    return this.last.value;
+  }
+}
+
+/** Everything that the lab reads from run folders. It lives on a thread of its own, and runs no user's code. */
+export class Reader {
+  readonly #index = new RunIndex();
+  readonly #run = new Latest<RunView>();
+  readonly #models = { dynamics: new Latest<ModelLandscape>(), reward: new Latest<ModelLandscape>() };
+
+  listRuns(request: IndexRequest): Promise<RunEntry[]> {
+    return this.#index.list(request);
+  }
+
+  /** Changes whenever the list does. */
+  async runsVersion(request: IndexRequest): Promise<string> {
+    return createHash('sha1')
+      .update(JSON.stringify(await this.#index.list(request)))
+      .digest('hex');
+  }
+
+  async run({ run }: { run: RunPlace }): Promise<RunDetail> {
+    // The entry first: if the run moves on in between, the episodes are the newer, and none is missing.
+    const entry = await describeRun(run);
+    const view = await this.#view(run);
+    if (!entry) throw badInput(run.folder, 'has not begun yet', 'Try again in a moment.');
+    const names = await listFolder(run.folder);
+    const modelled = view.episodes.filter(
+      ({ plan, number }) => plan && names.includes(`model_learn_${modelIndexOf(view, number)}`),
+    );
+    return {
+      entry,
+      summary: summariseRun(view, view.scenario),
+      scenario: view.scenario ?? null,
+      reference: view.reference ?? null,
+      modelled: modelled.map(({ number }) => number),
+    };
+  }
+
+  async episode({ run, episode }: { run: RunPlace; episode: number }): Promise<Episode> {
+    return episodeOf(await this.#view(run), episode);
+  }
+
+  async modelReport({ run, episode }: { run: RunPlace; episode: number }): Promise<ModelReport> {
+    const view = await this.#view(run);
+    const dynamics = await this.#model(run, episode, 'dynamics');
+    const reward = view.manifest?.scenario.rewardInputs
+      ? choicesOf(await this.#model(run, episode, 'reward'))
+      : null;
+    return {
+      points: dynamics.points.length,
+      inputs: dynamics.inputs,
+      outputs: reportOutputs(dynamics, episodeOf(view, episode)),
+      choices: { dynamics: choicesOf(dynamics), reward, policy: policyChoices(view, episode) },
+    };
+  }
+
+  async surface({ run, ...request }: SurfaceRequest & { run: RunPlace }): Promise<Surface> {
+    const { source, episode } = request;
+    if (source !== 'policy') return surfaceOf(await this.#model(run, episode, source), request);
+    const view = await this.#view(run);
+    return surfaceOf(policyLandscape(view, episode, storedPolicy(view, episode)), request);
+  }
+
+  async files({ run }: { run: RunPlace }): Promise<ResultFile[]> {
+    return listResultFiles(await this.#view(run));
+  }
+
+  async file({ run, path }: { run: RunPlace; path: string }): Promise<ResultTable> {
+    return readResultFile(await this.#view(run), path);
+  }
+
+  #view(run: RunPlace): Promise<RunView> {
+    return this.#run.get(`${run.folder} ${versionOf(run)}`, () => viewRun(run));
+  }
+
+  #model(run: RunPlace, episode: number, source: 'dynamics' | 'reward'): Promise<ModelLandscape> {
+    return this.#models[source].get(`${run.folder} ${versionOf(run)} ${episode}`, async () =>
+      modelLandscape(await this.#view(run), episode, source),
+    );
+  }
+}
+
+function policyChoices(view: RunView, episode: number): LandscapeChoices | null {
+  // A custom policy's axes are known without its code; only its values take a job.
+  const size = episodeOf(view, episode).parameters?.length ?? 0;
+  const unbound = { size, initial: [], bind: () => () => undefined };
+  try {
+    return choicesOf(
+      policyLandscape(
+        view,
+        episode,
+        view.manifest?.settings.policy === 'custom' ? unbound : storedPolicy(view, episode),
+      ),
+    );
+  } catch (error) {
+    if (isDroplabError(error)) return null;
+    throw error;
+  }
+}

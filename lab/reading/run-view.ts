@@ -1,0 +1,43 @@
+import { badInput } from '../../core/errors.ts';
+import type { Episode } from '../../core/learn/episode.ts';
+import { openRun, type Run } from '../../core/runs/open-run.ts';
+import { recogniseScenario } from '../../core/runs/scenario-of-run.ts';
+import type { ScenarioDescription } from '../../core/scenario/description.ts';
+import { makeAttachment, readAttachment, withAttachment, type Attachment } from './attachment.ts';
+import { refuseEscapingLinks, type RunPlace } from './places.ts';
+
+/** A run with its scenario, which for a folder of the original is the one chosen or recognised. */
+export interface RunView extends Run {
+  folder: string;
+  scenario: ScenarioDescription | undefined;
+  /** The built-in name or the file of that scenario. */
+  reference: string | undefined;
+}
+
+/** Runs no code but that of the built-in scenarios. */
+export async function viewRun(place: RunPlace): Promise<RunView> {
+  const { folder } = place;
+  await refuseEscapingLinks(folder, 2);
+  const run = await openRun(folder);
+  if (run.manifest)
+    return { ...run, folder, scenario: run.manifest.scenario, reference: run.manifest.source?.reference };
+  const attachment = (await readAttachment(place)) ?? (await recognise(run));
+  const episodes = attachment ? withAttachment(run.episodes, attachment) : run.episodes;
+  return { ...run, folder, episodes, scenario: attachment?.scenario, reference: attachment?.reference };
+}
+
+async function recognise(run: Run): Promise<Attachment | undefined> {
+  const scenario = await recogniseScenario(run.episodes);
+  return scenario && makeAttachment(run, scenario, scenario.description.name);
+}
+
+export function episodeOf({ folder, episodes }: RunView, number: number): Episode {
+  const episode = episodes.at(number - 1);
+  if (!episode) throw badInput(folder, `has no episode ${number}`, `Choose one up to ${episodes.length}.`);
+  return episode;
+}
+
+/** The j of the folder `model_learn_j` on which an episode was planned. */
+export function modelIndexOf({ episodes }: RunView, number: number): number {
+  return episodes.slice(0, number).filter(({ plan }) => plan).length - 1;
+}

@@ -1,0 +1,33 @@
+import { basename, isAbsolute } from 'node:path';
+import type { Problem } from '../core/errors.ts';
+import type { ScenarioDescription } from '../core/scenario/description.ts';
+import type { Settings } from '../core/scenario/settings.ts';
+
+export interface ScenarioEntry {
+  /** What `run` takes: a built-in name, or a file's name without its extension. */
+  name: string;
+  /** Null for a built-in scenario. */
+  file: string | null;
+  /** Null if it does not load; `problem` then says why. */
+  scenario: ScenarioDescription | null;
+  /** What a run would use; the seed is null unless the scenario fixes one. */
+  settings: (Omit<Settings, 'seed'> & { seed: number | null }) | null;
+  plant: string | null;
+  /** The view's frame at the start, to draw a picture from. */
+  frame: number[] | null;
+  problem: Problem | null;
+}
+
+/** An entry with nothing loaded. */
+export function bareEntry(reference: string, problem: Problem | null): ScenarioEntry {
+  const file = isAbsolute(reference) ? reference : null;
+  return {
+    name: basename(reference).replace(/\.\w+$/, ''),
+    file,
+    scenario: null,
+    settings: null,
+    plant: null,
+    frame: null,
+    problem,
+  };
+}

@@ -1,0 +1,107 @@
+import { randomBytes } from 'node:crypto';
+import { appendFile, rename, rm } from 'node:fs/promises';
+import { basename, dirname, extname, join } from 'node:path';
+import { z } from 'zod';
+import { badInput } from '../core/errors.ts';
+import { listFolder, makeFolder, onFile, pathKind } from '../core/io/files.ts';
+import { classify, type Opened } from './access.ts';
+
+const MAX_UPLOAD = { bytes: 2 * 2 ** 30, pieces: 50_000 };
+
+/** A path inside an upload, in parts. None can climb out of it, or name a drive or a hidden file. */
+export const uploadPathSchema = z
+  .array(
+    z
+      .string()
+      .max(200)
+      .regex(/^[^.\\/:\p{Cc}][^\\/:\p{Cc}]*$/u, 'must be a plain file or folder name'),
+  )
+  .min(1)
+  .max(8);
+
+interface Upload {
+  folder: string;
+  bytes: number;
+  pieces: number;
+}
+
+/** A browser gives a page the contents of a dropped folder but not its path, so it is copied into the workspace. */
+export class Uploads {
+  private readonly open = new Map<string, Upload>();
+
+  constructor(private readonly workspace: string) {}
+
+  async begin(): Promise<string> {
+    const id = randomBytes(8).toString('hex');
+    const folder = join(this.workspace, '.uploads', id);
+    await makeFolder(folder);
+    this.open.set(id, { folder, bytes: 0, pieces: 0 });
+    return id;
+  }
+
+  async append(id: string, path: readonly string[], data: Buffer): Promise<void> {
+    const upload = this.find(id);
+    upload.bytes += data.length;
+    if (upload.bytes > MAX_UPLOAD.bytes || ++upload.pieces > MAX_UPLOAD.pieces) {
+      await this.discard(id);
+      throw badInput(
+        path[0],
+        'is over 2 GB or 50,000 files',
+        'Open it in place, with `droplab serve <path>`.',
+      );
+    }
+    const file = join(upload.folder, ...path);
+    await makeFolder(dirname(file));
+    await onFile(file, () => appendFile(file, data));
+  }
+
+  /** Moves the one file or folder that was sent to its place in the workspace, under a name that is free. */
+  async finish(id: string): Promise<Opened> {
+    try {
+      const { folder } = this.find(id);
+      const names = await listFolder(folder);
+      const found =
+        names.length === 1 ? await classify(join(folder, names[0])).catch(() => undefined) : undefined;
+      if (!found || found.path === folder) {
+        throw badInput(
+          names.join(', ') || 'the upload',
+          'is neither a run folder nor a scenario file',
+          'Give one folder with run.json or results.dat in it, or one .ts or .js file.',
+        );
+      }
+      const destination = await freePath(
+        join(this.workspace, found.kind === 'run' ? 'runs' : 'scenarios'),
+        found,
+      );
+      await onFile(destination, () => rename(found.path, destination));
+      return { kind: found.kind, path: destination };
+    } finally {
+      await this.discard(id);
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.open.keys()].map((id) => this.discard(id)));
+  }
+
+  private find(id: string): Upload {
+    const upload = this.open.get(id);
+    if (!upload) throw badInput('the upload', 'has ended', 'Open the folder again.');
+    return upload;
+  }
+
+  private async discard(id: string): Promise<void> {
+    const upload = this.open.get(id);
+    this.open.delete(id);
+    if (upload) await rm(upload.folder, { recursive: true, force: true });
+  }
+}
+
+async function freePath(parent: string, { kind, path }: Opened): Promise<string> {
+  await makeFolder(parent);
+  const extension = kind === 'run' ? '' : extname(path);
+  for (let copy = 1; ; copy++) {
+    const candidate = join(parent, `${basename(path, extension)}${copy > 1 ? `-${copy}` : ''}${extension}`);
+    if (!(await pathKind(candidate))) return candidate;
+  }
+}

@@ -1,0 +1,4 @@
+// Makes a clone ready for its tests and checks.
+import { ensure } from './ensure.mjs';
+
+ensure();
