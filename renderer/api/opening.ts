@@ -1,0 +1,85 @@
+import type { Opened } from '../../lab/api/protocol.ts';
+import { useLab } from '../stores/lab.ts';
+
+// The desktop app opens things in place, by their paths. A browser has only their contents, and uploads a copy.
+
+interface Item {
+  path: string[];
+  file: File;
+}
+
+const PIECE_BYTES = 600_000;
+
+export async function openByDialog(kind: Opened['kind']): Promise<void> {
+  if (window.droplab) return window.droplab.openDialog(kind);
+  const input = Object.assign(document.createElement('input'), {
+    type: 'file',
+    webkitdirectory: kind === 'run',
+    accept: kind === 'run' ? '' : '.ts,.js,.mts,.mjs',
+  });
+  await new Promise((resolve) => {
+    input.onchange = input.oncancel = resolve;
+    input.click();
+  });
+  await upload(
+    Array.from(input.files ?? [], (file) => ({
+      path: (file.webkitRelativePath || file.name).split('/'),
+      file,
+    })),
+  );
+}
+
+export async function openDropped({ files, items }: DataTransfer): Promise<void> {
+  if (window.droplab) return window.droplab.openDropped([...files]);
+  // Both are emptied as soon as the drop's handler returns.
+  const dropped = [...items].map((item) => ({ entry: item.webkitGetAsEntry(), file: item.getAsFile() }));
+  for (const { entry, file } of dropped) {
+    if (entry?.isDirectory) await upload(await itemsUnder(entry));
+    else if (file) await upload([{ path: [file.name], file }]);
+  }
+}
+
+async function itemsUnder(entry: FileSystemEntry): Promise<Item[]> {
+  if (entry.isFile) {
+    const file = await new Promise<File>((resolve, reject) =>
+      (entry as FileSystemFileEntry).file(resolve, reject),
+    );
+    return [{ path: entry.fullPath.split('/').slice(1), file }];
+  }
+  const reader = (entry as FileSystemDirectoryEntry).createReader();
+  const items: Item[] = [];
+  // A reader gives a hundred entries at a time, and none when it is done.
+  for (;;) {
+    const batch = await new Promise<FileSystemEntry[]>((resolve, reject) =>
+      reader.readEntries(resolve, reject),
+    );
+    if (batch.length === 0) return items;
+    for (const child of batch) items.push(...(await itemsUnder(child)));
+  }
+}
+
+async function upload(items: readonly Item[]): Promise<void> {
+  if (items.length === 0) return;
+  const lab = useLab();
+  lab.notify({ text: `Copying ${items[0].path[0]} into the workspace…` });
+  const id = await lab.call('beginUpload', {});
+  for (const { path, file } of items.filter((item) => !item.path.some((part) => part.startsWith('.')))) {
+    for (let at = 0; at === 0 || at < file.size; at += PIECE_BYTES) {
+      await lab.call('appendUpload', {
+        upload: id,
+        path,
+        base64: await base64Of(file.slice(at, at + PIECE_BYTES)),
+      });
+    }
+  }
+  lab.opened = await lab.call('finishUpload', { upload: id });
+}
+
+function base64Of(blob: Blob): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve((reader.result as string).split(',').at(1) ?? '');
+    reader.onerror = () => reject(reader.error ?? new Error('a file could not be read'));
+    reader.readAsDataURL(blob);
+  });
+}

@@ -1,0 +1,56 @@
+<script setup lang="ts">
+import { onMounted, shallowRef, useId, useTemplateRef } from 'vue';
+import { problemOf, type Problem } from '../../core/errors.ts';
+import AppButton from './AppButton.vue';
+import ProblemNote from './ProblemNote.vue';
+
+/** A form in a modal dialog. It closes when `action` succeeds, and shows why if not. */
+const props = defineProps<{ title: string; confirm: string; action: () => Promise<unknown> }>();
+const emit = defineEmits<{ close: [] }>();
+const dialog = useTemplateRef<HTMLDialogElement>('dialog');
+const problem = shallowRef<Problem>();
+const busy = shallowRef(false);
+const titleId = useId();
+
+onMounted(() => dialog.value?.showModal());
+
+async function submit(): Promise<void> {
+  busy.value = true;
+  try {
+    await props.action();
+    emit('close');
+  } catch (error) {
+    problem.value = problemOf(error);
+  }
+  busy.value = false;
+}
+</script>
+
+<template>
+  <dialog ref="dialog" class="panel" :aria-labelledby="titleId" @close="emit('close')">
+    <form class="stack" @submit.prevent="submit">
+      <h1 :id="titleId">{{ title }}</h1>
+      <slot />
+      <ProblemNote v-if="problem" :problem />
+      <div class="row buttons">
+        <AppButton label="Cancel" :action="() => dialog?.close()" />
+        <AppButton :label="confirm" kind="primary" submit :disabled="busy" />
+      </div>
+    </form>
+  </dialog>
+</template>
+
+<style scoped>
+dialog {
+  width: 420px;
+  padding: 16px;
+  color: inherit;
+  box-shadow: 0 12px 40px #0005;
+}
+dialog::backdrop {
+  background: #0006;
+}
+.buttons {
+  justify-content: flex-end;
+}
+</style>

@@ -1,0 +1,26 @@
+import { createRouter, createWebHashHistory } from 'vue-router';
+import FilesView from './views/files/FilesView.vue';
+import ModelView from './views/model/ModelView.vue';
+import RunFrame from './views/run/RunFrame.vue';
+import RunView from './views/run/RunView.vue';
+import RunsView from './views/runs/RunsView.vue';
+import ScenariosView from './views/scenarios/ScenariosView.vue';
+
+/** The views of one run take its folder from the query, so a reload comes back to the same place. */
+export const router = createRouter({
+  history: createWebHashHistory(),
+  routes: [
+    { name: 'scenarios', path: '/scenarios', component: ScenariosView },
+    { name: 'runs', path: '/runs', component: RunsView },
+    {
+      path: '/run',
+      component: RunFrame,
+      children: [
+        { name: 'run', path: '', component: RunView },
+        { name: 'model', path: 'model', component: ModelView },
+        { name: 'files', path: 'files', component: FilesView },
+      ],
+    },
+    { path: '/:rest(.*)*', redirect: '/scenarios' },
+  ],
+});

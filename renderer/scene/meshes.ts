@@ -1,0 +1,78 @@
+import type { Material } from '@babylonjs/core/Materials/material.js';
+import { StandardMaterial } from '@babylonjs/core/Materials/standardMaterial.js';
+import { Color3 } from '@babylonjs/core/Maths/math.color.js';
+import { Quaternion } from '@babylonjs/core/Maths/math.vector.js';
+import { CreateBox } from '@babylonjs/core/Meshes/Builders/boxBuilder.js';
+import { CreateCapsule } from '@babylonjs/core/Meshes/Builders/capsuleBuilder.js';
+import { CreateCylinder } from '@babylonjs/core/Meshes/Builders/cylinderBuilder.js';
+import { CreateSphere } from '@babylonjs/core/Meshes/Builders/sphereBuilder.js';
+import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
+import type { Scene as World } from '@babylonjs/core/scene.js';
+import { compose, IDENTITY_POSE, type Pose } from '../../core/math/pose.ts';
+import type { Body, Shape } from '../../core/scenario/scene.ts';
+import { DEFAULT_COLOR, GOAL_COLOR, poseOf } from './poses.ts';
+
+/** Babylon's cylinders and capsules lie along y, and ours along z. */
+const Y_TO_Z: Pose = { position: [0, 0, 0], rotation: [Math.SQRT1_2, Math.SQRT1_2, 0, 0] };
+
+export function place(node: TransformNode, { position, rotation: [w, x, y, z] }: Pose): void {
+  node.position.set(...position);
+  (node.rotationQuaternion ??= new Quaternion()).set(x, y, z, w);
+}
+
+export function matte(world: World, color: string, opacity: number): Material {
+  const material = new StandardMaterial(color, world);
+  material.diffuseColor = Color3.FromHexString(color);
+  material.specularColor.set(0.12, 0.12, 0.12);
+  material.alpha = opacity;
+  return material;
+}
+
+function meshOf(shape: Shape, world: World): Mesh {
+  switch (shape.kind) {
+    case 'box':
+      return CreateBox('box', { width: shape.size[0], height: shape.size[1], depth: shape.size[2] }, world);
+    case 'sphere':
+      return CreateSphere('sphere', { diameter: 2 * shape.radius, segments: 14 }, world);
+    case 'cylinder':
+      return CreateCylinder(
+        'cylinder',
+        { diameter: 2 * shape.radius, height: shape.length, tessellation: 28 },
+        world,
+      );
+    case 'capsule':
+      return CreateCapsule(
+        'capsule',
+        { radius: shape.radius, height: shape.length + 2 * shape.radius, tessellation: 20 },
+        world,
+      );
+  }
+}
+
+/** A node with the body's shapes under it: in their own colours, or all in the given material. */
+export function buildBody(
+  { name, shapes, role }: Body,
+  parent: TransformNode,
+  material?: Material,
+): TransformNode {
+  const world = parent.getScene();
+  const node = new TransformNode(name, world);
+  node.parent = parent;
+  for (const shape of shapes) {
+    const mesh = meshOf(shape, world);
+    mesh.parent = node;
+    place(
+      mesh,
+      compose(poseOf(shape), shape.kind === 'cylinder' || shape.kind === 'capsule' ? Y_TO_Z : IDENTITY_POSE),
+    );
+    mesh.material =
+      material ??
+      matte(
+        world,
+        shape.color ?? (role === 'goal' ? GOAL_COLOR : DEFAULT_COLOR),
+        shape.opacity ?? (role === 'goal' ? 0.4 : 1),
+      );
+  }
+  return node;
+}

@@ -1,0 +1,120 @@
+<script setup lang="ts">
+import { computed } from 'vue';
+import { useRoute } from 'vue-router';
+import AppBadge from '../components/AppBadge.vue';
+import AppButton from '../components/AppButton.vue';
+import { overallProgress, plantLabel } from '../format.ts';
+import { useLab } from '../stores/lab.ts';
+import { useRun } from '../stores/run.ts';
+import { useScenarios } from '../stores/scenarios.ts';
+import { useTheme } from '../stores/theme.ts';
+import { VIEWS } from './use-commands.ts';
+
+const [lab, run, scenarios, theme, route] = [useLab(), useRun(), useScenarios(), useTheme(), useRoute()];
+const plant = computed(() =>
+  plantLabel(route.query.folder ? run.detail?.entry.plant : scenarios.selected?.plant),
+);
+</script>
+
+<template>
+  <header class="row">
+    <img src="/icon.svg" alt="" width="22" height="22" />
+    <strong>Droplab</strong>
+    <nav class="row" aria-label="Views">
+      <RouterLink
+        v-for="{ name, label, ofRun } in VIEWS"
+        :key="name"
+        :to="{ name, query: ofRun ? { folder: run.folder } : {} }"
+        :class="{ current: route.name === name, first: name === 'run' }"
+        >{{ label }}</RouterLink
+      >
+    </nav>
+    <span class="grow" />
+    <RouterLink
+      v-for="active in lab.active.slice(0, 2)"
+      :key="active.folder"
+      class="row job"
+      :to="{ name: 'run', query: { folder: active.folder } }"
+    >
+      <span class="clip">{{ active.scenario }}</span>
+      <progress :value="overallProgress(active)" :aria-label="`Progress of ${active.scenario}`" />
+    </RouterLink>
+    <span v-if="lab.active.length > 2" class="muted">and {{ lab.active.length - 2 }} more</span>
+    <AppButton
+      v-if="lab.active.length > 0"
+      label="Stop all"
+      icon="stop"
+      kind="danger"
+      :action="() => lab.call('stopRun', {})"
+    />
+    <span class="row plant" role="status" aria-label="Plant"
+      ><span class="muted">Plant</span><AppBadge tone="accent">{{ plant }}</AppBadge></span
+    >
+    <AppButton
+      :label="`Switch to the ${theme.name === 'dark' ? 'light' : 'dark'} theme`"
+      icon="theme"
+      kind="quiet"
+      compact
+      :action="theme.toggle"
+    />
+  </header>
+</template>
+
+<style scoped>
+header {
+  flex: none;
+  height: 42px;
+  padding: 0 10px 0 12px;
+  border-bottom: 1px solid var(--line);
+  background: var(--panel);
+}
+strong {
+  margin-right: 12px;
+  font-size: 14px;
+}
+nav {
+  flex: none;
+  align-self: stretch;
+  gap: 0;
+}
+nav a {
+  position: relative;
+  display: flex;
+  align-items: center;
+  align-self: stretch;
+  padding: 0 12px;
+  color: var(--muted);
+  font-weight: 500;
+  outline-offset: -4px;
+}
+nav a:hover,
+nav a.current {
+  color: var(--text);
+}
+nav a.current {
+  box-shadow: inset 0 -2px var(--accent);
+}
+nav a.first {
+  margin-left: 17px;
+}
+nav a.first::before {
+  position: absolute;
+  left: -9px;
+  height: 18px;
+  border-left: 1px solid var(--line);
+  content: '';
+}
+.job {
+  max-width: 200px;
+  color: var(--muted);
+}
+.job progress {
+  flex: none;
+  width: 70px;
+}
+.plant {
+  flex: none;
+  gap: 6px;
+  margin-left: 8px;
+}
+</style>

@@ -1,0 +1,38 @@
+import { useRouter } from 'vue-router';
+import type { MenuCommand } from '../../lab/api/protocol.ts';
+import { useRun } from '../stores/run.ts';
+import { useScenarios } from '../stores/scenarios.ts';
+import { useTheme } from '../stores/theme.ts';
+
+export const VIEWS = [
+  { name: 'scenarios', label: 'Scenarios', ofRun: false },
+  { name: 'runs', label: 'Runs', ofRun: false },
+  { name: 'run', label: 'Run', ofRun: true },
+  { name: 'model', label: 'Model', ofRun: true },
+  { name: 'files', label: 'Files', ofRun: true },
+] as const;
+
+/** Obeys the desktop app's menu, and Alt with a view's number, which a browser leaves to the page. */
+export function useCommands(): void {
+  const [router, run, scenarios, theme] = [useRouter(), useRun(), useScenarios(), useTheme()];
+
+  function obey(command: MenuCommand): void {
+    if (command === 'toggle-theme') {
+      theme.toggle();
+      return;
+    }
+    scenarios.creating = command === 'new-scenario';
+    const view = VIEWS.find(({ name }) => name === command) ?? VIEWS[0];
+    void router.push({ name: view.name, query: view.ofRun ? { folder: run.folder } : {} });
+  }
+
+  window.droplab?.onCommand(obey);
+  addEventListener('keydown', (event) => {
+    const view = VIEWS.find((_, i) => event.code === `Digit${i + 1}`);
+    // On a Mac, Alt with a digit types a character.
+    if (!event.altKey || event.ctrlKey || !view || (event.target as Element).matches('input, textarea'))
+      return;
+    event.preventDefault();
+    obey(view.name);
+  });
+}

@@ -1,0 +1,87 @@
+import { defineStore } from 'pinia';
+import { reactive, ref, shallowRef } from 'vue';
+import { DroplabError, problemOf, type Problem } from '../../core/errors.ts';
+import type {
+  ActiveRun,
+  ArgumentsOf,
+  LabEvent,
+  MethodName,
+  Opened,
+  ResultOf,
+} from '../../lab/api/protocol.ts';
+import { desktopCarrier, type Connection } from '../api/carrier.ts';
+import { socketCarrier } from '../api/socket-carrier.ts';
+
+export interface Notice {
+  text?: string;
+  /** A notice with a problem stays until it is dismissed. */
+  problem?: Problem;
+  isWarning?: boolean;
+  action?: { label: string; run: () => Promise<unknown> };
+}
+
+const NOTICE_MS = { plain: 4_000, withAction: 20_000 };
+const MAX_NOTICES = 3;
+
+/** The connection to the lab, and what it tells every view. */
+export const useLab = defineStore('lab', () => {
+  const connection = ref<Connection>('connecting');
+  /** Counts up at each connection, so that queries ask again. */
+  const connections = ref(0);
+  const info = shallowRef<ResultOf<'describeLab'>>();
+  const active = shallowRef<ActiveRun[]>([]);
+  const versions = reactive({ runs: 0, scenarios: 0 });
+  /** What the user opened last; the shell shows it. */
+  const opened = shallowRef<Opened>();
+  const notices = shallowRef<Notice[]>([]);
+
+  function onEvent(event: LabEvent): void {
+    if (event.type === 'active') active.value = event.active;
+    else if (event.type === 'changed') versions[event.what]++;
+    else if (event.type === 'opened') opened.value = event.opened;
+    else if (event.type === 'warning') notify({ problem: event.problem, isWarning: true });
+    else if (event.ending.problem && event.ending.problem.kind !== 'interrupted')
+      notify({ problem: event.ending.problem });
+  }
+
+  function onConnection(state: Connection): void {
+    connection.value = state;
+    active.value = [];
+    if (state !== 'open') return;
+    connections.value++;
+    void attempt(async () => {
+      info.value = await call('describeLab', {});
+      active.value = info.value.active;
+    });
+  }
+
+  const listeners = { onEvent, onConnection };
+  const carrier = window.droplab ? desktopCarrier(window.droplab, listeners) : socketCarrier(listeners);
+
+  async function call<Name extends MethodName>(name: Name, args: ArgumentsOf<Name>): Promise<ResultOf<Name>> {
+    const reply = await carrier(name, args);
+    if ('problem' in reply) throw new DroplabError(reply.problem);
+    return reply.value as ResultOf<Name>;
+  }
+
+  /** Does what the user asked for, and tells them if it fails. */
+  async function attempt(action: () => Promise<unknown>): Promise<void> {
+    try {
+      await action();
+    } catch (error) {
+      notify({ problem: problemOf(error) });
+    }
+  }
+
+  function notify(notice: Notice): void {
+    notices.value = [...notices.value.slice(1 - MAX_NOTICES), notice];
+    if (!notice.problem)
+      setTimeout(() => dismiss(notice), notice.action ? NOTICE_MS.withAction : NOTICE_MS.plain);
+  }
+
+  function dismiss(notice: Notice): void {
+    notices.value = notices.value.filter((other) => other !== notice);
+  }
+
+  return { connection, connections, info, active, versions, opened, notices, call, attempt, notify, dismiss };
+});

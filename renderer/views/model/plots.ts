@@ -1,0 +1,53 @@
+import { range } from '../../../core/math/vectors.ts';
+import type { OutputReport, Surface } from '../../../lab/api/protocol.ts';
+import type { Band, PlotSpec } from '../../plot/spec.ts';
+
+const BAND_95 = 1.96;
+
+function bandAround(mean: readonly number[], deviation: readonly number[]): Band {
+  const edge = (side: number): number[] => mean.map((value, i) => value + side * BAND_95 * deviation[i]);
+  return { label: '95% band', low: edge(-1), high: edge(1), color: 'expected' };
+}
+
+export function slicePlot({ axes: [axis], output, mean, deviation, data }: Surface): PlotSpec {
+  return {
+    title: 'Along one input',
+    x: axis,
+    yLabel: output,
+    curves: [{ label: deviation ? 'mean' : 'action', values: mean, color: 'expected' }],
+    band: deviation ? bandAround(mean, deviation) : undefined,
+    dots: {
+      label: 'data, faint if other inputs shift it',
+      points: data.map(({ at, value, nearness }) => ({ x: at[0], y: value, weight: nearness })),
+    },
+  };
+}
+
+export function mapPlot({ axes, output, mean, deviation, data }: Surface, ofDeviation: boolean): PlotSpec {
+  const [label, values] = ofDeviation && deviation ? [`deviation of ${output}`, deviation] : [output, mean];
+  return {
+    title: 'Over two inputs',
+    x: axes[0],
+    yLabel: axes[1].label,
+    heat: { label, y: axes[1].values, values },
+    dots: {
+      label: 'data',
+      points: data.map(({ at, nearness }) => ({ x: at[0], y: at[1], weight: 0.25 + 0.6 * nearness })),
+    },
+  };
+}
+
+export function validationPlot({ name, validation }: OutputReport, episode: number): PlotSpec | undefined {
+  if (!validation) return undefined;
+  const { actual, predicted, deviation } = validation;
+  return {
+    title: `One-step predictions in episode ${episode}`,
+    x: { label: 'step', values: range(actual.length), whole: true },
+    yLabel: name,
+    curves: [
+      { label: 'actual', values: actual, color: 'accent', style: 'points' },
+      { label: 'predicted', values: predicted, color: 'expected' },
+    ],
+    band: bandAround(predicted, deviation),
+  };
+}

@@ -1,0 +1,134 @@
+<script setup lang="ts">
+import { computed, ref } from 'vue';
+import { useRouter } from 'vue-router';
+import { formatSeconds } from '../../../core/text.ts';
+import type { RunDetail } from '../../../lab/api/protocol.ts';
+import AppBadge from '../../components/AppBadge.vue';
+import AppButton from '../../components/AppButton.vue';
+import AppDialog from '../../components/AppDialog.vue';
+import RunStatus from '../../components/RunStatus.vue';
+import { overallProgress, phaseLabel } from '../../format.ts';
+import { useLab } from '../../stores/lab.ts';
+import { useRun } from '../../stores/run.ts';
+import { referenceOf, useScenarios } from '../../stores/scenarios.ts';
+import { canResume } from '../runs/run-list.ts';
+import { differences } from '../scenarios/command-line.ts';
+import ScenarioChoice from './ScenarioChoice.vue';
+
+const props = defineProps<{ detail: RunDetail }>();
+
+const [lab, run, scenarios, router] = [useLab(), useRun(), useScenarios(), useRouter()];
+const entry = computed(() => props.detail.entry);
+const folder = computed(() => entry.value.folder);
+const facts = computed(() => {
+  const { scenario, seed, origin, interactionSeconds } = props.detail.summary;
+  const source = origin === 'blackdrops' ? 'from the original Black-DROPS' : `seed ${seed ?? ''}`;
+  return [scenario, source, interactionSeconds && `${formatSeconds(interactionSeconds)} of interaction`]
+    .filter(Boolean)
+    .join(' · ');
+});
+
+const adding = ref(false);
+const more = ref(5);
+
+function addEpisodes(): Promise<string> {
+  const learned = props.detail.summary.episodes.filter(({ kind }) => kind === 'learning').length;
+  return lab.call('resumeRun', { folder: folder.value, episodes: learned + more.value, untilSolved: false });
+}
+
+async function runAgain(): Promise<void> {
+  const { reference, summary } = props.detail;
+  if (reference === null) return;
+  scenarios.chosen = reference;
+  scenarios.changes[reference] = differences(summary.settings ?? {}, scenarios.selected?.settings ?? {});
+  await router.push({ name: 'scenarios' });
+}
+const isOnOffer = computed(() =>
+  scenarios.entries?.some((scenario) => referenceOf(scenario) === props.detail.reference),
+);
+</script>
+
+<template>
+  <section class="bar panel row" aria-label="The run">
+    <div class="title">
+      <div class="row">
+        <h1 class="clip" :title="folder">{{ entry.name }}</h1>
+        <RunStatus :status="entry.status" />
+        <AppBadge v-if="entry.solvedEpisode" tone="good"
+          >solved in episode {{ entry.solvedEpisode }}</AppBadge
+        >
+      </div>
+      <p class="muted clip">{{ facts }}</p>
+    </div>
+    <span class="grow" />
+
+    <template v-if="run.active">
+      <div class="live">
+        <div class="row">
+          <span class="clip grow"
+            >Episode {{ run.active.episode }} of {{ run.active.episodes }}:
+            {{ phaseLabel(run.active).toLowerCase() }}</span
+          >
+          <span v-if="run.active.secondsLeft !== null" class="muted"
+            >about {{ formatSeconds(Math.ceil(run.active.secondsLeft)).replace('.0', '') }} left</span
+          >
+        </div>
+        <progress :value="overallProgress(run.active)" aria-label="Progress of the run" />
+      </div>
+      <AppButton label="Stop" icon="stop" kind="danger" :action="() => lab.call('stopRun', { folder })" />
+    </template>
+    <span v-else-if="entry.status === 'running'" class="muted"
+      >Another program is running this; stop it there.</span
+    >
+    <ScenarioChoice v-else-if="entry.origin === 'blackdrops'" :detail />
+    <template v-else>
+      <AppButton
+        v-if="canResume(entry)"
+        label="Resume"
+        icon="play"
+        kind="primary"
+        :action="() => lab.call('resumeRun', { folder })"
+      />
+      <AppButton label="Add episodes…" icon="plus" :action="() => (adding = true)" />
+    </template>
+    <AppButton v-if="isOnOffer" label="Run again with changes" icon="sliders" :action="runAgain" />
+    <AppButton
+      label="Show in folder"
+      icon="folder"
+      compact
+      :action="() => lab.call('revealRun', { folder })"
+    />
+
+    <AppDialog
+      v-if="adding"
+      title="Add episodes"
+      confirm="Go on learning"
+      :action="addEpisodes"
+      @close="adding = false"
+    >
+      <label class="stack"
+        >More learning episodes<input v-model="more" type="number" min="1" max="1000" required
+      /></label>
+    </AppDialog>
+  </section>
+</template>
+
+<style scoped>
+.bar {
+  flex: none;
+  padding: 5px 10px 5px 12px;
+}
+.title {
+  min-width: 0;
+}
+.live {
+  flex: none;
+  width: 360px;
+  margin-right: 6px;
+}
+.live progress {
+  display: block;
+  width: 100%;
+  margin-top: 4px;
+}
+</style>

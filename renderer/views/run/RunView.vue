@@ -1,0 +1,236 @@
+<script setup lang="ts">
+import { computed, onBeforeUnmount, shallowRef, watch } from 'vue';
+import { formatReturn } from '../../../core/text.ts';
+import type { ResultOf, RunDetail } from '../../../lab/api/protocol.ts';
+import { useQuery } from '../../api/use-query.ts';
+import AppBadge from '../../components/AppBadge.vue';
+import AppButton from '../../components/AppButton.vue';
+import AppSelect from '../../components/AppSelect.vue';
+import EmptyState from '../../components/EmptyState.vue';
+import ProblemNote from '../../components/ProblemNote.vue';
+import AppPlot from '../../plot/AppPlot.vue';
+import PlotLegend from '../../plot/PlotLegend.vue';
+import { legendOf } from '../../plot/spec.ts';
+import { useLab } from '../../stores/lab.ts';
+import { useRun } from '../../stores/run.ts';
+import { useTheme } from '../../stores/theme.ts';
+import EpisodeScene from './EpisodeScene.vue';
+import EpisodeStrip from './EpisodeStrip.vue';
+import { learningCurve, signalPlots, type Take } from './plots.ts';
+import { useClock } from './use-clock.ts';
+
+const props = defineProps<{ detail: RunDetail }>();
+
+const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 4];
+const [lab, run, theme] = [useLab(), useRun(), useTheme()];
+const { folder } = props.detail.entry;
+/** Kept as one object while it is equal, so that a refresh of the run redraws nothing that has not changed. */
+const scenario = computed<RunDetail['scenario']>((last) =>
+  last !== undefined && JSON.stringify(last) === JSON.stringify(props.detail.scenario)
+    ? last
+    : props.detail.scenario,
+);
+const dt = computed(() => scenario.value?.dt ?? 0.1);
+
+/** While a run goes on, a new episode waits until the one on show has played to its end. */
+const shown = shallowRef(run.episode);
+const replay = shallowRef<ResultOf<'replayRun'>>();
+const { value: episode, problem } = useQuery(
+  'getEpisode',
+  () => (shown.value > 0 ? { folder, episode: shown.value } : undefined),
+  () => props.detail.reference,
+);
+const take = computed((): Take | undefined => {
+  if (replay.value)
+    return { key: `replay ${replay.value.seed}`, actual: replay.value, expected: null, samples: [] };
+  const actual = episode.value;
+  return (
+    actual && {
+      key: `episode ${actual.number}`,
+      actual,
+      expected: actual.plan?.mean ?? null,
+      samples: actual.plan?.samples ?? [],
+    }
+  );
+});
+const duration = computed(() => (take.value?.actual.rewards.length ?? 0) * dt.value);
+const clock = useClock(() => duration.value);
+watch(
+  () => take.value?.key,
+  () => clock.restart(),
+);
+watch([() => run.episode, () => clock.playing], () => {
+  if (!clock.playing && (clock.time >= duration.value || clock.time === 0)) shown.value = run.episode;
+});
+
+function choose(number: number): void {
+  replay.value = undefined;
+  run.chooseEpisode(number);
+  shown.value = run.episode;
+}
+
+async function replayBest(): Promise<void> {
+  replay.value = await lab.call('replayRun', { folder, seed: Math.floor(Math.random() * 1e6) });
+}
+
+const curve = computed(() =>
+  learningCurve(
+    props.detail.summary,
+    props.detail.entry.status === 'running' ? props.detail.entry.plannedEpisodes : null,
+  ),
+);
+const signals = computed(() => (take.value ? signalPlots(take.value, scenario.value) : []));
+/** Without a scenario the plots count steps, while the clock still runs in seconds. */
+const perPlotUnit = computed(() => (scenario.value ? 1 : dt.value));
+const canReplay = computed(
+  () =>
+    props.detail.reference !== null && props.detail.summary.episodes.some(({ kind }) => kind === 'learning'),
+);
+
+function onKey(event: KeyboardEvent): void {
+  const stepBy = (steps: number): void => clock.seek((Math.round(clock.time / dt.value) + steps) * dt.value);
+  const actions: Partial<Record<string, () => void>> = {
+    ' ': () => clock.toggle(),
+    ArrowLeft: () => stepBy(-1),
+    ArrowRight: () => stepBy(1),
+    '[': () => choose(shown.value - 1),
+    ']': () => choose(shown.value + 1),
+  };
+  const action = actions[event.key];
+  const isTaken = (event.target as Element).closest(
+    event.key === ' ' ? 'input, select, textarea, dialog, button' : 'input, select, textarea, dialog',
+  );
+  if (!action || isTaken || event.metaKey || (event.altKey && !event.ctrlKey)) return;
+  event.preventDefault();
+  action();
+}
+addEventListener('keydown', onKey);
+onBeforeUnmount(() => removeEventListener('keydown', onKey));
+</script>
+
+<template>
+  <div class="split run">
+    <section class="panel player" aria-label="Playback">
+      <div class="row top">
+        <EpisodeStrip :summary="detail.summary" :chosen="replay ? 0 : shown" @choose="choose" />
+        <span class="grow" />
+        <AppButton v-if="canReplay" label="Replay best" icon="again" :action="replayBest" />
+      </div>
+      <ProblemNote v-if="problem" :problem />
+      <EpisodeScene
+        v-if="take?.actual.frames && scenario?.scene"
+        :scene="scenario.scene"
+        :frames="take.actual.frames"
+        :take
+        :step="clock.time / dt"
+      />
+      <EmptyState
+        v-else-if="run.episodeCount === 0"
+        title="No episode yet"
+        :hint="run.active ? 'The first one is on its way.' : 'Resume the run to make one.'"
+      />
+      <EmptyState
+        v-else-if="!scenario"
+        title="Choose this run's scenario"
+        hint="A folder of the original does not say what its robot looks like. Choose its scenario above."
+      />
+      <EmptyState
+        v-else-if="take"
+        title="Nothing to draw"
+        hint="Give the scenario a view to see the robot move. The plots work without one."
+      />
+      <span v-else class="grow" />
+      <div class="row transport">
+        <AppButton
+          :label="clock.playing ? 'Pause' : 'Play'"
+          :icon="clock.playing ? 'pause' : 'play'"
+          compact
+          :disabled="!take"
+          :action="() => clock.toggle()"
+        />
+        <input
+          class="grow"
+          type="range"
+          aria-label="Time"
+          min="0"
+          :max="duration"
+          :step="dt / 5"
+          :value="clock.time"
+          @input="clock.seek(($event.target as HTMLInputElement).valueAsNumber)"
+        />
+        <span class="time">{{ clock.time.toFixed(2) }} s</span>
+        <AppSelect
+          label="Speed"
+          :options="SPEEDS.map((speed) => `${speed}×`)"
+          :model-value="SPEEDS.indexOf(clock.speed)"
+          @update:model-value="clock.speed = SPEEDS[$event]"
+        />
+      </div>
+    </section>
+
+    <div class="stack">
+      <AppPlot
+        class="curve"
+        :spec="curve"
+        :marker="replay ? undefined : shown"
+        @pick="choose(Math.round($event))"
+      />
+      <div v-if="signals.length > 0" class="row">
+        <AppBadge v-if="replay" tone="accent"
+          >Replay of episode {{ replay.episode }}'s policy: return {{ formatReturn(replay.return) }}</AppBadge
+        >
+        <h2 v-else>Episode {{ episode?.number }}</h2>
+        <span class="grow" />
+        <PlotLegend :entries="legendOf(signals[0], theme.palette)" />
+      </div>
+      <div class="signals scroll grow">
+        <AppPlot
+          v-for="spec in signals"
+          :key="spec.title"
+          :spec
+          hide-legend
+          :marker="clock.time / perPlotUnit"
+          @pick="clock.seek($event * perPlotUnit)"
+        />
+      </div>
+    </div>
+  </div>
+</template>
+
+<style scoped>
+.run {
+  grid-template-columns: minmax(0, 10fr) minmax(0, 11fr);
+}
+.run > .stack {
+  gap: 6px;
+}
+.player {
+  display: flex;
+  flex-direction: column;
+  overflow: hidden;
+}
+.top {
+  flex: none;
+  min-height: 44px;
+  padding-right: 8px;
+  border-bottom: 1px solid var(--line);
+}
+.transport {
+  flex: none;
+  padding: 6px 8px;
+  border-top: 1px solid var(--line);
+}
+.time {
+  width: 48px;
+  text-align: right;
+}
+.curve {
+  flex: 0 0 max(190px, 32%);
+}
+.signals {
+  display: grid;
+  grid-template-columns: repeat(auto-fill, minmax(max(200px, 31%), 1fr));
+  grid-auto-rows: minmax(124px, 1fr);
+  gap: 6px;
+}
+</style>

@@ -1,0 +1,130 @@
+<script setup lang="ts">
+import { computed, ref, shallowRef } from 'vue';
+import { useRouter } from 'vue-router';
+import { problemOf, type Problem } from '../../../core/errors.ts';
+import type { SettingChoices, SettingField } from '../../../core/scenario/settings.ts';
+import type { ScenarioEntry } from '../../../lab/api/protocol.ts';
+import AppButton from '../../components/AppButton.vue';
+import AppSelect from '../../components/AppSelect.vue';
+import ProblemNote from '../../components/ProblemNote.vue';
+import { plantLabel } from '../../format.ts';
+import { useLab } from '../../stores/lab.ts';
+import { referenceOf, useScenarios } from '../../stores/scenarios.ts';
+import { commandLine, differences } from './command-line.ts';
+import SettingInput from './SettingInput.vue';
+
+const props = defineProps<{ entry: ScenarioEntry; recommended: NonNullable<ScenarioEntry['settings']> }>();
+
+const [lab, scenarios, router] = [useLab(), useScenarios(), useRouter()];
+const reference = computed(() => referenceOf(props.entry));
+const choices = computed(() => scenarios.changes[reference.value] ?? {});
+const changes = computed(() => differences(choices.value, props.recommended));
+const fields = computed(() => lab.info?.settingFields ?? []);
+const groups = computed(() => [...new Set(fields.value.map(({ group }) => group))]);
+const command = computed(() => commandLine(reference.value, changes.value, fields.value));
+const problem = shallowRef<Problem>();
+const starting = ref(false);
+
+function change(changed: SettingChoices | undefined): void {
+  scenarios.changes[reference.value] = changed && { ...choices.value, ...changed };
+  problem.value = undefined;
+}
+
+/** Only a scenario with a policy function of its own has a custom policy to offer. */
+function choicesOf(field: SettingField): string[] {
+  return field.choices.filter((choice) => choice !== 'custom' || props.recommended.policy === 'custom');
+}
+
+async function start(): Promise<void> {
+  starting.value = true;
+  try {
+    const folder = await lab.call('startRun', { scenario: reference.value, settings: changes.value });
+    await router.push({ name: 'run', query: { folder } });
+  } catch (error) {
+    problem.value = problemOf(error);
+  }
+  starting.value = false;
+}
+
+async function copyCommand(): Promise<void> {
+  await navigator.clipboard.writeText(command.value);
+  lab.notify({ text: 'The command is on the clipboard.' });
+}
+
+/** The browser cannot point at a wrong value inside a closed section. */
+function reveal({ target }: Event): void {
+  (target as Element).closest('details')?.setAttribute('open', '');
+}
+</script>
+
+<template>
+  <form class="form grow" aria-label="Settings" @submit.prevent="start" @invalid.capture="reveal">
+    <div class="scroll grow fields">
+      <details
+        v-for="(group, i) in groups"
+        :key="group"
+        :open="i === 0 || fields.some((field) => field.group === group && field.key in changes) || undefined"
+      >
+        <summary>{{ group }}</summary>
+        <SettingInput
+          v-for="field in fields.filter((each) => each.group === group)"
+          :key="field.key"
+          :field
+          :choices="choicesOf(field)"
+          :recommended="recommended[field.key]"
+          :model-value="choices[field.key]"
+          @update:model-value="change({ [field.key]: $event })"
+        />
+      </details>
+    </div>
+    <footer class="stack padded">
+      <ProblemNote v-if="problem" :problem />
+      <div class="row command">
+        <code class="grow" aria-label="The same from a terminal">{{ command }}</code>
+        <AppButton label="Copy the command" icon="copy" kind="quiet" compact :action="copyCommand" />
+      </div>
+      <div class="row">
+        <AppSelect label="Plant" :options="[plantLabel(entry.plant)]" :model-value="0" />
+        <span class="grow" />
+        <AppButton
+          v-if="Object.keys(changes).length > 0"
+          label="Reset"
+          kind="quiet"
+          :action="() => change(undefined)"
+        />
+        <AppButton label="Start learning" icon="play" kind="primary" submit :disabled="starting" />
+      </div>
+    </footer>
+  </form>
+</template>
+
+<style scoped>
+.form {
+  display: flex;
+  flex-direction: column;
+}
+.fields {
+  padding: 0 12px;
+}
+details + details {
+  border-top: 1px solid var(--grid);
+}
+summary {
+  padding: 7px 0;
+  font-weight: 600;
+  cursor: pointer;
+}
+footer {
+  flex: none;
+  gap: 8px;
+  border-top: 1px solid var(--line);
+}
+.command {
+  padding-left: 9px;
+  border-radius: var(--radius);
+  background: var(--page);
+}
+.command code {
+  padding: 5px 0;
+}
+</style>
