@@ -1,0 +1,157 @@
+import { mkdir, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { learn, openRun } from '../core/index.ts';
+import { ElectronStandIn, isPrevented } from '../testing/electron-stand-in.ts';
+import { slider } from '../testing/scenarios.ts';
+import { scratchFolder } from '../testing/scratch.ts';
+import { startApp } from './app.ts';
+import { createBridge } from './bridge.ts';
+
+const soon = (check) => vi.waitFor(check, { timeout: 120_000, interval: 50 });
+const PAGE = { url: 'droplab://lab/#/runs', parent: null };
+
+async function launch({ home, welcomed = true, displays } = {}) {
+  home ??= await scratchFolder();
+  const workspace = join(home, 'workspace');
+  await mkdir(workspace, { recursive: true });
+  if (welcomed)
+    await writeFile(join(workspace, 'lab.json'), JSON.stringify({ format: 1, welcomed, opened: [] }));
+  const electron = new ElectronStandIn(home);
+  electron.displays = displays ?? electron.displays;
+  await startApp(electron.api, ['droplab', '--no-zygote', '--workspace', workspace]);
+  const quit = async () => {
+    electron.user.button = 1;
+    electron.quit();
+    await soon(() => expect(electron.exitCode).toBe(0));
+  };
+  onTestFinished(quit);
+  const bridgeFor = (frame) =>
+    createBridge(electron.ipcRenderer(frame), { getPathForFile: (file) => file.path ?? '' });
+  const bridge = bridgeFor(PAGE);
+  const events = [];
+  bridge.onEvent((event) => events.push(event));
+  const call = async (name, args = {}) => JSON.parse(await bridge.call(name, args)).value;
+  return { electron, window: electron.windows[0], bridge, bridgeFor, call, events, home, quit };
+}
+
+test('the window is sandboxed, shows our own pages only, and is granted nothing', async () => {
+  const { electron, window } = await launch();
+  expect(window.options.webPreferences).toMatchObject({
+    sandbox: true,
+    contextIsolation: true,
+    nodeIntegration: false,
+    webSecurity: true,
+  });
+  expect(window.state).toMatchObject({ url: 'droplab://lab/', shown: true });
+  const page = await electron.serve({ url: 'droplab://lab/' });
+  expect(await page.text()).toContain('<div id="app">');
+  expect(page.headers.get('content-security-policy')).toContain("connect-src 'none'");
+  for (const url of ['droplab://lab/..%2fcli.js', 'droplab://other/'])
+    expect((await electron.serve({ url })).status).toBe(404);
+
+  const { webContents } = window;
+  expect(
+    ['https://example.org/', 'file:///a.html', 'droplab://lab.example/', 'droplab://lab/'].map((url) =>
+      isPrevented(webContents, 'will-navigate', { url }),
+    ),
+  ).toEqual([true, true, true, false]);
+  expect([
+    webContents.openHandler(),
+    isPrevented(webContents, 'will-attach-webview'),
+    electron.permits(null, 'media'),
+  ]).toEqual([{ action: 'deny' }, true, false]);
+  webContents.emit('render-process-gone', {}, { reason: 'crashed' });
+  expect(webContents.reloads).toBe(1);
+});
+
+test('IPC is refused from any frame but our own top one', async () => {
+  const { bridgeFor, call } = await launch();
+  expect(await call('listRuns')).toEqual([]);
+  for (const frame of [null, { url: 'https://example.org/', parent: null }, { ...PAGE, parent: {} }]) {
+    await expect(bridgeFor(frame).call('listRuns', {})).rejects.toThrow('refused');
+    await expect(bridgeFor(frame).openDropped([{ path: '/' }])).rejects.toThrow('refused');
+  }
+});
+
+test('a run opens by dialog, by drop and from a second instance; anything else is explained', async () => {
+  const { electron, window, bridge, call, events } = await launch();
+  const outside = await scratchFolder();
+  const folders = ['dialog', 'drop', 'second'].map((name) => join(outside, name));
+  for (const out of folders) await learn(slider, { out, episodes: 0 });
+  await call('describeLab');
+
+  electron.user.paths = [folders[0]];
+  await bridge.openDialog('run');
+  await bridge.openDropped([{ path: folders[1] }, { name: 'made by a script' }]);
+  window.state.minimised = true;
+  electron.events.emit('second-instance', {}, [], '', { paths: [folders[2]] });
+  await soon(() =>
+    expect(events.filter(({ type }) => type === 'opened').map(({ opened }) => opened.path)).toEqual(folders),
+  );
+  expect(window.state.minimised).toBe(false);
+  await call('revealRun', { folder: folders[0] });
+  expect(electron.revealed).toEqual([folders[0]]);
+
+  await bridge.openDropped([{ path: outside }]);
+  expect(electron.messages).toMatchObject([
+    { type: 'error', message: expect.stringContaining('is neither a run nor a scenario') },
+  ]);
+});
+
+test('a second instance leaves at once', async () => {
+  const electron = new ElectronStandIn(await scratchFolder(), false);
+  await startApp(electron.api, ['droplab']);
+  expect([electron.exitCode, electron.windows]).toEqual([0, []]);
+});
+
+test('the first start shows the planar arm, keeps the computer awake for it, and notifies at its end', async () => {
+  const { electron, window, call, events } = await launch({ welcomed: false });
+  window.state.focused = false;
+  await call('describeLab');
+  expect(events.find(({ type }) => type === 'opened').opened.path).toContain('planar-arm');
+  expect(electron.blockers.size).toBe(1);
+  await soon(() => expect(electron.notifications).toHaveLength(1));
+  expect(electron.notifications[0]).toMatchObject({
+    title: 'planar-arm has finished',
+    body: expect.stringContaining('Best return'),
+  });
+  expect([electron.blockers.size, window.state.progress]).toEqual([0, -1]);
+});
+
+test('quitting mid-run asks first, and then stops the run in good order', async () => {
+  const { electron, window, call, quit } = await launch();
+  const folder = await call('startRun', { scenario: 'cartpole', settings: { effort: 50, threads: 1 } });
+  expect(isPrevented(window, 'close')).toBe(true);
+  await soon(() => expect(electron.messages).toMatchObject([{ type: 'question' }]));
+  expect([electron.exitCode, (await openRun(folder)).status]).toEqual([undefined, 'running']);
+  await quit();
+  expect((await openRun(folder)).status).toBe('stopped');
+});
+
+test('the window comes back where it was, unless that display is gone', async () => {
+  const first = await launch();
+  const bounds = (first.window.bounds = { x: 1000, y: 50, width: 1111, height: 777 });
+  first.window.maximize();
+  await first.quit();
+  const second = await launch({ home: first.home });
+  expect([second.window.bounds, second.window.isMaximized()]).toEqual([bounds, true]);
+  await second.quit();
+  expect(
+    (await launch({ home: first.home, displays: [{ x: 0, y: 0, width: 1024, height: 768 }] })).window.options
+      .x,
+  ).toBeUndefined();
+});
+
+test('the menu reaches the page, with no shortcut used twice', async () => {
+  const { electron, bridge } = await launch();
+  const items = electron.menu.flatMap(({ submenu }) => submenu ?? []);
+  const commands = [];
+  const unsubscribe = bridge.onCommand((command) => commands.push(command));
+  items.find(({ label }) => label === 'Model').click();
+  unsubscribe();
+  items.find(({ label }) => label === 'Files').click();
+  expect(commands).toEqual(['model']);
+  const shortcuts = items.flatMap(({ accelerator }) => accelerator ?? []);
+  expect(new Set(shortcuts).size).toBe(shortcuts.length);
+});

@@ -1,0 +1,156 @@
+import { resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { z } from 'zod';
+import { problemOf } from '../core/errors.ts';
+import type { LabEvent, Opened } from '../lab/api/protocol.ts';
+import { Lab } from '../lab/lab.ts';
+import { LabLog } from '../lab/terminal/lab-log.ts';
+import { Workspace } from '../lab/workspace.ts';
+import { CHANNELS, ORIGIN } from './channels.ts';
+import type { AppWindow, ElectronApi } from './electron-api.ts';
+import { menuTemplate } from './menu.ts';
+import { guardQuitting } from './quitting.ts';
+import { watchRuns } from './run-watch.ts';
+import { declareScheme, requireTrusted, secureSession } from './security.ts';
+import { bringForward, createWindow } from './window.ts';
+
+const APP_ID = 'org.droplab.app';
+
+/** Starts the desktop app. `argv` is the process's own. */
+export async function startApp(electron: ElectronApi, argv: readonly string[]): Promise<void> {
+  const { app } = electron;
+  // Chromium's own switches pass through here too. Unpackaged, the first argument is the app's folder.
+  const { values, positionals } = parseArgs({
+    args: argv.slice(app.isPackaged ? 1 : 2),
+    options: { workspace: { type: 'string' } },
+    strict: false,
+    allowPositionals: true,
+  });
+  const paths = positionals.map((path) => resolve(path));
+  if (!app.requestSingleInstanceLock({ paths })) {
+    app.quit();
+    return;
+  }
+  if (process.platform === 'win32') app.setAppUserModelId(APP_ID);
+  declareScheme(electron);
+
+  const root = typeof values.workspace === 'string' ? values.workspace : undefined;
+  const ready = app
+    .whenReady()
+    .then(() => DesktopApp.start(electron, new Workspace(root, app.getPath('documents'))));
+  const open = (opened: readonly string[]): void =>
+    void ready.then((desktop) => desktop.open(opened)).catch(() => undefined);
+  app.on('second-instance', (_event, _argv, _folder, data) =>
+    open(z.object({ paths: z.array(z.string()) }).safeParse(data).data?.paths ?? []),
+  );
+  // macOS sends this for a drop on the Dock icon, possibly before the app is ready.
+  app.on('open-file', (event, path) => {
+    event.preventDefault();
+    open([path]);
+  });
+
+  try {
+    const desktop = await ready;
+    await desktop.open(paths);
+    await desktop.welcome();
+  } catch (error) {
+    await showProblem(electron, error);
+    app.exit(1);
+  }
+}
+
+async function showProblem({ dialog }: ElectronApi, error: unknown): Promise<void> {
+  const { place, cause, remedy } = problemOf(error);
+  await dialog.showMessageBox({
+    type: 'error',
+    message: place ? `${place}: ${cause}` : cause,
+    detail: remedy ?? '',
+  });
+}
+
+/** Joins one window to one lab. */
+class DesktopApp {
+  /** What was opened before the page was listening. Null once it is. */
+  private unseen: LabEvent[] | null = [];
+
+  private constructor(
+    private readonly electron: ElectronApi,
+    private readonly lab: Lab,
+    private readonly window: AppWindow,
+  ) {}
+
+  static async start(electron: ElectronApi, workspace: Workspace): Promise<DesktopApp> {
+    const log = new LabLog();
+    const reveal = (folder: string): void => electron.shell.showItemInFolder(folder);
+    const lab = await Lab.open(workspace, { desktop: { reveal }, onRunEvent: log.onRunEvent });
+    lab.subscribe(log.onLabEvent);
+    secureSession(electron);
+    const desktop = new DesktopApp(electron, lab, await createWindow(electron));
+    desktop.connect();
+    await desktop.window.loadURL(`${ORIGIN}/`);
+    return desktop;
+  }
+
+  async open(paths: readonly string[]): Promise<void> {
+    bringForward(this.window);
+    for (const path of paths)
+      await this.lab.openPath(path).catch((error: unknown) => showProblem(this.electron, error));
+  }
+
+  welcome(): Promise<void> {
+    return this.lab.welcome().catch((error: unknown) => showProblem(this.electron, error));
+  }
+
+  private connect(): void {
+    const { electron, lab, window } = this;
+    const handle = (channel: string, handler: (...args: unknown[]) => Promise<unknown>): void =>
+      electron.ipcMain.handle(channel, (event, ...args: unknown[]) => {
+        requireTrusted(event, window);
+        return handler(...args);
+      });
+    handle(CHANNELS.call, (method, args) => {
+      for (const event of this.unseen ?? []) this.send(CHANNELS.event, event);
+      this.unseen = null;
+      return lab.call(method, args);
+    });
+    handle(CHANNELS.openDialog, (kind) => this.askAndOpen(z.enum(['run', 'scenario']).parse(kind)));
+    handle(CHANNELS.openDropped, (paths) => this.open(z.array(z.string()).max(100).parse(paths)));
+
+    lab.subscribe((event) => {
+      if (event.type === 'opened' && this.unseen) this.unseen.push(event);
+      else this.send(CHANNELS.event, event);
+    });
+    lab.subscribe(watchRuns(electron, window, (folder) => void this.open([folder])));
+    guardQuitting(electron, window, lab);
+
+    const template = menuTemplate(
+      {
+        send: (command) => this.send(CHANNELS.command, command),
+        open: (kind) => void this.askAndOpen(kind),
+        showWorkspace: () => electron.shell.showItemInFolder(lab.root),
+        stopRuns: () => void lab.stopRuns(),
+      },
+      { isMac: process.platform === 'darwin', isPackaged: electron.app.isPackaged },
+    );
+    electron.Menu.setApplicationMenu(electron.Menu.buildFromTemplate(template));
+  }
+
+  private send(channel: string, message: unknown): void {
+    if (!this.window.isDestroyed()) this.window.webContents.send(channel, message);
+  }
+
+  /** Windows and Linux have no dialog that takes both files and folders. */
+  private async askAndOpen(kind: Opened['kind']): Promise<void> {
+    const { filePaths } = await this.electron.dialog.showOpenDialog(
+      this.window,
+      kind === 'run'
+        ? { title: 'Open a run', properties: ['openDirectory', 'multiSelections'] }
+        : {
+            title: 'Open a scenario',
+            properties: ['openFile'],
+            filters: [{ name: 'Scenarios', extensions: ['ts', 'js', 'mts', 'mjs'] }],
+          },
+    );
+    await this.open(filePaths);
+  }
+}

@@ -1,0 +1,56 @@
+import type { MenuItemConstructorOptions } from 'electron';
+import type { MenuCommand, Opened } from '../lab/api/protocol.ts';
+
+export interface MenuActions {
+  send(command: MenuCommand): void;
+  open(kind: Opened['kind']): void;
+  showWorkspace(): void;
+  stopRuns(): void;
+}
+
+const VIEWS = { Scenarios: 'scenarios', Runs: 'runs', Run: 'run', Model: 'model', Files: 'files' } as const;
+
+export function menuTemplate(
+  actions: MenuActions,
+  { isMac, isPackaged }: { isMac: boolean; isPackaged: boolean },
+): MenuItemConstructorOptions[] {
+  const separator = { type: 'separator' } as const;
+  const views = Object.entries(VIEWS).map(([label, view], i) => ({
+    label,
+    accelerator: `CmdOrCtrl+${i + 1}`,
+    click: () => actions.send(view),
+  }));
+  return [
+    ...(isMac ? [{ role: 'appMenu' } as const] : []),
+    {
+      label: '&File',
+      submenu: [
+        { label: 'New Scenario…', accelerator: 'CmdOrCtrl+N', click: () => actions.send('new-scenario') },
+        { label: 'Open Run…', accelerator: 'CmdOrCtrl+O', click: () => actions.open('run') },
+        { label: 'Open Scenario…', accelerator: 'CmdOrCtrl+Shift+O', click: () => actions.open('scenario') },
+        { label: 'Show Workspace', click: () => actions.showWorkspace() },
+        separator,
+        { label: 'Stop All Runs', accelerator: 'CmdOrCtrl+.', click: () => actions.stopRuns() },
+        separator,
+        { role: isMac ? 'close' : 'quit' },
+      ],
+    },
+    { role: 'editMenu' },
+    {
+      label: '&View',
+      submenu: [
+        ...views,
+        separator,
+        { label: 'Switch Theme', click: () => actions.send('toggle-theme') },
+        { role: 'resetZoom' },
+        { role: 'zoomIn' },
+        { role: 'zoomOut' },
+        { role: 'togglefullscreen' },
+        separator,
+        { role: 'reload' },
+        ...(isPackaged ? [] : [{ role: 'toggleDevTools' } as const]),
+      ],
+    },
+    { role: 'windowMenu' },
+  ];
+}

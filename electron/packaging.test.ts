@@ -1,0 +1,65 @@
+import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { packageFile } from '../core/package-files.ts';
+import { startProgram } from '../testing/cli.ts';
+import { writeSlider } from '../testing/scenarios.ts';
+import { scratchFolder } from '../testing/scratch.ts';
+
+test.skipIf(process.platform !== 'linux')(
+  'the packed app holds all that its threads, kernels and pages need',
+  async () => {
+    const home = await scratchFolder();
+    const standIn = join(home, 'electron');
+    await mkdir(join(standIn, 'resources'), { recursive: true });
+    await writeFile(join(standIn, 'electron'), '#!/bin/sh\n', { mode: 0o755 });
+    await writeFile(join(standIn, 'version'), '0.0.0');
+    // Fuses are bits in the real binary, which the stand-in lacks.
+    const config = (await readFile(packageFile('electron-builder.yml'), 'utf8')).replace(
+      /^electronFuses:\n( .*\n)+/m,
+      '',
+    );
+    await writeFile(join(home, 'builder.yml'), config);
+    const options = [
+      '--linux',
+      '--dir',
+      '--publish',
+      'never',
+      '--config',
+      join(home, 'builder.yml'),
+      `-c.electronDist=${standIn}`,
+      `-c.directories.output=${join(home, 'out')}`,
+    ];
+    const built = await startProgram(packageFile(), process.execPath, [
+      packageFile('node_modules', 'electron-builder', 'cli.js'),
+      ...options,
+    ]).finished;
+    expect(built.status, built.stdout + built.stderr).toBe(0);
+
+    const [platform] = (await readdir(join(home, 'out'))).filter((name) => name.endsWith('unpacked'));
+    const app = join(home, 'out', platform, 'resources', 'app.asar.unpacked');
+    const { main } = JSON.parse(await readFile(join(app, 'package.json'), 'utf8'));
+    const files = await readdir(app, { recursive: true });
+    expect(files).toEqual(
+      expect.arrayContaining([main, 'dist/preload.cjs', 'electron/icon.png', 'scenarios/templates/ode.ts']),
+    );
+    expect(files.filter((name) => /^node_modules\/(vue|@babylonjs|electron)$/.test(name))).toEqual([]);
+    expect((await readFile(join(app, 'dist', 'preload.cjs'), 'utf8')).match(/require\(.*?\)/g)).toEqual([
+      'require("electron")',
+    ]);
+
+    const packed = (...args) => startProgram(home, process.execPath, [join(app, 'dist', 'cli.js'), ...args]);
+    const { stdout, stderr } = await packed(
+      'run',
+      await writeSlider(home),
+      '--seed',
+      1,
+      '--threads',
+      2,
+      '--json',
+    ).finished;
+    expect(JSON.parse(stdout), stderr).toMatchObject({ solved: true });
+    const [url] = await packed('serve', '--port', 0).saying(/http:\S+/);
+    expect(await (await fetch(url)).text()).toContain('<div id="app">');
+  },
+);

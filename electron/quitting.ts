@@ -1,0 +1,40 @@
+import type { Lab } from '../lab/lab.ts';
+import type { AppWindow, ElectronApi } from './electron-api.ts';
+import { rememberWindow } from './window.ts';
+
+/** Closing the window quits. Runs under way are asked about, and stopped in good order before the process ends. */
+export function guardQuitting(electron: ElectronApi, window: AppWindow, lab: Lab): void {
+  let state: 'open' | 'asking' | 'closed' = 'open';
+
+  async function mayQuit(): Promise<boolean> {
+    if (!lab.isBusy) return true;
+    const { response } = await electron.dialog.showMessageBox(window, {
+      type: 'question',
+      message: 'A run is under way. Stop it and quit?',
+      detail: 'Its finished episodes are kept, and you can resume it later.',
+      buttons: ['Keep Running', 'Stop and Quit'],
+      defaultId: 0,
+      cancelId: 0,
+    });
+    return response === 1;
+  }
+
+  async function quit(): Promise<void> {
+    state = 'asking';
+    if (!(await mayQuit())) {
+      state = 'open';
+      return;
+    }
+    await Promise.allSettled([rememberWindow(electron, window), lab.close()]);
+    state = 'closed';
+    electron.app.quit();
+  }
+
+  const intercept = (event: { preventDefault(): void }): void => {
+    if (state === 'closed') return;
+    event.preventDefault();
+    if (state === 'open') void quit();
+  };
+  window.on('close', intercept);
+  electron.app.on('before-quit', intercept);
+}

@@ -1,0 +1,41 @@
+import type { IpcMainInvokeEvent } from 'electron';
+import { rendererPage } from '../lab/pages.ts';
+import { ORIGIN, SCHEME } from './channels.ts';
+import type { AppWindow, ElectronApi } from './electron-api.ts';
+
+function isOwn(url: string): boolean {
+  return url.startsWith(`${ORIGIN}/`);
+}
+
+/** Must run before the app is ready. */
+export function declareScheme({ protocol, app }: ElectronApi): void {
+  protocol.registerSchemesAsPrivileged([
+    { scheme: SCHEME, privileges: { standard: true, secure: true, supportFetchAPI: true } },
+  ]);
+  app.on('web-contents-created', (_event, contents) => {
+    contents.setWindowOpenHandler(() => ({ action: 'deny' }));
+    contents.on('will-attach-webview', (event) => event.preventDefault());
+    contents.on('will-navigate', (event) => {
+      if (!isOwn(event.url)) event.preventDefault();
+    });
+  });
+}
+
+/** Serves the renderer from our own scheme, and grants it nothing but copying text. */
+export function secureSession({ protocol, session }: ElectronApi): void {
+  protocol.handle(SCHEME, async ({ url }) => {
+    const { body, status, headers } = await rendererPage(isOwn(url) ? new URL(url).pathname : '');
+    return new Response(body, { status, headers });
+  });
+  const isGranted = (permission: string): boolean => permission === 'clipboard-sanitized-write';
+  session.defaultSession.setPermissionRequestHandler((_contents, permission, answer) =>
+    answer(isGranted(permission)),
+  );
+  session.defaultSession.setPermissionCheckHandler((_contents, permission) => isGranted(permission));
+}
+
+/** Only the top frame of our own window, showing our own page, may use IPC. */
+export function requireTrusted({ sender, senderFrame }: IpcMainInvokeEvent, window: AppWindow): void {
+  if (sender !== window.webContents || senderFrame?.parent !== null || !isOwn(senderFrame.url))
+    throw new Error("refused: not the lab's page");
+}
