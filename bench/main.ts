@@ -2,8 +2,9 @@
 import { availableParallelism, cpus } from 'node:os';
 import { Argument, Command } from 'commander';
 import { numberArgument } from '../cli/flags.ts';
-import { formatTable } from '../cli/output.ts';
+import { formatTable } from '../lab/terminal/output.ts';
 import type { BenchOptions, Figure, Part } from './figure.ts';
+import { lab } from './parts/lab.ts';
 import { cartpole, pendulum, planarArm } from './parts/learning.ts';
 import { accuracy, fit, rollouts } from './parts/model.ts';
 import { large, memory, threads } from './parts/scaling.ts';
@@ -18,6 +19,7 @@ const PARTS: Record<string, Part> = {
   'planar-arm': planarArm,
   pendulum,
   cartpole,
+  lab,
 };
 
 function row({ name, value, target }: Figure): string[] {
