@@ -5,7 +5,7 @@ import { numberArgument } from '../cli/flags.ts';
 import { formatTable } from '../lab/terminal/output.ts';
 import type { BenchOptions, Figure, Part } from './figure.ts';
 import { lab } from './parts/lab.ts';
-import { cartpole, pendulum, planarArm } from './parts/learning.ts';
+import { cartpole, pendulum, planarArm, reacher, simpleArm } from './parts/learning.ts';
 import { accuracy, fit, rollouts } from './parts/model.ts';
 import { large, memory, threads } from './parts/scaling.ts';
 
@@ -19,6 +19,8 @@ const PARTS: Record<string, Part> = {
   'planar-arm': planarArm,
   pendulum,
   cartpole,
+  reacher2d: reacher,
+  'simple-arm': simpleArm,
   lab,
 };
 

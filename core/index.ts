@@ -29,5 +29,42 @@ export type { Replay, ReplayOptions } from './runs/replay.ts';
 export { predict } from './runs/predict.ts';
 export type { Predictions } from './runs/predict.ts';
 
+export { loadRobot, loadRobots, parseRobot } from './robot/load.ts';
+export type { LoadOptions } from './robot/load.ts';
+export type { Actuator, Dof, Geometry, Joint, JointType, Link, Robot } from './robot/model/robot.ts';
+export { buildRobot, floor, rigidBody } from './robot/model/build.ts';
+export type { JointSpec, LinkSpec, ShapeSpec } from './robot/model/build.ts';
+export {
+  changeJoint,
+  cloneRobot,
+  copySubtree,
+  extractSubtree,
+  mergeRobots,
+  moveSubtree,
+  removeSubtree,
+  splitRobot,
+  withBase,
+  withBaseLink,
+  withBasePose,
+  withFrame,
+  withPrefix,
+} from './robot/model/edit.ts';
+export type { JointValues } from './robot/model/lookup.ts';
+export { reviewRobot } from './robot/model/review.ts';
+export { RobotState } from './robot/dynamics/robot-state.ts';
+export type { StateOptions, TwistKind } from './robot/dynamics/kinematics.ts';
+export { SelfDistances } from './robot/dynamics/distances.ts';
+export type { Nearness } from './robot/dynamics/distances.ts';
+export { baseVelocity, wheelSpeeds } from './robot/dynamics/mobile-base.ts';
+export type { Pose } from './math/pose.ts';
+export type { Quaternion, Vector3 } from './math/rotations.ts';
+
+export { World } from './sim/mujoco/world.ts';
+export type { Contact, WorldOptions } from './sim/mujoco/world.ts';
+export type { MemberOptions } from './sim/mujoco/members.ts';
+export type { SimulatedRobot } from './sim/mujoco/simulated-robot.ts';
+export { simulate } from './sim/simulate.ts';
+export type { JointState, SimulateOptions } from './sim/simulate.ts';
+
 export { DroplabError } from './errors.ts';
 export type { Problem } from './errors.ts';

@@ -12,5 +12,11 @@ export const LIMITS = {
   population: 4_096,
   threads: 256,
   fileBytes: 256 * 2 ** 20,
+  /** Of a robot file: its text, how deep its elements nest, and how many there are after xacro's expansion. */
+  xmlBytes: 32 * 2 ** 20,
+  xmlDepth: 400,
+  xmlElements: 300_000,
+  links: 2_000,
+  meshTriangles: 5_000_000,
   tableRows: 1_000_000,
 } as const;

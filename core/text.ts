@@ -3,6 +3,11 @@ export function count(amount: number, noun: string, plural = `${noun}s`): string
   return `${amount.toLocaleString('en')} ${amount === 1 ? noun : plural}`;
 }
 
+/** Names to choose from, cut short if there are very many. */
+export function listed(names: readonly string[]): string {
+  return `${names.slice(0, 40).join(', ') || 'none'}${names.length > 40 ? ', …' : ''}`;
+}
+
 /** A value as it should appear in a message: short, and with NaN and undefined spelt out. */
 export function shown(value: unknown): string {
   if (value instanceof Promise) return 'a promise';

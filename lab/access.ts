@@ -2,12 +2,12 @@ import { realpath } from 'node:fs/promises';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { z } from 'zod';
 import { badInput } from '../core/errors.ts';
-import { listFolder, makeFolder, onFile, pathKind, writeAtomically } from '../core/io/files.ts';
+import { isInside, listFolder, makeFolder, onFile, pathKind, writeAtomically } from '../core/io/files.ts';
 import { readChecked } from '../core/io/text.ts';
 import { isOriginalRun } from '../core/runs/blackdrops/read-run.ts';
 import { MANIFEST_FILE } from '../core/runs/manifest.ts';
 import { findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
-import { isInside, placeOf, type RunPlace } from './reading/places.ts';
+import { placeOf, type RunPlace } from './reading/places.ts';
 
 const openedSchema = z.object({ kind: z.enum(['run', 'scenario']), path: z.string() });
 const memorySchema = z.looseObject({

@@ -1,6 +1,6 @@
 // Builds the parts of dist/ that are named, or all of them.
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { bundle } from './bundle.mjs';
@@ -31,6 +31,12 @@ const BUILDERS = {
       ...Object.fromEntries(scenarios.map((name) => [`scenarios/${name}`, `scenarios/${name}/scenario.ts`])),
     };
     await bundle(entries, 'dist');
+    // A scenario finds its robot beside itself, in the source and in dist/ alike.
+    for (const name of scenarios) {
+      for (const file of readdirSync(join(root, 'scenarios', name)).filter((each) => !each.endsWith('.ts'))) {
+        copyFileSync(join(root, 'scenarios', name, file), join(root, 'dist', 'scenarios', file));
+      }
+    }
     // A sandboxed preload cannot import: it must be one CommonJS file.
     await bundle({ preload: 'electron/preload.ts' }, 'dist', {
       format: 'cjs',

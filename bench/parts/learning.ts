@@ -101,6 +101,27 @@ function simpleTask(task: Task): Part {
   };
 }
 
+const DART_TUTORIAL_FLAGS = ['-n', '10', '-m', '-1', '-e', '1', '-r', '1', '-b', '1', '-u', '-s'];
+
+export const reacher: Part = async (options) => {
+  const outcome = await solveSeeds(
+    { scenario: 'reacher2d', flags: DART_TUTORIAL_FLAGS, episodes: 15, seeds: 10, share: 0.9 },
+    options,
+  );
+  return [
+    ...outcome.figures,
+    plain('median solving episode', outcome.episode),
+    atMost('median CPU time to solve', outcome.cpuSeconds, 60, 's'),
+  ];
+};
+
+/** Without a peer: the original's arm needs DART. */
+export const simpleArm: Part = (options) =>
+  simpleTask({ scenario: 'simple-arm', flags: [], episodes: 7, seeds: 10, share: 0.9 })({
+    ...options,
+    peer: undefined,
+  });
+
 export const pendulum = simpleTask({ scenario: 'pendulum', flags: [], episodes: 4, seeds: 20, share: 0.95 });
 export const planarArm = simpleTask({
   scenario: 'planar-arm',

@@ -1,4 +1,4 @@
-import type { Quaternion, Vector3 } from './rotations.ts';
+import { conjugate, normalised, scaled3, toQuaternion, type Quaternion, type Vector3 } from './rotations.ts';
 
 export interface Pose {
   position: Vector3;
@@ -6,6 +6,22 @@ export interface Pose {
 }
 
 export const IDENTITY_POSE: Pose = { position: [0, 0, 0], rotation: [1, 0, 0, 0] };
+
+/** A pose from a position and a rotation in either form, each of which may be left out. */
+export function poseOf({
+  position = [0, 0, 0],
+  rotation,
+}: {
+  position?: Vector3 | undefined;
+  rotation?: Vector3 | Quaternion | undefined;
+}): Pose {
+  return { position, rotation: normalised(toQuaternion(rotation)) };
+}
+
+export function invert({ position, rotation }: Pose): Pose {
+  const back = conjugate(rotation);
+  return { position: rotate(back, scaled3(position, -1)), rotation: back };
+}
 
 export function cross(a: Vector3, b: Vector3): Vector3 {
   return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];

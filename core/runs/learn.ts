@@ -14,6 +14,7 @@ import {
   type Settings,
 } from '../scenario/settings.ts';
 import { MANIFEST_FILE, RUN_FORMAT, type Manifest } from './manifest.ts';
+import { writeMeshes } from './mesh-file.ts';
 import { openRun, type Run } from './open-run.ts';
 import { RunWriter } from './run-writer.ts';
 import {
@@ -149,6 +150,7 @@ async function drive(
   const { folder } = writer;
   try {
     await writer.update({ ...changes, status: 'running', problem: null });
+    await writeMeshes(folder, scenario.definition.view?.meshes);
     onEvent?.({ type: 'started', folder, manifest: writer.manifest });
     await runLoop(scenario, writer.manifest.settings, {
       episodes: [...writer.episodes],

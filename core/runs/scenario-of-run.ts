@@ -57,7 +57,10 @@ export async function recogniseScenario(episodes: readonly Episode[]): Promise<S
     const scenario = await loadScenario(name);
     const { target } = scenario.drawStart(0);
     const steps = episodes
-      .filter((episode) => fitsEpisode(scenario.description, episode))
+      .filter(
+        (episode) =>
+          fitsEpisode(scenario.description, episode) && episode.actions.length === scenario.description.steps,
+      )
       .flatMap(({ states, actions, rewards }) =>
         actions.slice(0, rewards.length).map((action, step) => {
           const reward = scenario.definition.reward(

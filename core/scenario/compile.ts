@@ -16,7 +16,11 @@ export function compileScenario(candidate: unknown, source?: ScenarioSource): Sc
     place: (path) => (path.length > 0 ? `${hooks.place(path[0])}: ${path.join('.')}` : hooks.place('')),
     remedy: 'docs/scenarios.md describes every key, and `droplab new` writes a working example.',
   });
-  const definition = candidate as ScenarioDefinition;
+  const given = candidate as ScenarioDefinition;
+  const definition = {
+    ...given,
+    view: given.view ?? (typeof given.plant === 'function' ? given.plant.view : undefined),
+  };
   checkNames(definition, hooks);
   const outline = new Scenario(definition, describeOutline(definition, hooks), hooks, source);
   const scenario = new Scenario(

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { LIMITS } from '../limits.ts';
-import { sceneSchema } from './scene.ts';
+import { meshesSchema, sceneSchema } from './scene.ts';
 import { choicesSchema } from './settings.ts';
 
 const isFunction = (value: unknown): boolean => typeof value === 'function';
@@ -93,5 +93,5 @@ export const definitionSchema = z.strictObject({
     .optional(),
   settings: choicesSchema.optional(),
   solvedAt: z.number().optional(),
-  view: sceneSchema.extend({ poses: hook }).optional(),
+  view: sceneSchema.extend({ poses: hook, meshes: meshesSchema.optional() }).optional(),
 });

@@ -1,7 +1,7 @@
 import type { Random } from '../math/random.ts';
 import type { Vector } from '../math/vectors.ts';
 import type { Plant, PlantFactory } from './plant.ts';
-import type { Placement, Scene } from './scene.ts';
+import type { Meshes, Placement, Scene } from './scene.ts';
 import type { PolicyKind, SettingChoices } from './settings.ts';
 
 /** Where an episode or a rollout stands. */
@@ -40,6 +40,7 @@ export interface LearnedReward<Target = unknown> {
 }
 
 export interface View<Target = unknown> extends Scene {
+  meshes?: Meshes;
   /** The bodies that move, by name, each placed in its parent's frame. */
   poses(state: Vector, info: StepInfo<Target>): Record<string, Placement>;
 }

@@ -15,7 +15,9 @@ export function isScenarioFile(path: string): boolean {
 }
 
 export async function builtInScenarioNames(): Promise<string[]> {
-  return (await listFolder(packageFile('dist', 'scenarios'))).map((file) => file.replace(/\.js$/, '')).sort();
+  return (await listFolder(packageFile('dist', 'scenarios')))
+    .flatMap((file) => /^(.*)\.js$/.exec(file)?.[1] ?? [])
+    .sort();
 }
 
 /** The built-in scenario that a name means. The original's `planar_arm` is our `planar-arm`. */

@@ -1,5 +1,6 @@
 import type { Random } from '../math/random.ts';
 import type { Vector } from '../math/vectors.ts';
+import type { View } from './definition.ts';
 
 export type Awaitable<Value> = Value | Promise<Value>;
 
@@ -33,4 +34,6 @@ export interface PlantFactory {
   (): Awaitable<Plant>;
   /** What run folders record as the plant; `custom` if left out. */
   kind?: string;
+  /** Used if the scenario has no view of its own. */
+  view?: View;
 }

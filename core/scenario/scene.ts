@@ -25,7 +25,20 @@ const shapeSchema = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('box'), size: vector3, ...appearance }),
   z.strictObject({ kind: z.literal('sphere'), radius: length, ...appearance }),
   z.strictObject({ kind: z.literal('cylinder'), radius: length, length, ...appearance }),
-  z.strictObject({ kind: z.literal('capsule'), radius: length, length, ...appearance }),
+  z.strictObject({
+    kind: z.literal('capsule'),
+    radius: length,
+    length: z.number().nonnegative(),
+    ...appearance,
+  }),
+  z.strictObject({ kind: z.literal('ellipsoid'), size: vector3, ...appearance }),
+  /** `mesh` is a key of the view's meshes. `outline` has a few of its outermost points, for sizing and sketching. */
+  z.strictObject({
+    kind: z.literal('mesh'),
+    mesh: z.string(),
+    outline: z.array(vector3).min(1).max(64).readonly(),
+    ...appearance,
+  }),
 ]);
 
 const bodySchema = z.strictObject({
@@ -43,9 +56,13 @@ export const sceneSchema = z.strictObject({
   camera: z.strictObject({ position: vector3, target: vector3 }).optional(),
 });
 
+/** Kept apart from the scene, which stays small. In base64: float32 x, y, z per vertex; three uint32 per triangle. */
+export const meshesSchema = z.record(z.string(), z.object({ positions: z.string(), triangles: z.string() }));
+
 export const placementsSchema = z.record(z.string(), z.strictObject(placement));
 
 export type Shape = z.output<typeof shapeSchema>;
+export type Meshes = z.output<typeof meshesSchema>;
 export type Body = z.output<typeof bodySchema>;
 export type Scene = z.output<typeof sceneSchema>;
 export type Placement = Pick<Body, 'position' | 'rotation'>;

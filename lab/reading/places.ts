@@ -1,19 +1,14 @@
 import { createHash } from 'node:crypto';
 import { readdir, realpath } from 'node:fs/promises';
-import { isAbsolute, join, relative, sep } from 'node:path';
+import { join } from 'node:path';
 import { badInput } from '../../core/errors.ts';
-import { onFile } from '../../core/io/files.ts';
+import { isInside, onFile } from '../../core/io/files.ts';
 
 /** A run folder, and where the lab keeps what it adds to it. */
 export interface RunPlace {
   folder: string;
   /** The folder itself for a run in the workspace. Others are never written to, so theirs is in the workspace. */
   extras: string;
-}
-
-export function isInside(path: string, root: string): boolean {
-  const way = relative(root, path);
-  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
 }
 
 /** Both paths are real ones, without links. */

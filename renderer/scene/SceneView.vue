@@ -2,7 +2,7 @@
 import { computed, onBeforeUnmount, onMounted, ref, shallowRef, useTemplateRef, watch } from 'vue';
 import type { Vector3 } from '../../core/math/rotations.ts';
 import { norm, subtract } from '../../core/math/vectors.ts';
-import type { Scene } from '../../core/scenario/scene.ts';
+import type { Meshes, Scene } from '../../core/scenario/scene.ts';
 import AppButton from '../components/AppButton.vue';
 import { useSize } from '../components/use-size.ts';
 import { useTheme } from '../stores/theme.ts';
@@ -11,7 +11,13 @@ import SceneSketch from './SceneSketch.vue';
 import type { Stage } from './stage.ts';
 import { hasWebGl } from './webgl.ts';
 
-const props = defineProps<{ scene: Scene; moment: Moment; framing: Framing; label: string }>();
+const props = defineProps<{
+  scene: Scene;
+  meshes?: Meshes | undefined;
+  moment: Moment;
+  framing: Framing;
+  label: string;
+}>();
 
 /** The tip may stray this share of the camera's distance from the target before the camera goes with it. */
 const LEASH = 0.3;
@@ -41,15 +47,14 @@ onMounted(async () => {
 });
 onBeforeUnmount(() => stage.value?.giveBack());
 
-// Each refresh of a run brings equal data in new objects, which must not reset the camera.
+// Each refresh of a run brings equal data in new objects, which need not be built again.
 const sceneKey = computed(() => JSON.stringify(props.scene));
-watch([stage, sceneKey, () => theme.palette], () =>
-  stage.value?.setScene(props.scene, props.framing, theme.palette),
-);
+const looks = [stage, sceneKey, () => props.meshes, () => theme.palette] as const;
+watch(looks, () => stage.value?.setScene(props.scene, props.meshes ?? {}, props.framing, theme.palette));
 watch(drift, ([x, y], [lastX, lastY]) => stage.value?.shift([x - lastX, y - lastY, 0]));
-watch([stage, sceneKey], () => stage.value?.frame(followed.value), { flush: 'post' });
+watch(stage, () => stage.value?.frame(followed.value), { flush: 'post' });
 watch(
-  [stage, () => props.moment, sceneKey, () => theme.palette],
+  [...looks, () => props.moment],
   () => {
     drawn.value = false;
     stage.value?.show(props.moment);

@@ -6,12 +6,13 @@ import { CreateBox } from '@babylonjs/core/Meshes/Builders/boxBuilder.js';
 import { CreateCapsule } from '@babylonjs/core/Meshes/Builders/capsuleBuilder.js';
 import { CreateCylinder } from '@babylonjs/core/Meshes/Builders/cylinderBuilder.js';
 import { CreateSphere } from '@babylonjs/core/Meshes/Builders/sphereBuilder.js';
-import type { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+import { Mesh } from '@babylonjs/core/Meshes/mesh.js';
+import { VertexData } from '@babylonjs/core/Meshes/mesh.vertexData.js';
 import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import type { Scene as World } from '@babylonjs/core/scene.js';
-import { compose, IDENTITY_POSE, type Pose } from '../../core/math/pose.ts';
-import type { Body, Shape } from '../../core/scenario/scene.ts';
-import { DEFAULT_COLOR, GOAL_COLOR, poseOf } from './poses.ts';
+import { compose, IDENTITY_POSE, poseOf, type Pose } from '../../core/math/pose.ts';
+import type { Body, Meshes, Shape } from '../../core/scenario/scene.ts';
+import { DEFAULT_COLOR, GOAL_COLOR } from './poses.ts';
 
 /** Babylon's cylinders and capsules lie along y, and ours along z. */
 const Y_TO_Z: Pose = { position: [0, 0, 0], rotation: [Math.SQRT1_2, Math.SQRT1_2, 0, 0] };
@@ -26,11 +27,37 @@ export function matte(world: World, color: string, opacity: number): Material {
   material.diffuseColor = Color3.FromHexString(color);
   material.specularColor.set(0.12, 0.12, 0.12);
   material.alpha = opacity;
+  material.backFaceCulling = opacity < 1;
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- it inherits through a mixin
   return material;
 }
 
-function meshOf(shape: Shape, world: World): Mesh {
+function bytesOf(base64: string): ArrayBuffer {
+  const text = atob(base64);
+  return new Uint8Array(text.length).map((_, i) => text.charCodeAt(i)).buffer;
+}
+
+/** Without normals, Babylon shades each face flat, whichever way it winds. That suits machined parts. */
+function triangleMesh(data: Meshes[string] | undefined, world: World): Mesh {
+  const mesh = new Mesh('mesh', world);
+  if (data)
+    Object.assign(new VertexData(), {
+      positions: new Float32Array(bytesOf(data.positions)),
+      indices: new Uint32Array(bytesOf(data.triangles)),
+    }).applyToMesh(mesh);
+  return mesh;
+}
+
+function meshOf(shape: Shape, meshes: Meshes, world: World): Mesh {
   switch (shape.kind) {
+    case 'mesh':
+      return triangleMesh(Object.hasOwn(meshes, shape.mesh) ? meshes[shape.mesh] : undefined, world);
+    case 'ellipsoid':
+      return CreateSphere(
+        'ellipsoid',
+        { diameterX: shape.size[0], diameterY: shape.size[1], diameterZ: shape.size[2], segments: 14 },
+        world,
+      );
     case 'box':
       return CreateBox('box', { width: shape.size[0], height: shape.size[1], depth: shape.size[2] }, world);
     case 'sphere':
@@ -53,6 +80,7 @@ function meshOf(shape: Shape, world: World): Mesh {
 /** A node with the body's shapes under it: in their own colours, or all in the given material. */
 export function buildBody(
   { name, shapes, role }: Body,
+  meshes: Meshes,
   parent: TransformNode,
   material?: Material,
 ): TransformNode {
@@ -60,7 +88,7 @@ export function buildBody(
   const node = new TransformNode(name, world);
   node.parent = parent;
   for (const shape of shapes) {
-    const mesh = meshOf(shape, world);
+    const mesh = meshOf(shape, meshes, world);
     mesh.parent = node;
     place(
       mesh,

@@ -1,7 +1,8 @@
-import { compose, interpolate, transformPoint, type Pose } from '../../core/math/pose.ts';
-import { toQuaternion, type Vector3 } from '../../core/math/rotations.ts';
+import { compose, interpolate, type Pose } from '../../core/math/pose.ts';
+import type { Vector3 } from '../../core/math/rotations.ts';
 import { clamp, range, type Vector } from '../../core/math/vectors.ts';
-import type { Placement, Scene, Shape } from '../../core/scenario/scene.ts';
+import type { Scene } from '../../core/scenario/scene.ts';
+import { cornersOf } from '../../core/scenario/shapes.ts';
 
 /** A frame per state, each with seven numbers per body. */
 export type Frames = readonly Vector[];
@@ -21,10 +22,6 @@ export const DEFAULT_COLOR = '#8b95a7';
 export const GOAL_COLOR = '#22c55e';
 /** Points of a path per step, so that a swinging tip draws an arc. */
 const PATH_DETAIL = 5;
-
-export function poseOf({ position = [0, 0, 0], rotation }: Placement): Pose {
-  return { position, rotation: toQuaternion(rotation) };
-}
 
 function localPose(frame: Vector, body: number): Pose {
   const [x, y, z, qw, qx, qy, qz] = frame.slice(7 * body, 7 * body + 7);
@@ -60,23 +57,6 @@ export function pathOf(scene: Scene, frames: Frames): (step: number) => Vector3[
       ? []
       : range((frames.length - 1) * detail + 1).map((i) => posesAt(scene, frames, i / detail)[tip].position);
   return (step) => points.slice(0, Math.round(step * detail) + 1);
-}
-
-/** Half the sides of the box around a shape, in its own frame. */
-export function halfExtents(shape: Shape): Vector3 {
-  if (shape.kind === 'box') return [shape.size[0] / 2, shape.size[1] / 2, shape.size[2] / 2];
-  const { radius } = shape;
-  return [
-    radius,
-    radius,
-    shape.kind === 'sphere' ? radius : shape.length / 2 + (shape.kind === 'capsule' ? radius : 0),
-  ];
-}
-
-export function cornersOf(shape: Shape, body: Pose): Vector3[] {
-  const [x, y, z] = halfExtents(shape);
-  const pose = compose(body, poseOf(shape));
-  return range(8).map((i) => transformPoint(pose, [i & 1 ? x : -x, i & 2 ? y : -y, i & 4 ? z : -z]));
 }
 
 export interface Framing {

@@ -1,8 +1,9 @@
-import { compose, cross, transformPoint, type Pose } from '../../core/math/pose.ts';
+import { compose, cross, poseOf, transformPoint, type Pose } from '../../core/math/pose.ts';
 import type { Vector3 } from '../../core/math/rotations.ts';
 import { dot, norm, range, subtract } from '../../core/math/vectors.ts';
 import type { Scene, Shape } from '../../core/scenario/scene.ts';
-import { cornersOf, DEFAULT_COLOR, GOAL_COLOR, poseOf, type Framing } from './poses.ts';
+import { cornersOf } from '../../core/scenario/shapes.ts';
+import { DEFAULT_COLOR, GOAL_COLOR, type Framing } from './poses.ts';
 
 // A flat drawing of a scene, seen from its camera without perspective. It needs no WebGL.
 

@@ -10,7 +10,7 @@ import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { Scene as World } from '@babylonjs/core/scene.js';
 import type { Vector3 } from '../../core/math/rotations.ts';
 import { range } from '../../core/math/vectors.ts';
-import type { Scene } from '../../core/scenario/scene.ts';
+import type { Meshes, Scene } from '../../core/scenario/scene.ts';
 import type { Palette } from '../stores/theme.ts';
 import { buildBody, matte, place } from './meshes.ts';
 import type { Framing, Moment } from './poses.ts';
@@ -65,7 +65,9 @@ class Paths {
 interface Cast {
   root: TransformNode;
   bodies: TransformNode[];
-  ghosts: (TransformNode | undefined)[];
+  /** Built when first shown, since they double the meshes. */
+  ghosts: (TransformNode | undefined)[] | undefined;
+  buildGhosts: () => (TransformNode | undefined)[];
   trail: Paths;
   fan: Paths;
 }
@@ -126,7 +128,7 @@ export class Stage {
     Stage.spare = this;
   }
 
-  setScene({ bodies }: Scene, framing: Framing, palette: Palette): void {
+  setScene({ bodies }: Scene, meshes: Meshes, framing: Framing, palette: Palette): void {
     this.cast?.root.dispose(false, true);
     const root = new TransformNode('root', this.world);
     root.rotation.x = -Math.PI / 2;
@@ -135,10 +137,14 @@ export class Stage {
     root.onDisposeObservable.add(() => ghostly.dispose());
     this.cast = {
       root,
-      bodies: bodies.map((body) => buildBody(body, root)),
-      ghosts: bodies.map((body) =>
-        body.role === 'goal' || body.role === 'scenery' ? undefined : buildBody(body, root, ghostly),
-      ),
+      bodies: bodies.map((body) => buildBody(body, meshes, root)),
+      ghosts: undefined,
+      buildGhosts: () =>
+        bodies.map((body) =>
+          body.role === 'goal' || body.role === 'scenery'
+            ? undefined
+            : buildBody(body, meshes, root, ghostly),
+        ),
       trail: new Paths(root, palette.accent, 1),
       fan: new Paths(root, palette.expected, 0.35),
     };
@@ -169,7 +175,8 @@ export class Stage {
 
   show({ poses, ghost, trail, fan }: Moment): void {
     this.cast?.bodies.forEach((node, i) => place(node, poses[i]));
-    this.cast?.ghosts.forEach((node, i) => {
+    if (this.cast && ghost) this.cast.ghosts ??= this.cast.buildGhosts();
+    this.cast?.ghosts?.forEach((node, i) => {
       node?.setEnabled(ghost !== undefined);
       if (node && ghost) place(node, ghost[i]);
     });

@@ -1,12 +1,13 @@
 <script setup lang="ts">
 import { computed, reactive } from 'vue';
-import type { Scene } from '../../../core/scenario/scene.ts';
+import type { Meshes, Scene } from '../../../core/scenario/scene.ts';
 import { framingOf, pathOf, posesAt, type Frames, type Moment } from '../../scene/poses.ts';
 import SceneView from '../../scene/SceneView.vue';
 import type { Take } from './plots.ts';
 
 const props = defineProps<{
   scene: Scene;
+  meshes: Meshes | undefined;
   frames: Frames;
   take: Take;
   /** May be fractional. */ step: number;
@@ -32,7 +33,7 @@ const moment = computed((): Moment => {
 </script>
 
 <template>
-  <SceneView :scene :moment :framing label="Playback of the episode">
+  <SceneView :scene :meshes :moment :framing label="Playback of the episode">
     <div class="layers panel row" role="group" aria-label="Layers">
       <label class="row"><input v-model="layers.trail" type="checkbox" />Trail</label>
       <label v-if="ghost" class="row expected"

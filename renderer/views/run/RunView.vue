@@ -40,6 +40,14 @@ const { value: episode, problem } = useQuery(
   () => (shown.value > 0 ? { folder, episode: shown.value } : undefined),
   () => props.detail.reference,
 );
+const hasMeshes = computed(() =>
+  scenario.value?.scene?.bodies.some(({ shapes }) => shapes.some(({ kind }) => kind === 'mesh')),
+);
+const { value: meshes } = useQuery(
+  'getMeshes',
+  () => (hasMeshes.value ? { folder } : undefined),
+  () => props.detail.reference,
+);
 const take = computed((): Take | undefined => {
   if (replay.value)
     return { key: `replay ${replay.value.seed}`, actual: replay.value, expected: null, samples: [] };
@@ -119,7 +127,9 @@ onBeforeUnmount(() => removeEventListener('keydown', onKey));
       <ProblemNote v-if="problem" :problem />
       <EpisodeScene
         v-if="take?.actual.frames && scenario?.scene"
+        :key="detail.reference ?? ''"
         :scene="scenario.scene"
+        :meshes
         :frames="take.actual.frames"
         :take
         :step="clock.time / dt"

@@ -1,0 +1,81 @@
+import type { MjData, MjModel } from '@mujoco/mujoco';
+import { multiplyQuaternions, rotate } from '../../math/pose.ts';
+import {
+  conjugate,
+  quaternionFromVector,
+  rotationVectorOf,
+  vector3,
+  type Quaternion,
+  type Vector3,
+} from '../../math/rotations.ts';
+import type { Vector } from '../../math/vectors.ts';
+import type { Joint } from '../../robot/model/robot.ts';
+import { OBJECT, view, type Mujoco } from './engine.ts';
+import { partName } from './mjcf-writer.ts';
+
+/**
+ * Translates one joint's values to and from MuJoCo's arrays. They differ for ball and free joints: there the rotation
+ * is a quaternion in the child's frame, and the slides come first and stay in the parent's.
+ */
+export class JointPort {
+  /** Where the joint begins in qpos, and in qvel and the forces. */
+  readonly positionAt: number;
+  readonly dofAt: number;
+  private readonly slides: number;
+
+  constructor(
+    mujoco: Mujoco,
+    model: MjModel,
+    private readonly data: MjData,
+    private readonly joint: Joint,
+  ) {
+    const id = mujoco.mj_name2id(model, OBJECT.joint, partName(joint, joint.type === 'ball' ? 'ball' : 0));
+    this.positionAt = view(model.jnt_qposadr)[id];
+    this.dofAt = view(model.jnt_dofadr)[id];
+    this.slides = joint.type === 'free' ? 3 : 0;
+  }
+
+  positions(): number[] {
+    const qpos = view(this.data.qpos);
+    if (this.joint.axes.length > 0)
+      return Array.from(qpos.subarray(this.positionAt, this.positionAt + this.joint.axes.length));
+    return [
+      ...rotationVectorOf(this.turn()),
+      ...qpos.subarray(this.positionAt, this.positionAt + this.slides),
+    ];
+  }
+
+  /** Sets q and qd together, since a free joint's velocity is in axes that depend on its q. */
+  setState(q: Vector, qd: Vector): void {
+    const { type, axes, pitch, inChild } = this.joint;
+    const [qpos, qvel] = [view(this.data.qpos), view(this.data.qvel)];
+    const screwed = (values: Vector): Vector => (type === 'screw' ? [values[0], pitch * values[0]] : values);
+    const inBody = [inChild.rotation, quaternionFromVector(vector3(q)), conjugate(inChild.rotation)];
+    qpos.set(
+      axes.length > 0 ? screwed(q) : [...q.slice(3), ...inBody.reduce(multiplyQuaternions)],
+      this.positionAt,
+    );
+    qvel.set(screwed(this.toEngine(qd)), this.dofAt);
+  }
+
+  /** The joint's share of velocities or forces that MuJoCo holds. */
+  read(engineValues: Float64Array): number[] {
+    const own = engineValues.subarray(this.dofAt, this.dofAt + this.joint.dofs.length);
+    if (this.joint.axes.length > 0) return Array.from(own);
+    const angular = rotate(conjugate(this.joint.inChild.rotation), vector3(own, this.slides));
+    return this.slides === 0 ? [...angular] : [...angular, ...rotate(conjugate(this.turn()), vector3(own))];
+  }
+
+  /** The inverse of `read`. It is a rotation, and so serves velocities and forces alike. */
+  toEngine(values: Vector): Vector {
+    if (this.joint.axes.length > 0) return values;
+    const angular: Vector3 = rotate(this.joint.inChild.rotation, vector3(values));
+    return this.slides === 0 ? angular : [...rotate(this.turn(), vector3(values, 3)), ...angular];
+  }
+
+  private turn(): Quaternion {
+    const [w, x, y, z] = view(this.data.qpos).subarray(this.positionAt + this.slides);
+    const { rotation } = this.joint.inChild;
+    return multiplyQuaternions(multiplyQuaternions(conjugate(rotation), [w, x, y, z]), rotation);
+  }
+}
