@@ -1,3 +1,6 @@
+import { median, minimum } from '../core/math/statistics.ts';
+import { range } from '../core/math/vectors.ts';
+
 export interface BenchOptions {
   peer?: string;
   peerSeconds: number;
@@ -37,4 +40,10 @@ export function cpuSeconds(work: () => void): number {
   work();
   const { user, system } = process.cpuUsage(before);
   return (user + system) / 1e6;
+}
+
+/** Calls a second: the median of nine timings in CPU time, after a warm-up. */
+export function rate(work: () => void): number {
+  const calls = Math.ceil(0.1 / Math.max(1e-5, minimum(range(20).map(() => cpuSeconds(work)))));
+  return median(range(9).map(() => calls / cpuSeconds(() => range(calls).forEach(work))));
 }

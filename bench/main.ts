@@ -4,6 +4,7 @@ import { Argument, Command } from 'commander';
 import { numberArgument } from '../cli/flags.ts';
 import { formatTable } from '../lab/terminal/output.ts';
 import type { BenchOptions, Figure, Part } from './figure.ts';
+import { dynamics } from './parts/dynamics.ts';
 import { lab } from './parts/lab.ts';
 import { cartpole, pendulum, planarArm, reacher, simpleArm } from './parts/learning.ts';
 import { accuracy, fit, rollouts } from './parts/model.ts';
@@ -21,6 +22,7 @@ const PARTS: Record<string, Part> = {
   cartpole,
   reacher2d: reacher,
   'simple-arm': simpleArm,
+  dynamics,
   lab,
 };
 

@@ -4,6 +4,7 @@ import { codeOf, describeProblem, problemOf, type ErrorKind, type Problem } from
 import { VERSION } from '../core/package-files.ts';
 import { addInspectCommands } from './commands/inspect.ts';
 import { addLearnCommands } from './commands/learn.ts';
+import { addRobotCommands } from './commands/robot.ts';
 import { addScenarioCommands } from './commands/scenarios.ts';
 import { addServeCommand } from './commands/serve.ts';
 import { normaliseFlags } from './flags.ts';
@@ -28,6 +29,7 @@ function buildProgram(): Command {
   addLearnCommands(program);
   addInspectCommands(program);
   addScenarioCommands(program);
+  addRobotCommands(program);
   addServeCommand(program);
   return program;
 }

@@ -2,12 +2,13 @@ import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { z } from 'zod';
 import { problemOf } from '../core/errors.ts';
-import type { LabEvent, Opened } from '../lab/api/protocol.ts';
+import type { LabEvent, DialogKind } from '../lab/api/protocol.ts';
 import { Lab } from '../lab/lab.ts';
 import { LabLog } from '../lab/terminal/lab-log.ts';
 import { Workspace } from '../lab/workspace.ts';
 import { CHANNELS, ORIGIN } from './channels.ts';
 import type { AppWindow, ElectronApi } from './electron-api.ts';
+import { OPEN_DIALOGS } from './dialogs.ts';
 import { menuTemplate } from './menu.ts';
 import { guardQuitting } from './quitting.ts';
 import { watchRuns } from './run-watch.ts';
@@ -113,7 +114,9 @@ class DesktopApp {
       this.unseen = null;
       return lab.call(method, args);
     });
-    handle(CHANNELS.openDialog, (kind) => this.askAndOpen(z.enum(['run', 'scenario']).parse(kind)));
+    handle(CHANNELS.openDialog, (kind) =>
+      this.askAndOpen(z.enum(['run', 'scenario', 'robot', 'robot-folder']).parse(kind)),
+    );
     handle(CHANNELS.openDropped, (paths) => this.open(z.array(z.string()).max(100).parse(paths)));
 
     lab.subscribe((event) => {
@@ -139,18 +142,8 @@ class DesktopApp {
     if (!this.window.isDestroyed()) this.window.webContents.send(channel, message);
   }
 
-  /** Windows and Linux have no dialog that takes both files and folders. */
-  private async askAndOpen(kind: Opened['kind']): Promise<void> {
-    const { filePaths } = await this.electron.dialog.showOpenDialog(
-      this.window,
-      kind === 'run'
-        ? { title: 'Open a run', properties: ['openDirectory', 'multiSelections'] }
-        : {
-            title: 'Open a scenario',
-            properties: ['openFile'],
-            filters: [{ name: 'Scenarios', extensions: ['ts', 'js', 'mts', 'mjs'] }],
-          },
-    );
+  private async askAndOpen(kind: DialogKind): Promise<void> {
+    const { filePaths } = await this.electron.dialog.showOpenDialog(this.window, OPEN_DIALOGS[kind]);
     await this.open(filePaths);
   }
 }

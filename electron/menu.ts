@@ -1,14 +1,21 @@
 import type { MenuItemConstructorOptions } from 'electron';
-import type { MenuCommand, Opened } from '../lab/api/protocol.ts';
+import type { DialogKind, MenuCommand } from '../lab/api/protocol.ts';
 
 export interface MenuActions {
   send(command: MenuCommand): void;
-  open(kind: Opened['kind']): void;
+  open(kind: DialogKind): void;
   showWorkspace(): void;
   stopRuns(): void;
 }
 
-const VIEWS = { Scenarios: 'scenarios', Runs: 'runs', Run: 'run', Model: 'model', Files: 'files' } as const;
+const VIEWS = {
+  Scenarios: 'scenarios',
+  Robots: 'robots',
+  Runs: 'runs',
+  Run: 'run',
+  Model: 'model',
+  Files: 'files',
+} as const;
 
 export function menuTemplate(
   actions: MenuActions,
@@ -28,6 +35,7 @@ export function menuTemplate(
         { label: 'New Scenario…', accelerator: 'CmdOrCtrl+N', click: () => actions.send('new-scenario') },
         { label: 'Open Run…', accelerator: 'CmdOrCtrl+O', click: () => actions.open('run') },
         { label: 'Open Scenario…', accelerator: 'CmdOrCtrl+Shift+O', click: () => actions.open('scenario') },
+        { label: 'Open Robot…', click: () => actions.open('robot') },
         { label: 'Show Workspace', click: () => actions.showWorkspace() },
         separator,
         { label: 'Stop All Runs', accelerator: 'CmdOrCtrl+.', click: () => actions.stopRuns() },

@@ -4,12 +4,15 @@ import { z } from 'zod';
 import { badInput } from '../core/errors.ts';
 import { isInside, listFolder, makeFolder, onFile, pathKind, writeAtomically } from '../core/io/files.ts';
 import { readChecked } from '../core/io/text.ts';
+import { packageFile } from '../core/package-files.ts';
 import { isOriginalRun } from '../core/runs/blackdrops/read-run.ts';
 import { MANIFEST_FILE } from '../core/runs/manifest.ts';
 import { findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
 import { placeOf, type RunPlace } from './reading/places.ts';
+import { findRobotFiles, hasRobotExtension, type RobotShelf } from './reading/robot-files.ts';
+import type { RobotPlace } from './reading/robot-view.ts';
 
-const openedSchema = z.object({ kind: z.enum(['run', 'scenario']), path: z.string() });
+const openedSchema = z.object({ kind: z.enum(['run', 'scenario', 'robot']), path: z.string() });
 const memorySchema = z.looseObject({
   format: z.literal(1),
   welcomed: z.boolean(),
@@ -21,19 +24,24 @@ type Memory = z.output<typeof memorySchema>;
 
 const MEMORY_FILE = 'lab.json';
 
+/** The workspace's folder, and the lab's list, for each kind of thing. */
+export const SHELVES = { run: 'runs', scenario: 'scenarios', robot: 'robots' } as const;
+export type Shelf = (typeof SHELVES)[keyof typeof SHELVES];
+
+export const OPENABLE =
+  'Open a folder with run.json or results.dat in it, a .ts or .js scenario file, or a robot file or its folder.';
+
 /** What a path is to the lab. A result file stands for the run that it lies in. */
 export async function classify(path: string): Promise<Opened> {
   const real = await onFile(path, () => realpath(path));
   const isFolder = (await pathKind(real)) === 'folder';
   if (!isFolder && isScenarioFile(real)) return { kind: 'scenario', path: real };
+  if (!isFolder && hasRobotExtension(real)) return { kind: 'robot', path: real };
   const folder = isFolder ? real : dirname(real);
   const names = await listFolder(folder);
   if (names.includes(MANIFEST_FILE) || isOriginalRun(names)) return { kind: 'run', path: folder };
-  throw badInput(
-    path,
-    'is neither a run nor a scenario',
-    'Open a folder with run.json or results.dat in it, or a .ts or .js scenario file.',
-  );
+  if (isFolder && (await findRobotFiles(real)).length > 0) return { kind: 'robot', path: real };
+  throw badInput(path, 'is neither a run nor a scenario nor a robot', OPENABLE);
 }
 
 /** The paths that requests may name: those in the workspace, and those that the user has opened. */
@@ -65,7 +73,7 @@ export class Access {
 
   /** Only for paths that came from the user's own hand: a dialog, a drop, or the command line. */
   async grant(entry: Opened): Promise<void> {
-    if (dirname(entry.path) === join(this.root, entry.kind === 'run' ? 'runs' : 'scenarios')) return;
+    if (dirname(entry.path) === join(this.root, SHELVES[entry.kind])) return;
     await this.remember({ opened: [...this.memory.opened.filter(({ path }) => path !== entry.path), entry] });
   }
 
@@ -100,6 +108,24 @@ export class Access {
 
   async scenario(reference: string): Promise<string> {
     return (await findBuiltIn(reference)) ?? this.check(reference);
+  }
+
+  robotPlaces(): RobotShelf[] {
+    return [
+      ...this.opened('robot').map((path) => ({ path, isOpened: true })),
+      ...[join(this.root, SHELVES.robot), packageFile('scenarios')].map((path) => ({
+        path,
+        isOpened: false,
+      })),
+    ];
+  }
+
+  /** A page can upload a robot, so one in the workspace may name no file outside it. */
+  async robot(file: string): Promise<RobotPlace> {
+    if (isInside(resolve(file), packageFile('scenarios')) && hasRobotExtension(file))
+      return { file: resolve(file) };
+    const real = await this.check(file);
+    return { file: real, within: isInside(real, this.root) ? [this.root] : undefined };
   }
 
   private remember(changes: Partial<Memory>): Promise<void> {

@@ -2,7 +2,7 @@ import { badInput, problemOf } from '../core/errors.ts';
 import { listFolderIfAny } from '../core/io/files.ts';
 import { shown } from '../core/text.ts';
 import { validate } from '../core/validate.ts';
-import { Access, classify } from './access.ts';
+import { Access, classify, SHELVES, type Shelf } from './access.ts';
 import { ActiveRuns } from './active-runs.ts';
 import type { Method, Services } from './api/method.ts';
 import { methods } from './api/methods.ts';
@@ -35,7 +35,7 @@ export class Lab {
 
   private constructor(access: Access, options: LabOptions) {
     const workspace = new Workspace(access.root);
-    const changed = (what: 'runs' | 'scenarios'): void => this.emit({ type: 'changed', what });
+    const changed = (what: Shelf): void => this.emit({ type: 'changed', what });
     const active = new ActiveRuns({
       onChange: () => this.emit({ type: 'active', active: active.list }),
       onEnd: (ending) => {
@@ -103,11 +103,11 @@ export class Lab {
     }
   }
 
-  /** Opens a run or a scenario that the user named outside the page, and lets requests read it from now on. */
+  /** Opens a run, a scenario or a robot that the user named outside the page, and lets requests read it from now on. */
   async openPath(path: string): Promise<void> {
     const opened = await classify(path);
     await this.services.access.grant(opened);
-    this.services.changed(opened.kind === 'run' ? 'runs' : 'scenarios');
+    this.services.changed(SHELVES[opened.kind]);
     this.emit({ type: 'opened', opened });
   }
 
@@ -120,6 +120,7 @@ export class Lab {
       await workspace.scenarioFiles(),
       access.opened('run'),
       access.opened('scenario'),
+      access.opened('robot'),
     ];
     if (contents.flat().length > 0) return;
     const path = await methods.startRun.handle(this.services, { scenario: WELCOME_SCENARIO, settings: {} });

@@ -5,9 +5,10 @@ import { makeFolder, onFile, pathKind } from '../core/io/files.ts';
 import { readText } from '../core/io/text.ts';
 import { packageFile } from '../core/package-files.ts';
 import { findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
+import type { RobotChoice } from './robot-template.ts';
 import type { Workspace } from './workspace.ts';
 
-export const TEMPLATES = ['ode'] as const;
+export const TEMPLATES = ['ode', 'robot'] as const;
 export type Template = (typeof TEMPLATES)[number];
 
 /** Writes a working scenario and returns its path. A bare name goes into the workspace; a path goes where it says. */
@@ -15,7 +16,14 @@ export async function newScenario(
   workspace: Workspace,
   nameOrPath: string,
   template: Template,
+  robot?: RobotChoice,
 ): Promise<string> {
+  if ((template === 'robot') !== (robot !== undefined))
+    throw badInput(
+      `the ${template} template`,
+      robot ? 'takes no robot' : 'needs a robot',
+      'Use --template robot together with --robot FILE.',
+    );
   const hasExtension = isScenarioFile(nameOrPath);
   const isPath = hasExtension || /[\\/]/.test(nameOrPath);
   const name = hasExtension ? basename(nameOrPath, extname(nameOrPath)) : basename(nameOrPath);
@@ -34,8 +42,14 @@ export async function newScenario(
   if (await pathKind(file))
     throw badInput(file, 'already exists, and nothing is ever overwritten', 'Choose another name.');
 
-  const text = await readText(packageFile('scenarios', 'templates', `${template}.ts`));
+  const named = (await readText(packageFile('scenarios', 'templates', `${template}.ts`))).replace(
+    'my-scenario',
+    name,
+  );
+  const text = robot
+    ? await (await import('./robot-template.ts')).fillRobotTemplate(named, robot, file)
+    : named;
   await makeFolder(dirname(file));
-  await onFile(file, () => writeFile(file, text.replace('my-scenario', name), { flag: 'wx' }));
+  await onFile(file, () => writeFile(file, text, { flag: 'wx' }));
   return file;
 }

@@ -4,7 +4,7 @@ import { basename, dirname, extname, join } from 'node:path';
 import { z } from 'zod';
 import { badInput } from '../core/errors.ts';
 import { listFolder, makeFolder, onFile, pathKind } from '../core/io/files.ts';
-import { classify, type Opened } from './access.ts';
+import { classify, OPENABLE, SHELVES, type Opened } from './access.ts';
 
 const MAX_UPLOAD = { bytes: 2 * 2 ** 30, pieces: 50_000 };
 
@@ -17,7 +17,7 @@ export const uploadPathSchema = z
       .regex(/^[^.\\/:\p{Cc}][^\\/:\p{Cc}]*$/u, 'must be a plain file or folder name'),
   )
   .min(1)
-  .max(8);
+  .max(12);
 
 interface Upload {
   folder: string;
@@ -65,14 +65,11 @@ export class Uploads {
       if (!found || found.path === folder) {
         throw badInput(
           names.join(', ') || 'the upload',
-          'is neither a run folder nor a scenario file',
-          'Give one folder with run.json or results.dat in it, or one .ts or .js file.',
+          'is neither a run folder nor a scenario file nor a robot',
+          OPENABLE,
         );
       }
-      const destination = await freePath(
-        join(this.workspace, found.kind === 'run' ? 'runs' : 'scenarios'),
-        found,
-      );
+      const destination = await freePath(join(this.workspace, SHELVES[found.kind]), found);
       await onFile(destination, () => rename(found.path, destination));
       return { kind: found.kind, path: destination };
     } finally {
@@ -97,9 +94,9 @@ export class Uploads {
   }
 }
 
-async function freePath(parent: string, { kind, path }: Opened): Promise<string> {
+async function freePath(parent: string, { path }: Opened): Promise<string> {
   await makeFolder(parent);
-  const extension = kind === 'run' ? '' : extname(path);
+  const extension = (await pathKind(path)) === 'folder' ? '' : extname(path);
   for (let copy = 1; ; copy++) {
     const candidate = join(parent, `${basename(path, extension)}${copy > 1 ? `-${copy}` : ''}${extension}`);
     if (!(await pathKind(candidate))) return candidate;

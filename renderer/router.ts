@@ -1,6 +1,7 @@
 import { createRouter, createWebHashHistory } from 'vue-router';
 import FilesView from './views/files/FilesView.vue';
 import ModelView from './views/model/ModelView.vue';
+import RobotsView from './views/robots/RobotsView.vue';
 import RunFrame from './views/run/RunFrame.vue';
 import RunView from './views/run/RunView.vue';
 import RunsView from './views/runs/RunsView.vue';
@@ -11,6 +12,7 @@ export const router = createRouter({
   history: createWebHashHistory(),
   routes: [
     { name: 'scenarios', path: '/scenarios', component: ScenariosView },
+    { name: 'robots', path: '/robots', component: RobotsView },
     { name: 'runs', path: '/runs', component: RunsView },
     {
       path: '/run',

@@ -5,6 +5,8 @@ test.each([
   ['planar-arm', 5],
   ['pendulum', 4],
   ['cartpole', 7],
+  ['simple-arm', 8],
+  ['reacher2d', 15],
 ])('%s is solved within %d learning episodes', async (name, episodes) => {
   const { returns, solved, solvedAt } = summariseRun(
     await learn(name, { seed: 3, episodes, untilSolved: true }),

@@ -5,7 +5,7 @@ import { posteriorOf, type GpModel } from '../../core/gp/model.ts';
 import type { Posterior } from '../../core/gp/posterior.ts';
 import { Rollouts } from '../../core/learn/rollouts.ts';
 import { Random } from '../../core/math/random.ts';
-import { maximum, median, minimum, quantile, sum } from '../../core/math/statistics.ts';
+import { maximum, quantile, sum } from '../../core/math/statistics.ts';
 import { range, type Vector } from '../../core/math/vectors.ts';
 import { neuralPolicy } from '../../core/policy/neural.ts';
 import { readVector } from '../../core/runs/blackdrops/binary.ts';
@@ -13,7 +13,7 @@ import { loadScenario } from '../../core/scenario/load.ts';
 import { allocate, LANES } from '../../core/simd/arena.ts';
 import { referencePath } from '../../testing/reference.ts';
 import { NO_DATA, originalModel } from '../cartpole-data.ts';
-import { atLeast, atMost, cpuSeconds, plain, type Figure, type Part } from '../figure.ts';
+import { atLeast, atMost, cpuSeconds, plain, type Figure, rate, type Part } from '../figure.ts';
 import { profilePeer, RECORDED } from '../peer.ts';
 
 const scenario = await loadScenario('cartpole');
@@ -26,12 +26,6 @@ const SPEED_UP_TARGETS = new Map([
 
 function posteriors(model: GpModel, exact: boolean): Posterior[] {
   return model.targets.map((_, output) => posteriorOf(model, output, exact ? Infinity : 0));
-}
-
-/** Calls a second: the median of nine timings in CPU time, after a warm-up. */
-function rate(work: () => void): number {
-  const calls = Math.ceil(0.1 / Math.max(1e-5, minimum(range(20).map(() => cpuSeconds(work)))));
-  return median(range(9).map(() => calls / cpuSeconds(() => range(calls).forEach(work))));
 }
 
 function rolloutsPerSecond(dynamics: Posterior[], stochastic: boolean): number {

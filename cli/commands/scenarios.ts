@@ -2,20 +2,38 @@ import { Option, type Command } from 'commander';
 import { quoted } from '../../core/text.ts';
 import { startJob } from '../../lab/jobs/job.ts';
 import type { ScenarioEntry } from '../../lab/scenario-entry.ts';
-import { newScenario, TEMPLATES, type Template } from '../../lab/templates.ts';
+import { TEMPLATES, type Template } from '../../lab/templates.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
 import { formatTable, say, warn } from '../../lab/terminal/output.ts';
+import { addRobotFlags, loadOptionsOf } from './robot.ts';
+
+interface NewFlags {
+  template?: Template;
+  robot?: string;
+  tip?: string;
+}
 
 export function addScenarioCommands(program: Command): void {
-  program
-    .command('new')
+  addRobotFlags(program.command('new'))
     .description('start a scenario from a working template')
     .argument('<name>', 'a name, for a file in the workspace; or a path such as ./reach.ts')
     .addOption(
-      new Option('--template <kind>', 'what the robot is made from').choices(TEMPLATES).default('ode'),
+      new Option(
+        '--template <kind>',
+        'what the robot is made from (default: ode, or robot with --robot)',
+      ).choices(TEMPLATES),
     )
-    .action(async (name: string, { template }: { template: Template }, command: Command) => {
-      const file = await newScenario(workspaceOf(command), name, template);
+    .option('--robot <file>', 'the arm for the robot template')
+    .option('--tip <link>', 'what it reaches with (default: the end of its longest chain)')
+    .action(async (name: string, { template, robot, tip }: NewFlags, command: Command) => {
+      const file = await untilDone(
+        startJob('newScenario', {
+          workspace: workspaceOf(command).root,
+          name,
+          template: template ?? (robot ? 'robot' : 'ode'),
+          robot: robot ? { file: robot, tip, ...loadOptionsOf(command) } : undefined,
+        }),
+      );
       report(command, { file }, () => file);
       say(`It learns as it stands: droplab run ${quoted(file)}`);
     });

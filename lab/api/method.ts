@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Access } from '../access.ts';
+import type { Access, Shelf } from '../access.ts';
 import type { ActiveRuns } from '../active-runs.ts';
 import type { Desktop } from '../desktop.ts';
 import type { ReaderClient } from '../reading/reader-client.ts';
@@ -21,7 +21,7 @@ export interface Services {
   uploads: Uploads;
   desktop: Desktop;
   /** Tells the pages now what the next look at the disk would find. */
-  changed: (what: 'runs' | 'scenarios') => void;
+  changed: (what: Shelf) => void;
 }
 
 export interface Method<Arguments, Result> {

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { VERSION } from '../../core/package-files.ts';
 import { SETTING_FIELDS } from '../../core/scenario/settings.ts';
+import { SHELVES } from '../access.ts';
 import { TEMPLATES } from '../templates.ts';
 import { uploadPathSchema } from '../uploads.ts';
 import { method } from './method.ts';
+import { robotMethods } from './robot-methods.ts';
 import { runMethods } from './run-methods.ts';
 import { scenarioMethods } from './scenario-methods.ts';
 import { viewMethods } from './view-methods.ts';
@@ -29,11 +31,12 @@ export const methods = {
 
   finishUpload: method({ upload }, async ({ uploads, changed }, args) => {
     const opened = await uploads.finish(args.upload);
-    changed(opened.kind === 'run' ? 'runs' : 'scenarios');
+    changed(SHELVES[opened.kind]);
     return opened;
   }),
 
   ...scenarioMethods,
+  ...robotMethods,
   ...runMethods,
   ...viewMethods,
 };

@@ -1,6 +1,6 @@
 // The types that the renderer shares with the lab. This file holds no code.
 import type { Problem } from '../../core/errors.ts';
-import type { Opened } from '../access.ts';
+import type { Opened, Shelf } from '../access.ts';
 import type { ActiveRun, RunEnding } from '../active-runs.ts';
 import type { Json } from '../reading/reader-client.ts';
 import type { methods } from './methods.ts';
@@ -11,6 +11,7 @@ export type { LandscapeChoices, ModelReport, OutputReport } from '../reading/mod
 export type { Notes } from '../reading/notes.ts';
 export type { RunDetail } from '../reading/reader.ts';
 export type { ResultFile, ResultTable } from '../reading/result-files.ts';
+export type { Posture, RobotDetail } from '../reading/robot-view.ts';
 export type { RunEntry } from '../reading/run-index.ts';
 export type { Surface, SurfaceSource } from '../reading/surface.ts';
 export type { ScenarioEntry } from '../scenario-entry.ts';
@@ -27,14 +28,18 @@ export type Reply = { value: unknown } | { problem: Problem };
 
 export type LabEvent =
   | { type: 'active'; active: ActiveRun[] }
-  | { type: 'changed'; what: 'runs' | 'scenarios' }
+  | { type: 'changed'; what: Shelf }
   | { type: 'ended'; ending: RunEnding }
   | { type: 'warning'; problem: Problem }
   /** The user opened something from outside the page, which should now show it. */
   | { type: 'opened'; opened: Opened };
 
 /** What the app's menu can ask of the page. */
-export type MenuCommand = 'scenarios' | 'runs' | 'run' | 'model' | 'files' | 'new-scenario' | 'toggle-theme';
+export type MenuCommand =
+  'scenarios' | 'robots' | 'runs' | 'run' | 'model' | 'files' | 'new-scenario' | 'toggle-theme';
+
+/** Windows and Linux have no dialog that takes both files and folders. */
+export type DialogKind = Opened['kind'] | 'robot-folder';
 
 /** All that the Electron preload gives the page, as `window.droplab`. Replies are the JSON text of a Reply. */
 export interface DesktopBridge {
@@ -42,7 +47,7 @@ export interface DesktopBridge {
   /** Returns the function that unsubscribes, since a callback loses its identity across the bridge. */
   onEvent(listener: (event: LabEvent) => void): () => void;
   onCommand(listener: (command: MenuCommand) => void): () => void;
-  openDialog(kind: Opened['kind']): Promise<void>;
+  openDialog(kind: DialogKind): Promise<void>;
   /** Takes `File` objects, whose paths a page cannot forge. */
   openDropped(files: readonly unknown[]): Promise<void>;
 }

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { badInput } from '../../core/errors.ts';
 import { isScenarioFile } from '../../core/scenario/load.ts';
-import { newScenario, TEMPLATES } from '../templates.ts';
+import { startJob } from '../jobs/job.ts';
+import { TEMPLATES } from '../templates.ts';
 import { method, path } from './method.ts';
+import { robotChoice } from './robot-methods.ts';
 
 /** A name and never a path, so that the file lands in the workspace. */
 const bareName = z
@@ -17,9 +19,18 @@ export const scenarioMethods = {
   listScenarios: method({}, ({ shelf }) => shelf.list()),
 
   newScenario: method(
-    { name: bareName, template: z.enum(TEMPLATES) },
-    async ({ workspace, changed }, { name, template }) => {
-      const file = await newScenario(workspace, name, template);
+    {
+      name: bareName,
+      template: z.enum(TEMPLATES),
+      robot: z.strictObject({ ...robotChoice, tip: z.string().max(1_000).optional() }).optional(),
+    },
+    async ({ workspace, access, changed }, { name, template, robot }) => {
+      const file = await startJob('newScenario', {
+        workspace: workspace.root,
+        name,
+        template,
+        robot: robot && { ...robot, ...(await access.robot(robot.file)) },
+      }).result;
       changed('scenarios');
       return file;
     },

@@ -28,6 +28,10 @@ export const viewMethods = {
       reader.ask('episode', { run: await access.run(folder), episode }),
   ),
 
+  getMeshes: method({ folder: path }, async ({ access, reader }, { folder }) =>
+    reader.ask('meshes', { run: await access.run(folder) }),
+  ),
+
   getModel: method(
     { folder: path, episode: episodeNumber },
     async ({ access, reader }, { folder, episode }) =>

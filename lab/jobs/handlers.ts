@@ -1,4 +1,5 @@
 import { learn, resume, type ResumeOptions, type RunEvent } from '../../core/runs/learn.ts';
+import { writeMeshes } from '../../core/runs/mesh-file.ts';
 import { openRun } from '../../core/runs/open-run.ts';
 import { predict, type Predictions } from '../../core/runs/predict.ts';
 import { replay, type Replay, type ReplayOptions } from '../../core/runs/replay.ts';
@@ -14,6 +15,9 @@ import { viewRun } from '../reading/run-view.ts';
 import { surfaceOf, type Surface, type SurfaceRequest } from '../reading/surface.ts';
 import type { ScenarioEntry } from '../scenario-entry.ts';
 import { inspectScenario } from './inspect-scenario.ts';
+import { robotHandlers } from './robot-handlers.ts';
+import { newScenario, type Template } from '../templates.ts';
+import type { RobotChoice } from '../robot-template.ts';
 import { Workspace } from '../workspace.ts';
 
 export type JobEvent = RunEvent;
@@ -36,6 +40,22 @@ export interface LearnInput {
 
 /** Everything that computes for long or runs a user's code. Each call gets a thread of its own. */
 export const handlers = {
+  ...robotHandlers,
+
+  newScenario({
+    workspace,
+    name,
+    template,
+    robot,
+  }: {
+    workspace: string;
+    name: string;
+    template: Template;
+    robot?: RobotChoice | undefined;
+  }): Promise<string> {
+    return newScenario(new Workspace(workspace), name, template, robot);
+  },
+
   async learn({ scenario, settings, workspace, out }: LearnInput, context: JobContext): Promise<RunSummary> {
     const run = await learn(scenario, {
       ...settings,
@@ -74,10 +94,9 @@ export const handlers = {
 
   /** Gives a folder of the original the scenario that the user chose for it. */
   async attachScenario({ run, scenario }: { run: RunPlace; scenario: string }): Promise<null> {
-    await saveAttachment(
-      run,
-      makeAttachment(await openRun(run.folder), await loadScenario(scenario), scenario),
-    );
+    const loaded = await loadScenario(scenario);
+    await saveAttachment(run, makeAttachment(await openRun(run.folder), loaded, scenario));
+    await writeMeshes(run.extras, loaded.definition.view?.meshes);
     return null;
   },
 

@@ -2,12 +2,16 @@ import { createHash } from 'node:crypto';
 import { badInput, isDroplabError } from '../../core/errors.ts';
 import { listFolder } from '../../core/io/files.ts';
 import type { Episode } from '../../core/learn/episode.ts';
+import { readMeshes } from '../../core/runs/mesh-file.ts';
 import { summariseRun, type RunSummary } from '../../core/runs/summary.ts';
 import type { ScenarioDescription } from '../../core/scenario/description.ts';
+import type { Meshes } from '../../core/scenario/scene.ts';
 import { modelLandscape, policyLandscape, storedPolicy, type ModelLandscape } from './landscapes.ts';
 import { choicesOf, reportOutputs, type LandscapeChoices, type ModelReport } from './model-report.ts';
 import type { RunPlace } from './places.ts';
 import { listResultFiles, readResultFile, type ResultFile, type ResultTable } from './result-files.ts';
+import { listRobots, type RobotEntry, type RobotShelf } from './robot-files.ts';
+import { RobotView, type Posture, type RobotDetail, type RobotPlace } from './robot-view.ts';
 import { describeRun, RunIndex, versionOf, type IndexRequest, type RunEntry } from './run-index.ts';
 import { episodeOf, modelIndexOf, viewRun, type RunView } from './run-view.ts';
 import { surfaceOf, type Surface, type SurfaceRequest } from './surface.ts';
@@ -30,12 +34,17 @@ class Latest<Value> {
     if (this.last?.key !== key) this.last = { key, value: await make() };
     return this.last.value;
   }
+
+  forget(): void {
+    this.last = undefined;
+  }
 }
 
-/** Everything that the lab reads from run folders. It lives on a thread of its own, and runs no user's code. */
+/** Everything that the lab reads from run folders and robot files. It lives on a thread of its own, and runs no user's code. */
 export class Reader {
   readonly #index = new RunIndex();
   readonly #run = new Latest<RunView>();
+  readonly #robot = new Latest<RobotView>();
   readonly #models = { dynamics: new Latest<ModelLandscape>(), reward: new Latest<ModelLandscape>() };
 
   listRuns(request: IndexRequest): Promise<RunEntry[]> {
@@ -98,6 +107,32 @@ export class Reader {
 
   async file({ run, path }: { run: RunPlace; path: string }): Promise<ResultTable> {
     return readResultFile(await this.#view(run), path);
+  }
+
+  async meshes({ run }: { run: RunPlace }): Promise<Meshes> {
+    await this.#view(run);
+    return {
+      ...(await readMeshes(run.extras)),
+      ...(run.extras !== run.folder && (await readMeshes(run.folder))),
+    };
+  }
+
+  robotFiles({ places }: { places: RobotShelf[] }): Promise<RobotEntry[]> {
+    return listRobots(places);
+  }
+
+  /** Always reads the files again, since the user may have corrected them. */
+  async robot(place: RobotPlace): Promise<RobotDetail> {
+    this.#robot.forget();
+    return (await this.#robotAt(place)).detail();
+  }
+
+  async posture({ q, ...place }: RobotPlace & { q: number[] }): Promise<Posture> {
+    return (await this.#robotAt(place)).posture(q);
+  }
+
+  #robotAt(place: RobotPlace): Promise<RobotView> {
+    return this.#robot.get(JSON.stringify([place.file, place.skeleton]), () => RobotView.load(place));
   }
 
   #view(run: RunPlace): Promise<RunView> {

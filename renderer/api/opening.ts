@@ -1,4 +1,5 @@
-import type { Opened } from '../../lab/api/protocol.ts';
+import { ROBOT_EXTENSIONS } from '../../core/robot/extensions.ts';
+import type { DialogKind } from '../../lab/api/protocol.ts';
 import { useLab } from '../stores/lab.ts';
 
 // The desktop app opens things in place, by their paths. A browser has only their contents, and uploads a copy.
@@ -9,13 +10,18 @@ interface Item {
 }
 
 const PIECE_BYTES = 600_000;
+/** The other kinds are folders. */
+const ACCEPTED: Partial<Record<DialogKind, string[]>> = {
+  scenario: ['ts', 'js', 'mts', 'mjs'],
+  robot: ROBOT_EXTENSIONS,
+};
 
-export async function openByDialog(kind: Opened['kind']): Promise<void> {
+export async function openByDialog(kind: DialogKind): Promise<void> {
   if (window.droplab) return window.droplab.openDialog(kind);
   const input = Object.assign(document.createElement('input'), {
     type: 'file',
-    webkitdirectory: kind === 'run',
-    accept: kind === 'run' ? '' : '.ts,.js,.mts,.mjs',
+    webkitdirectory: !ACCEPTED[kind],
+    accept: ACCEPTED[kind]?.map((extension) => `.${extension}`).join() ?? '',
   });
   await new Promise((resolve) => {
     input.onchange = input.oncancel = resolve;

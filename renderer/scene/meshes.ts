@@ -49,17 +49,19 @@ function triangleMesh(data: Meshes[string] | undefined, world: World): Mesh {
 }
 
 function meshOf(shape: Shape, meshes: Meshes, world: World): Mesh {
+  // Babylon takes a side of 0 for one that is not given, and makes it 1.
+  const [width, height, depth] = 'size' in shape ? shape.size.map((side) => side || 1e-6) : [];
   switch (shape.kind) {
     case 'mesh':
       return triangleMesh(Object.hasOwn(meshes, shape.mesh) ? meshes[shape.mesh] : undefined, world);
     case 'ellipsoid':
       return CreateSphere(
         'ellipsoid',
-        { diameterX: shape.size[0], diameterY: shape.size[1], diameterZ: shape.size[2], segments: 14 },
+        { diameterX: width, diameterY: height, diameterZ: depth, segments: 14 },
         world,
       );
     case 'box':
-      return CreateBox('box', { width: shape.size[0], height: shape.size[1], depth: shape.size[2] }, world);
+      return CreateBox('box', { width, height, depth }, world);
     case 'sphere':
       return CreateSphere('sphere', { diameter: 2 * shape.radius, segments: 14 }, world);
     case 'cylinder':

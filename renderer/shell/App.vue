@@ -17,11 +17,15 @@ useCommands();
 watch(
   () => lab.opened,
   (opened) => {
-    if (opened?.kind === 'scenario') scenarios.chosen = opened.path;
-    if (opened)
-      void router.push(
-        opened.kind === 'run' ? { name: 'run', query: { folder: opened.path } } : { name: 'scenarios' },
-      );
+    if (!opened) return;
+    const { kind, path } = opened;
+    if (kind === 'scenario') scenarios.chosen = path;
+    const routes = {
+      run: { name: 'run', query: { folder: path } },
+      scenario: { name: 'scenarios' },
+      robot: { name: 'robots', query: { path } },
+    };
+    void router.push(routes[kind]);
   },
 );
 
@@ -55,7 +59,7 @@ function onDrop({ dataTransfer }: DragEvent): void {
     </main>
     <NoticeList />
     <div v-if="dragging" class="drop" @dragleave="dragging = false">
-      Drop a run folder or a scenario file to open it
+      Drop a run folder, a scenario file or a robot to open it
     </div>
   </div>
 </template>

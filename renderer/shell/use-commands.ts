@@ -6,6 +6,7 @@ import { useTheme } from '../stores/theme.ts';
 
 export const VIEWS = [
   { name: 'scenarios', label: 'Scenarios', ofRun: false },
+  { name: 'robots', label: 'Robots', ofRun: false },
   { name: 'runs', label: 'Runs', ofRun: false },
   { name: 'run', label: 'Run', ofRun: true },
   { name: 'model', label: 'Model', ofRun: true },

@@ -30,7 +30,7 @@ export const useLab = defineStore('lab', () => {
   const connections = ref(0);
   const info = shallowRef<ResultOf<'describeLab'>>();
   const active = shallowRef<ActiveRun[]>([]);
-  const versions = reactive({ runs: 0, scenarios: 0 });
+  const versions = reactive({ runs: 0, scenarios: 0, robots: 0 });
   /** What the user opened last; the shell shows it. */
   const opened = shallowRef<Opened>();
   const notices = shallowRef<Notice[]>([]);

@@ -7,7 +7,7 @@ import type { Robot } from '../model/robot.ts';
 import { Frames, FrameState, WORLD, type FrameMotion } from './frames.ts';
 import { addScaled6, unrotate } from './spatial.ts';
 import { Sweeps } from './sweeps.ts';
-import { compileTree, type Coordinate } from './tree.ts';
+import { compileTree, couplingsOf, type Coordinate, type Coupling } from './tree.ts';
 
 export interface StateOptions {
   /** The joints of q, in its order; by default all that move, parents first. The others are welded. */
@@ -42,6 +42,7 @@ export class Kinematics {
   protected readonly frames: Frames;
   protected readonly target = new FrameState();
   protected readonly reference = new FrameState();
+  private readonly mimics: readonly Coupling[];
   private readonly relative = new Float64Array(12);
 
   constructor(
@@ -56,6 +57,7 @@ export class Kinematics {
     this.qdd = new Float64Array(this.size);
     this.sweeps = new Sweeps(tree, this);
     this.frames = new Frames(robot.name, tree.anchors);
+    this.mimics = couplingsOf(robot, tree.coordinates);
     this.applyMimics();
   }
 
@@ -93,16 +95,13 @@ export class Kinematics {
 
   /** A joint that mimics another has a coordinate of its own. This sets it from its leader's. */
   applyMimics(): void {
-    const slots = new Map(this.coordinates.map(({ joint }, i) => [joint, i]));
-    const follow = (name: string): void => {
-      const { mimic } = jointNamed(this.robot, name);
-      const [own, leader] = [slots.get(name), mimic && slots.get(mimic.joint)];
-      if (!mimic || own === undefined || leader === undefined) return;
-      follow(mimic.joint);
-      for (const values of [this.q, this.qd, this.qdd]) values[own] = mimic.multiplier * values[leader];
-      this.q[own] += mimic.offset;
-    };
-    for (const { joint } of this.robot.links) if (joint.mimic) follow(joint.name);
+    const { q, qd, qdd, mimics } = this;
+    for (let i = 0; i < mimics.length; i++) {
+      const { own, leader, multiplier, offset } = mimics[i];
+      q[own] = multiplier * q[leader] + offset;
+      qd[own] = multiplier * qd[leader];
+      qdd[own] = multiplier * qdd[leader];
+    }
   }
 
   /** Hangs a free frame on a link or a frame, or moves it. Those that hang on it go along. */

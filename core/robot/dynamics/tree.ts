@@ -132,3 +132,17 @@ export function compileTree(robot: Robot, chosen: readonly string[] | undefined,
     );
   return { nodes, parent, motion, placement, pitch, armature, carrier, slot, inertia, coordinates, anchors };
 }
+
+/** q[own] = multiplier · q[leader] + offset */
+export type Coupling = Record<'own' | 'leader' | 'multiplier' | 'offset', number>;
+
+/** The mimics among these coordinates, each after that of its leader. */
+export function couplingsOf(robot: Robot, coordinates: readonly Coordinate[]): Coupling[] {
+  const slots = new Map(coordinates.map(({ joint }, i) => [joint, i]));
+  const chainOf = ({ name, mimic }: Joint): Coupling[] => {
+    const [own, leader] = [slots.get(name), mimic && slots.get(mimic.joint)];
+    if (!mimic || own === undefined || leader === undefined) return [];
+    return [...chainOf(jointNamed(robot, mimic.joint)), { ...mimic, own, leader }];
+  };
+  return robot.links.flatMap(({ joint }) => chainOf(joint));
+}

@@ -1,4 +1,4 @@
-import { Logger, NodeIO, Primitive, type GLTF } from '@gltf-transform/core';
+import { Logger, NodeIO, Primitive, type GLTF, type Accessor } from '@gltf-transform/core';
 import { isDroplabError, messageOf } from '../../errors.ts';
 import { decodeText } from '../../io/text.ts';
 import { range } from '../../math/vectors.ts';
@@ -35,8 +35,8 @@ export async function parseGltf(
         if (primitive.getMode() !== Primitive.Mode.TRIANGLES) continue;
         const mesh = meshOf(
           place,
-          primitive.getAttribute('POSITION')?.getArray() ?? [],
-          primitive.getIndices()?.getArray() ?? undefined,
+          valuesOf(primitive.getAttribute('POSITION')) ?? [],
+          valuesOf(primitive.getIndices()),
         );
         parts.push(transformMesh({ ...mesh, color: primitive.getMaterial()?.getBaseColorFactor() }, rows));
       }
@@ -45,4 +45,9 @@ export async function parseGltf(
   } catch (error) {
     throw isDroplabError(error) ? error : badMesh(place, `cannot be read as glTF: ${messageOf(error)}`);
   }
+}
+
+/** The library's array type includes Float16Array, which our target does not have. */
+function valuesOf(accessor: Accessor | null): ArrayLike<number> | undefined {
+  return (accessor?.getArray() ?? undefined) as ArrayLike<number> | undefined;
 }

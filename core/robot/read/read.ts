@@ -20,7 +20,12 @@ export async function readRobots(
 ): Promise<Robot[]> {
   const reading = new Reading(new Resources(options), folder);
   let root = parseXml(text, place);
-  if (/\.xacro$/i.test(place) || root.descendants().some(({ name }) => name.startsWith('xacro:'))) {
+  const hasExpressions = text.includes('xmlns:xacro') && text.includes('${');
+  if (
+    /\.xacro$/i.test(place) ||
+    hasExpressions ||
+    root.descendants().some(({ name }) => name.startsWith('xacro:'))
+  ) {
     root = await (
       await import('./xacro/expand.ts')
     ).expandXacro(root, folder, reading.resources, options.args ?? {});

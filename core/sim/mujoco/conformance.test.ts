@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { expectClose } from '../../../testing/numeric.ts';
 import { readReference, referencePath, withoutReference } from '../../../testing/reference.ts';
 import { floor, loadRobot, RobotState, World } from '../../index.ts';
+import { summariseRobot } from '../../robot/summary.ts';
 import { loadScenario } from '../../scenario/load.ts';
 
 describe.skipIf(withoutReference)('the simulator', () => {
@@ -47,7 +48,6 @@ describe.skipIf(withoutReference)('the simulator', () => {
     'rby1/rby1m.urdf',
     'stretch/stretch_se3.urdf',
     'stretch/stretch.xml',
-    'yam/yam.urdf',
     'gym/ant.xml',
     'dart/sdf/atlas_v3_no_head.sdf',
     'dart/skel/biped.skel',
@@ -64,6 +64,20 @@ describe.skipIf(withoutReference)('the simulator', () => {
     world.step(500);
     expectClose(world.robots[0].q, start, 0, 0.06);
     world.close();
+  });
+
+  test('a joint whose effort limit is too small sags, and is warned of', async () => {
+    const robot = await loadRobot(referencePath('robots', 'yam', 'yam.urdf'));
+    const world = await World.create([{ robot, actuator: 'position' }]);
+    world.step(500);
+    const [{ q, coordinates }] = world.robots;
+    const sagging = coordinates
+      .filter(({ start }, i) => Math.abs(q[i] - start) > 0.06)
+      .map(({ name }) => `joint ${name}`);
+    world.close();
+    expect(sagging.length).toBeGreaterThan(0);
+    const weak = summariseRobot(robot).warnings.filter(({ cause }) => cause.includes('effort limit'));
+    expect(weak.map(({ place }) => place)).toEqual(expect.arrayContaining(sagging));
   });
 
   test("the built-in robots have the original's dimensions", async () => {

@@ -3,7 +3,6 @@ import { computed, ref } from 'vue';
 import { openByDialog } from '../../api/opening.ts';
 import AppButton from '../../components/AppButton.vue';
 import AppDialog from '../../components/AppDialog.vue';
-import AppSelect from '../../components/AppSelect.vue';
 import EmptyState from '../../components/EmptyState.vue';
 import ProblemNote from '../../components/ProblemNote.vue';
 import { useLab } from '../../stores/lab.ts';
@@ -14,14 +13,12 @@ import SettingsForm from './SettingsForm.vue';
 const [lab, scenarios] = [useLab(), useScenarios()];
 const file = computed(() => scenarios.selected?.file ?? '');
 const isElsewhere = computed(() => file.value !== '' && !file.value.startsWith(lab.info?.workspace ?? ''));
-const templates = computed(() => lab.info?.templates ?? []);
 const name = ref('');
-const template = ref(0);
 
 async function create(): Promise<void> {
   scenarios.chosen = await lab.call('newScenario', {
     name: name.value.trim(),
-    template: templates.value[template.value],
+    template: 'ode',
   });
   name.value = '';
 }
@@ -95,7 +92,10 @@ async function create(): Promise<void> {
     >
       <p class="muted">It starts as a small task that already learns. Edit it into your own.</p>
       <label class="stack">Name<input v-model="name" required maxlength="80" /></label>
-      <AppSelect v-model="template" label="Template" :options="templates" />
+      <p class="muted">
+        To start from a robot's file instead, open it under
+        <RouterLink :to="{ name: 'robots' }" @click="scenarios.creating = false">Robots</RouterLink>.
+      </p>
     </AppDialog>
   </div>
 </template>

@@ -32,7 +32,7 @@ const MATH = new Map<string, Value>([
       'hypot',
       'pow',
     ] as const
-  ).map((name): [string, Value] => [name, numeric(Math[name])]),
+  ).map((name): [string, Value] => [name, numeric(Math[name].bind(Math))]),
   ['pi', Math.PI],
   ['tau', 2 * Math.PI],
   ['e', Math.E],

@@ -1,0 +1,18 @@
+import type { OpenDialogOptions } from 'electron';
+import { ROBOT_EXTENSIONS } from '../core/robot/extensions.ts';
+import type { DialogKind } from '../lab/api/protocol.ts';
+
+export const OPEN_DIALOGS: Record<DialogKind, OpenDialogOptions> = {
+  run: { title: 'Open a run', properties: ['openDirectory', 'multiSelections'] },
+  scenario: {
+    title: 'Open a scenario',
+    properties: ['openFile'],
+    filters: [{ name: 'Scenarios', extensions: ['ts', 'js', 'mts', 'mjs'] }],
+  },
+  robot: {
+    title: 'Open a robot',
+    properties: ['openFile'],
+    filters: [{ name: 'Robots', extensions: ROBOT_EXTENSIONS }],
+  },
+  'robot-folder': { title: "Open a robot's folder", properties: ['openDirectory'] },
+};
