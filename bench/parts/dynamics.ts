@@ -51,7 +51,7 @@ function ourTimes(robot: Robot): number[] {
   return CALLS.map((name) => microseconds(state.q, calls[name]));
 }
 
-/** The fewest stages of MuJoCo's pipeline that give each result from a new q. */
+/** The fewest stages of MuJoCo's pipeline that give each result from a new q; the mass matrix dense, as ours is. */
 async function mujocoTimes(robot: Robot): Promise<number[]> {
   const mujoco = await loadMujoco();
   const model = compileMjcf(
@@ -59,7 +59,9 @@ async function mujocoTimes(robot: Robot): Promise<number[]> {
     writeMjcf([resolveMember({ robot })], { gravity: robot.gravity, step: 0.001 }),
   );
   const data = new mujoco.MjData(model);
-  const [linear, angular, torques] = [3, 3, 1].map((rows) => new mujoco.DoubleBuffer(rows * model.nv));
+  const [linear, angular, torques, mass] = [3, 3, 1, model.nv].map(
+    (rows) => new mujoco.DoubleBuffer(rows * model.nv),
+  );
   const tip = model.nbody - 1;
   view(data.qvel).fill(0.3);
   view(data.qacc).fill(0.2);
@@ -81,6 +83,7 @@ async function mujocoTimes(robot: Robot): Promise<number[]> {
     'mass matrix'() {
       place();
       mujoco.mj_crb(model, data);
+      mujoco.mj_fullM(model, data, mass);
     },
   };
   return CALLS.map((name) => microseconds(view(data.qpos), calls[name]));

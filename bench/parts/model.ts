@@ -13,7 +13,7 @@ import { loadScenario } from '../../core/scenario/load.ts';
 import { allocate, LANES } from '../../core/simd/arena.ts';
 import { referencePath } from '../../testing/reference.ts';
 import { NO_DATA, originalModel } from '../cartpole-data.ts';
-import { atLeast, atMost, cpuSeconds, plain, type Figure, rate, type Part } from '../figure.ts';
+import { atLeast, atMost, cpuSeconds, plain, rate, type Figure, type Part } from '../figure.ts';
 import { profilePeer, RECORDED } from '../peer.ts';
 
 const scenario = await loadScenario('cartpole');

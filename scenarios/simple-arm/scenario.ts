@@ -38,7 +38,8 @@ export default defineScenario({
     const distance = Math.hypot(...tipAt(to).map((value, axis) => value - GOAL[axis]));
     return Math.exp(-0.5 * (distance / REWARD_WIDTH) ** 2);
   },
-  learnedReward: { input: (_from, _action, to) => to, inputNames: JOINTS },
+  // Poses that were never tried are expected to be middling, not worthless, or the search stays with the first fair one.
+  learnedReward: { input: (_from, _action, to) => to, inputNames: JOINTS, prior: 0.5 },
   solvedAt: 34,
   settings: { episodes: 15, exploration: 'policy', boundary: 1 },
 });
