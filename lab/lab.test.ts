@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { DroplabError, learn } from '../core/index.ts';
 import { expectClose } from '../testing/numeric.ts';
+import { armUrdf } from '../testing/robots.ts';
 import { slider, writeSlider } from '../testing/scenarios.ts';
 import { scratchFolder } from '../testing/scratch.ts';
 import { Lab } from './lab.ts';
@@ -246,4 +247,33 @@ test('only the first start in an empty workspace runs the planar arm', async () 
   const second = await openLab(first.root);
   await second.lab.welcome();
   expect(second.lab.isBusy).toBe(false);
+});
+
+test('a robot is read only where it was opened, and one in the workspace reaches no mesh outside', async () => {
+  const [{ lab, call, root }, elsewhere] = await Promise.all([openLab(), scratchFolder()]);
+  const [outside, inside] = [join(elsewhere, 'arm.urdf'), join(root, 'robots', 'arm.urdf')];
+  await mkdir(join(root, 'robots'));
+  await writeFile(join(elsewhere, 'part.obj'), 'v 0 0 0\nv 0.1 0 0\nv 0 0 0.2\nf 1 2 3');
+  await writeFile(
+    join(root, 'robots', 'macros.xacro'),
+    '<robot><xacro:macro name="m"><link name="a"/></xacro:macro></robot>',
+  );
+  for (const file of [outside, inside])
+    await writeFile(file, armUrdf(`<mesh filename="${join(elsewhere, 'part.obj')}"/>`));
+
+  await expect(call('getRobot', { file: outside })).rejects.toThrow('is outside the workspace');
+  expect((await call('getRobot', { file: inside })).meshes).toEqual({});
+  await lab.openPath(outside);
+  expect(Object.keys((await call('getRobot', { file: outside })).meshes)).toHaveLength(1);
+  expect((await call('listRobots')).map(({ name }) => name)).toEqual([
+    'arm.urdf',
+    'arm.urdf',
+    'reacher2d.skel',
+    'simple-arm.urdf',
+  ]);
+
+  const scenario = await call('newScenario', { name: 'reach', template: 'robot', robot: { file: outside } });
+  const folder = join(root, 'runs', 'reach');
+  await learn(scenario, { seed: 1, episodes: 0, threads: 1, out: folder });
+  expect(await call('getMeshes', { folder })).toEqual((await call('getRobot', { file: outside })).meshes);
 });

@@ -11,10 +11,14 @@ export function hasRobotExtension(file: string): boolean {
   return ROBOT_EXTENSIONS.includes(extname(file).slice(1).toLowerCase());
 }
 
-/** A package's folder holds other XML files too. */
+/** A package's folder also holds other XML files, and xacro files that only define macros. */
 async function isRobotFile(file: string): Promise<boolean> {
-  if (extname(file).toLowerCase() !== '.xml') return hasRobotExtension(file);
-  return /<(mujoco|robot|sdf|skel)[\s>]/.test(await readText(file).catch(() => ''));
+  const extension = extname(file).toLowerCase();
+  if (extension !== '.xml' && extension !== '.xacro') return hasRobotExtension(file);
+  const text = await readText(file).catch(() => '');
+  if (extension === '.xml') return /<(mujoco|robot|sdf|skel)[\s>]/.test(text);
+  const outsideMacros = text.split('</xacro:macro>').map((part) => part.split('<xacro:macro')[0]);
+  return /<(link\s|xacro:(?!(property|arg|include|if|unless)\b))/.test(outsideMacros.join());
 }
 
 /** The file itself, or the robot files under a folder: the nearest first, and xacro files last. */
@@ -31,9 +35,7 @@ export async function findRobotFiles(path: string): Promise<string[]> {
         folders.push({ folder: inside, depth: depth + 1 });
     }
   }
-  const rank = (file: string): number =>
-    Number(file.endsWith('.xacro')) + Number(/(?<!\.urdf)\.xacro$/.test(file));
-  return files.sort((a, b) => rank(a) - rank(b));
+  return files.sort((a, b) => Number(a.endsWith('.xacro')) - Number(b.endsWith('.xacro')));
 }
 
 export interface RobotShelf {

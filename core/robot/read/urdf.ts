@@ -48,7 +48,8 @@ export async function readUrdf(root: XmlElement, reading: Reading): Promise<Robo
     (await inTurn(elements, (element) => readShapes(element, colorFor(element), reading))).flat();
 
   // Only direct children count: a <transmission> repeats the names of joints.
-  root.requireChild('link');
+  if (!root.child('link'))
+    throw root.fault('has no <link>', 'If the file only defines xacro macros, open the one that uses them.');
   const links = await inTurn(root.all('link'), async (element): Promise<LooseLink> => ({
     element,
     name: element.required('name'),
