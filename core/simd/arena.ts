@@ -80,7 +80,8 @@ export function allocate<Name extends string, Values>(
   lengths: Record<Name, number>,
 ): Record<Name, Values> & { kernels: Kernels } {
   compiled ??= new WebAssembly.Module(readFileSync(packageFile('dist', 'kernels.wasm')));
-  const kernels = new WebAssembly.Instance(compiled).exports as Kernels & {
+  const exported: unknown = new WebAssembly.Instance(compiled).exports;
+  const kernels = exported as Kernels & {
     memory: WebAssembly.Memory;
     firstFreeByte(): number;
   };
