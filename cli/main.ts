@@ -2,6 +2,7 @@
 import { Command, CommanderError, Option } from 'commander';
 import { codeOf, describeProblem, problemOf, type ErrorKind, type Problem } from '../core/errors.ts';
 import { VERSION } from '../core/package-files.ts';
+import { addArmCommands } from './commands/arm.ts';
 import { addInspectCommands } from './commands/inspect.ts';
 import { addLearnCommands } from './commands/learn.ts';
 import { addRobotCommands } from './commands/robot.ts';
@@ -30,6 +31,7 @@ function buildProgram(): Command {
   addInspectCommands(program);
   addScenarioCommands(program);
   addRobotCommands(program);
+  addArmCommands(program);
   addServeCommand(program);
   return program;
 }

@@ -9,7 +9,7 @@ export const root = fileURLToPath(new URL('..', import.meta.url));
 /** What each part of dist/ is built from, besides the scripts and the packages. */
 const SOURCES = {
   kernels: ['core/simd/assembly'],
-  node: ['core', 'scenarios', 'lab', 'cli', 'electron'],
+  node: ['core', 'hardware', 'scenarios', 'lab', 'cli', 'electron'],
   renderer: ['core', 'renderer'],
 };
 

@@ -1,15 +1,10 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { chromium, type Browser } from 'playwright-core';
+import { findOnPath, skipsWithout } from './programs.ts';
 
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
-const onPath = (process.env.PATH ?? '')
-  .split(delimiter)
-  .flatMap((folder) => NAMES.map((name) => join(folder, name)));
-const executablePath = process.env.DROPLAB_CHROMIUM ?? onPath.find((path) => existsSync(path));
+const executablePath =
+  process.env.DROPLAB_CHROMIUM ?? findOnPath('chromium', 'chromium-browser', 'google-chrome');
 
-/** Browser tests are skipped without Chromium, unless DROPLAB_CONFORMANCE demands them. */
-export const withoutBrowser = executablePath === undefined && process.env.DROPLAB_CONFORMANCE !== '1';
+export const withoutBrowser = skipsWithout(executablePath);
 
 export function launchBrowser({ webGl = true } = {}): Promise<Browser> {
   if (executablePath === undefined)
