@@ -23,6 +23,7 @@ export type Opened = z.output<typeof openedSchema>;
 type Memory = z.output<typeof memorySchema>;
 
 const MEMORY_FILE = 'lab.json';
+const BUILT_IN_ROBOTS = packageFile('dist', 'scenarios');
 
 /** The workspace's folder, and the lab's list, for each kind of thing. */
 export const SHELVES = { run: 'runs', scenario: 'scenarios', robot: 'robots' } as const;
@@ -113,7 +114,7 @@ export class Access {
   robotPlaces(): RobotShelf[] {
     return [
       ...this.opened('robot').map((path) => ({ path, isOpened: true })),
-      ...[join(this.root, SHELVES.robot), packageFile('scenarios')].map((path) => ({
+      ...[join(this.root, SHELVES.robot), BUILT_IN_ROBOTS].map((path) => ({
         path,
         isOpened: false,
       })),
@@ -122,8 +123,7 @@ export class Access {
 
   /** A page can upload a robot, so one in the workspace may name no file outside it. */
   async robot(file: string): Promise<RobotPlace> {
-    if (isInside(resolve(file), packageFile('scenarios')) && hasRobotExtension(file))
-      return { file: resolve(file) };
+    if (isInside(resolve(file), BUILT_IN_ROBOTS) && hasRobotExtension(file)) return { file: resolve(file) };
     const real = await this.check(file);
     return { file: real, within: isInside(real, this.root) ? [this.root] : undefined };
   }

@@ -262,7 +262,12 @@ test('a robot is read only where it was opened, and one in the workspace reaches
     await writeFile(file, armUrdf(`<mesh filename="${join(elsewhere, 'part.obj')}"/>`));
 
   await expect(call('getRobot', { file: outside })).rejects.toThrow('is outside the workspace');
-  expect((await call('getRobot', { file: inside })).meshes).toEqual({});
+  const fenced = await call('getRobot', { file: inside });
+  expect(fenced.meshes).toEqual({});
+  expect(fenced.bodies[1].layers.meshes).toMatchObject([
+    { kind: 'sphere' },
+    { kind: 'capsule', length: 0.3 },
+  ]);
   await lab.openPath(outside);
   expect(Object.keys((await call('getRobot', { file: outside })).meshes)).toHaveLength(1);
   expect((await call('listRobots')).map(({ name }) => name)).toEqual([

@@ -39,13 +39,13 @@ export function layersOf(
   builder: SceneBuilder,
   extent: number,
 ): Record<Layer, Shape[]> {
-  const { visuals, collisions, inertial } = link;
+  const { collisions, inertial } = link;
   const frames = robot.frames.filter(({ parent }) => parent === link.name).map(({ pose }) => pose);
   const heaviest = Math.max(...robot.links.map((other) => other.inertial.mass));
   const radius = extent * (0.006 + 0.014 * Math.cbrt(inertial.mass / heaviest));
   const hasMass = inertial.mass > 0;
   return {
-    meshes: (visuals.length > 0 ? visuals : collisions).map((geometry) => builder.shape(geometry)),
+    meshes: builder.surface(robot, link),
     collisions: collisions.map((geometry) => ({
       ...builder.shape(geometry),
       color: COLORS.collisions,

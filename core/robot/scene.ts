@@ -1,16 +1,24 @@
 import { createHash } from 'node:crypto';
 import { compose, poseOf, type Pose } from '../math/pose.ts';
-import { vector3 } from '../math/rotations.ts';
+import { scaled3, turnZTo, vector3, type Vector3 } from '../math/rotations.ts';
 import type { Body, Meshes, Shape } from '../scenario/scene.ts';
 import { outlineOf, simplify, type Mesh } from './mesh/mesh.ts';
 import { childPose } from './model/joints.ts';
 import { positionsOf, type JointValues } from './model/lookup.ts';
-import type { Geometry, Rgba, Robot } from './model/robot.ts';
+import type { Geometry, Link, Rgba, Robot } from './model/robot.ts';
 
 /** A mesh with more triangles than this is thinned for drawing, on a grid of that many cells. */
 const DRAWN = { triangles: 3_000, cells: 90 };
 /** The side of the slab that stands for an endless plane, in metres. */
 const PLANE_SIDE = 4;
+const ROD_RADIUS = 0.012; // m
+
+function rodTo(end: Vector3, color: string | undefined): Shape[] {
+  const length = Math.hypot(...end);
+  if (length === 0) return [];
+  const rotation = turnZTo(scaled3(end, 1 / length));
+  return [{ kind: 'capsule', radius: ROD_RADIUS, length, position: scaled3(end, 0.5), rotation, color }];
+}
 
 function hexOf([red, green, blue]: Rgba): string {
   return `#${[red, green, blue]
@@ -56,16 +64,28 @@ export class SceneBuilder {
     }
   }
 
-  /** A body per link, then one per frame. A link with nothing to show shows what it collides with. */
+  /** What a link looks like: its visuals, or else what it collides with. If all its meshes are missing, rods to its children. */
+  surface(robot: Robot, { name, visuals, collisions }: Link): Shape[] {
+    const geometries = visuals.length > 0 ? visuals : collisions;
+    if (!geometries.length || geometries.some(({ placeholder }) => !placeholder))
+      return geometries.map((geometry) => this.shape(geometry));
+    const ends = robot.links
+      .filter(({ parent }) => parent === name)
+      .map(({ joint }) => joint.inParent.position);
+    const color = geometries[0].color && hexOf(geometries[0].color);
+    return [{ kind: 'sphere', radius: 1.6 * ROD_RADIUS, color }, ...ends.flatMap((end) => rodTo(end, color))];
+  }
+
+  /** A body per link, then one per frame. */
   bodies(robot: Robot, role?: Body['role']): Body[] {
     const poses = linkPlacements(robot, {});
     return [
-      ...robot.links.map(({ name, parent, visuals, collisions }) => ({
-        name,
-        parent: parent ?? undefined,
-        ...poses[name],
+      ...robot.links.map((link) => ({
+        name: link.name,
+        parent: link.parent ?? undefined,
+        ...poses[link.name],
         role,
-        shapes: (visuals.length > 0 ? visuals : collisions).map((geometry) => this.shape(geometry)),
+        shapes: this.surface(robot, link),
       })),
       ...robot.frames.map(({ name, parent, pose }) => ({
         name,
