@@ -36,9 +36,7 @@ describe.skipIf(withoutReference)('the reference robots', () => {
       const order = expected.dofs.map((dof) => ours.dofs.findIndex((own) => own.join() === dof.join()));
       const columns = (matrix) => matrix.map((row) => order.map((i) => row[i]));
       const compare = (found, wanted, key) => {
-        if (key === 'reflectiveInertia')
-          expectClose(found[key], wanted[key], 0, 1e-7 * Math.max(...wanted[key].flat()));
-        else close(key.includes('Jacobian') ? columns(found[key]) : found[key], wanted[key]);
+        close(key.includes('Jacobian') ? columns(found[key]) : found[key], wanted[key]);
       };
       close(ours.totalMass, expected.totalMass);
       close(columns(order.map((i) => ours.massMatrix[i])), state.massMatrix);
