@@ -5,6 +5,7 @@ import { badInput } from '../core/errors.ts';
 import { isInside, listFolder, makeFolder, onFile, pathKind, writeAtomically } from '../core/io/files.ts';
 import { readChecked } from '../core/io/text.ts';
 import { packageFile } from '../core/package-files.ts';
+import { Queue } from '../core/queue.ts';
 import { isOriginalRun } from '../core/runs/blackdrops/read-run.ts';
 import { MANIFEST_FILE } from '../core/runs/manifest.ts';
 import { findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
@@ -47,7 +48,7 @@ export async function classify(path: string): Promise<Opened> {
 
 /** The paths that requests may name: those in the workspace, and those that the user has opened. */
 export class Access {
-  private saving: Promise<unknown> = Promise.resolve();
+  private readonly saving = new Queue();
 
   private constructor(
     /** The workspace's real path. */
@@ -131,10 +132,8 @@ export class Access {
   private remember(changes: Partial<Memory>): Promise<void> {
     this.memory = { ...this.memory, ...changes };
     // One write after another, so that the last one holds everything.
-    const saved = this.saving.then(() =>
+    return this.saving.run(() =>
       writeAtomically(join(this.root, MEMORY_FILE), `${JSON.stringify(this.memory, null, 2)}\n`),
     );
-    this.saving = saved.catch(() => undefined);
-    return saved;
   }
 }

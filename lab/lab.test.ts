@@ -282,3 +282,14 @@ test('a robot is read only where it was opened, and one in the workspace reaches
   await learn(scenario, { seed: 1, episodes: 0, threads: 1, out: folder });
   expect(await call('getMeshes', { folder })).toEqual((await call('getRobot', { file: outside })).meshes);
 });
+
+test('of many quick saves of the notes, the last one stands', async () => {
+  const { call, folder } = await labWithRun();
+  const saves = Array.from({ length: 30 }, (_, i) => ({
+    name: `save ${i}`,
+    tags: [],
+    notes: 'x'.repeat(600 * (29 - i)),
+  }));
+  await Promise.all(saves.flatMap((notes) => [call('saveNotes', { folder, notes }), call('listRuns')]));
+  expect(await call('listRuns')).toMatchObject([{ name: 'save 29' }]);
+});

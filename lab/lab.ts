@@ -1,5 +1,6 @@
 import { badInput, problemOf } from '../core/errors.ts';
 import { listFolderIfAny } from '../core/io/files.ts';
+import { Queue } from '../core/queue.ts';
 import { shown } from '../core/text.ts';
 import { validate } from '../core/validate.ts';
 import { Access, classify, SHELVES, type Shelf } from './access.ts';
@@ -56,6 +57,7 @@ export class Lab {
       shelf: new ScenarioShelf(workspace, access),
       index: new ReaderClient(),
       reader: new ReaderClient(),
+      edits: new Queue(),
       trash: new Trash(access),
       uploads: new Uploads(access.root),
       desktop: { ...systemDesktop, ...options.desktop },

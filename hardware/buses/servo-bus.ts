@@ -1,4 +1,5 @@
 import { sum } from '../../core/math/statistics.ts';
+import { Queue } from '../../core/queue.ts';
 import { startsWith, type Bytes } from '../protocols/bytes.ts';
 import { splitPackets, type Framing, type ServoReply } from '../protocols/servo-framing.ts';
 import { ServoRequests, type ServoRequest } from '../protocols/servo-requests.ts';
@@ -21,7 +22,7 @@ const MOST_BYTES = 8_192;
 /** Requests and replies on a half-duplex bus of Feetech or Dynamixel servos, one exchange at a time. */
 export class ServoBus {
   readonly requests: ServoRequests;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly queue = new Queue();
 
   constructor(
     private readonly link: ByteLink,
@@ -32,9 +33,7 @@ export class ServoBus {
 
   /** Ends as soon as every reply that is due has come. */
   exchange(request: ServoRequest, latency = LATENCY): Promise<Exchange> {
-    const result = this.queue.then(() => this.perform(request, latency));
-    this.queue = result.catch(() => undefined);
-    return result;
+    return this.queue.run(() => this.perform(request, latency));
   }
 
   /** Some registers of one servo, asked for again if the reply is lost; undefined if it never comes. */

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Queue } from '../../core/queue.ts';
 import type { Access, Shelf } from '../access.ts';
 import type { ActiveRuns } from '../active-runs.ts';
 import type { Desktop } from '../desktop.ts';
@@ -17,6 +18,8 @@ export interface Services {
   /** Two threads, so that drawing a model never holds up the list of runs. */
   index: ReaderClient;
   reader: ReaderClient;
+  /** Changes to runs take effect in the order asked, or an older save could replace a newer. */
+  edits: Queue;
   trash: Trash;
   uploads: Uploads;
   desktop: Desktop;

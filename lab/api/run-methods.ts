@@ -63,13 +63,16 @@ export const runMethods = {
     },
   ),
 
-  saveNotes: method({ folder: path, notes: notesSchema }, async ({ access, changed }, { folder, notes }) => {
-    await writeNotes(await access.run(folder), notes);
-    changed('runs');
-  }),
+  saveNotes: method(
+    { folder: path, notes: notesSchema },
+    async ({ access, edits, changed }, { folder, notes }) => {
+      await edits.run(async () => writeNotes(await access.run(folder), notes));
+      changed('runs');
+    },
+  ),
 
-  deleteRun: method({ folder: path }, async ({ trash, changed }, { folder }) => {
-    const ticket = await trash.remove(folder);
+  deleteRun: method({ folder: path }, async ({ trash, edits, changed }, { folder }) => {
+    const ticket = await edits.run(() => trash.remove(folder));
     changed('runs');
     return ticket;
   }),

@@ -54,9 +54,9 @@ const UNKNOWN: Omit<Facts, 'status'> = {
 /** Files open at once, well under the usual limit of a process. */
 const BATCH = 32;
 
-function modified(path: string): number {
+function statOf(path: string, field: 'mtimeMs' | 'ino'): number {
   try {
-    return statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+    return statSync(path, { throwIfNoEntry: false })?.[field] ?? 0;
   } catch {
     return 0;
   }
@@ -64,7 +64,12 @@ function modified(path: string): number {
 
 /** Changes whenever the run does: ours replace files by renaming, and the original appends to results.dat. */
 export function versionOf({ folder, extras }: RunPlace): string {
-  return [folder, extras, join(folder, 'results.dat')].map(modified).join();
+  // Two saves can fall within one tick of the file system's clock, but each makes a new file.
+  const notes = statOf(join(extras, NOTES_FILE), 'ino');
+  return [
+    ...[folder, extras, join(folder, 'results.dat')].map((path) => statOf(path, 'mtimeMs')),
+    notes,
+  ].join();
 }
 
 /** The runs of a workspace. It reads a folder again only when that has changed, or may have lost its writer. */
@@ -92,7 +97,7 @@ export class RunIndex {
 }
 
 function foldersIn(parent: string): string[] {
-  if (modified(parent) === 0) return [];
+  if (statOf(parent, 'mtimeMs') === 0) return [];
   const entries = readdirSync(parent, { withFileTypes: true });
   return entries
     .filter((entry) => entry.isDirectory() && !entry.name.startsWith('.'))
@@ -113,7 +118,7 @@ export async function describeRun(place: RunPlace): Promise<RunEntry | undefined
   } catch (error) {
     facts = { ...UNKNOWN, status: 'damaged', problem: problemOf(error) };
   }
-  const { returns, solvedAt, createdAt = modified(folder) } = facts;
+  const { returns, solvedAt, createdAt = statOf(folder, 'mtimeMs') } = facts;
   return {
     ...notes,
     ...facts,
@@ -152,6 +157,6 @@ async function originalFacts(place: RunPlace): Promise<Facts> {
     scenario: scenario?.name ?? null,
     solvedAt: scenario?.solvedAt ?? null,
     returns: episodes.map((episode) => episode.return),
-    createdAt: modified(join(place.folder, 'results.dat')),
+    createdAt: statOf(join(place.folder, 'results.dat'), 'mtimeMs'),
   };
 }
