@@ -2,7 +2,12 @@ import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  resolve: { alias: { droplab: fileURLToPath(new URL('core/index.ts', import.meta.url)) } },
+  resolve: {
+    alias: {
+      'droplab/hardware': fileURLToPath(new URL('hardware/index.ts', import.meta.url)),
+      droplab: fileURLToPath(new URL('core/index.ts', import.meta.url)),
+    },
+  },
   // Generous: timeouts catch hangs. Speed is the benchmark's business.
   test: {
     testTimeout: 240_000,

@@ -4,6 +4,7 @@ import { Argument, Command } from 'commander';
 import { numberArgument } from '../cli/flags.ts';
 import { formatTable } from '../lab/terminal/output.ts';
 import type { BenchOptions, Figure, Part } from './figure.ts';
+import { armEndurance, armPrior, armTiming } from './parts/arm.ts';
 import { dynamics } from './parts/dynamics.ts';
 import { lab } from './parts/lab.ts';
 import { cartpole, pendulum, planarArm, reacher, simpleArm } from './parts/learning.ts';
@@ -24,6 +25,9 @@ const PARTS: Record<string, Part> = {
   'simple-arm': simpleArm,
   dynamics,
   lab,
+  'arm-timing': armTiming,
+  'arm-prior': armPrior,
+  'arm-endurance': armEndurance,
 };
 
 function row({ name, value, target }: Figure): string[] {

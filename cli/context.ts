@@ -22,17 +22,22 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** npm passes on a Ctrl-C that the terminal has already sent us; that echo is not a second request. */
 const ECHO_MS = 300;
 
-/** Waits for a job. Ctrl-C asks it to stop, and a second one ends it. */
-export async function untilDone<Result>(job: Job<Result>): Promise<Result> {
+/** Hears Ctrl-C and its like, until the function that is returned is called. */
+export function onStopSignal(listener: () => void): () => void {
   let lastSignal = -Infinity;
-  const stop = (): void => {
-    if (performance.now() - lastSignal > ECHO_MS) job.stop();
+  let isListening = true;
+  const hear = (): void => {
+    if (isListening && performance.now() - lastSignal > ECHO_MS) listener();
     lastSignal = performance.now();
   };
-  for (const signal of STOP_SIGNALS) process.on(signal, stop);
-  try {
-    return await job.result;
-  } finally {
-    setTimeout(() => STOP_SIGNALS.forEach((signal) => process.off(signal, stop)), ECHO_MS).unref();
-  }
+  for (const signal of STOP_SIGNALS) process.on(signal, hear);
+  return () => {
+    isListening = false;
+    setTimeout(() => STOP_SIGNALS.forEach((signal) => process.off(signal, hear)), ECHO_MS).unref();
+  };
+}
+
+/** Waits for a job. Ctrl-C asks it to stop, and a second one ends it. */
+export function untilDone<Result>(job: Job<Result>): Promise<Result> {
+  return job.result.finally(onStopSignal(() => job.stop()));
 }

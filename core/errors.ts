@@ -33,8 +33,9 @@ export function failure(place: string, cause: string, remedy: string): DroplabEr
 
 export const STOPPED: Problem = { kind: 'interrupted', cause: 'stopped on request' };
 
+/** A signal may carry its own reason, such as a fault of the arm. */
 export function throwIfStopped(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new DroplabError(STOPPED);
+  if (signal?.aborted) throw isDroplabError(signal.reason) ? signal.reason : new DroplabError(STOPPED);
 }
 
 /** Goes by the name, since a scenario may throw from its own copy of the package. */

@@ -6,9 +6,10 @@ export type {
   LearnedReward,
   ScenarioDefinition,
   StepInfo,
+  TunablePrior,
   View,
 } from './scenario/definition.ts';
-export type { Plant, PlantContext, PlantFactory, StepResult } from './scenario/plant.ts';
+export type { Plant, PlantContext, PlantFactory, PlantLog, StepResult } from './scenario/plant.ts';
 export type { Body, Placement, Shape } from './scenario/scene.ts';
 export type { Settings } from './scenario/settings.ts';
 export { builtInScenarioNames } from './scenario/load.ts';

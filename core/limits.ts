@@ -9,6 +9,7 @@ export const LIMITS = {
   /** Inputs of the model, the policy or a learned reward. */
   inputs: 256,
   policyParameters: 2_000,
+  priorParameters: 50,
   population: 4_096,
   threads: 256,
   fileBytes: 256 * 2 ** 20,
@@ -16,6 +17,8 @@ export const LIMITS = {
   xmlBytes: 32 * 2 ** 20,
   xmlDepth: 400,
   xmlElements: 300_000,
+  yamlBytes: 16 * 2 ** 20,
+  yamlDepth: 100,
   links: 2_000,
   meshTriangles: 5_000_000,
   tableRows: 1_000_000,

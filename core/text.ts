@@ -43,3 +43,14 @@ export function quoted(argument: string): string {
   if (/^[\w./:-]+$/.test(argument)) return argument;
   return /[$`"!]/.test(argument) ? `'${argument.replaceAll("'", "'\\''")}'` : `"${argument}"`;
 }
+
+/** "the twin of so101", "the virtual arm bench" */
+export function plantName(kind: string, arm: string | null | undefined): string {
+  if (!arm) return `plant ${kind}`;
+  return kind === 'twin' ? `the twin of ${arm}` : `the ${kind.replace('-', ' ')} ${arm}`;
+}
+
+/** Without the minus that rounding leaves on a zero. */
+export function formatFixed(value: number, digits: number): string {
+  return (Number(value.toFixed(digits)) || 0).toFixed(digits);
+}

@@ -1,14 +1,13 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { z } from 'zod';
-import { problemOf } from '../core/errors.ts';
 import type { LabEvent, DialogKind } from '../lab/api/protocol.ts';
 import { Lab } from '../lab/lab.ts';
 import { LabLog } from '../lab/terminal/lab-log.ts';
 import { Workspace } from '../lab/workspace.ts';
 import { CHANNELS, ORIGIN } from './channels.ts';
 import type { AppWindow, ElectronApi } from './electron-api.ts';
-import { OPEN_DIALOGS } from './dialogs.ts';
+import { OPEN_DIALOGS, showProblem } from './dialogs.ts';
 import { menuTemplate } from './menu.ts';
 import { guardQuitting } from './quitting.ts';
 import { watchRuns } from './run-watch.ts';
@@ -58,15 +57,6 @@ export async function startApp(electron: ElectronApi, argv: readonly string[]): 
     await showProblem(electron, error);
     app.exit(1);
   }
-}
-
-async function showProblem({ dialog }: ElectronApi, error: unknown): Promise<void> {
-  const { place, cause, remedy } = problemOf(error);
-  await dialog.showMessageBox({
-    type: 'error',
-    message: place ? `${place}: ${cause}` : cause,
-    detail: remedy ?? '',
-  });
 }
 
 /** Joins one window to one lab. */
@@ -125,6 +115,7 @@ class DesktopApp {
     });
     lab.subscribe(watchRuns(electron, window, (folder) => void this.open([folder])));
     guardQuitting(electron, window, lab);
+    window.webContents.on('render-process-gone', () => lab.bench.abandon());
 
     const template = menuTemplate(
       {

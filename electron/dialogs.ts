@@ -1,6 +1,8 @@
 import type { OpenDialogOptions } from 'electron';
 import { ROBOT_EXTENSIONS } from '../core/robot/extensions.ts';
+import { problemOf } from '../core/errors.ts';
 import type { DialogKind } from '../lab/api/protocol.ts';
+import type { ElectronApi } from './electron-api.ts';
 
 export const OPEN_DIALOGS: Record<DialogKind, OpenDialogOptions> = {
   run: { title: 'Open a run', properties: ['openDirectory', 'multiSelections'] },
@@ -16,3 +18,12 @@ export const OPEN_DIALOGS: Record<DialogKind, OpenDialogOptions> = {
   },
   'robot-folder': { title: "Open a robot's folder", properties: ['openDirectory'] },
 };
+
+export async function showProblem({ dialog }: ElectronApi, error: unknown): Promise<void> {
+  const { place, cause, remedy } = problemOf(error);
+  await dialog.showMessageBox({
+    type: 'error',
+    message: place ? `${place}: ${cause}` : cause,
+    detail: remedy ?? '',
+  });
+}

@@ -11,6 +11,7 @@ export interface MenuActions {
 const VIEWS = {
   Scenarios: 'scenarios',
   Robots: 'robots',
+  Hardware: 'hardware',
   Runs: 'runs',
   Run: 'run',
   Model: 'model',
@@ -38,7 +39,7 @@ export function menuTemplate(
         { label: 'Open Robot…', click: () => actions.open('robot') },
         { label: 'Show Workspace', click: () => actions.showWorkspace() },
         separator,
-        { label: 'Stop All Runs', accelerator: 'CmdOrCtrl+.', click: () => actions.stopRuns() },
+        { label: 'Stop the Arm and All Runs', accelerator: 'CmdOrCtrl+.', click: () => actions.stopRuns() },
         separator,
         { role: isMac ? 'close' : 'quit' },
       ],

@@ -1,4 +1,5 @@
 import type { Lab } from '../lab/lab.ts';
+import { showProblem } from './dialogs.ts';
 import type { AppWindow, ElectronApi } from './electron-api.ts';
 import { rememberWindow } from './window.ts';
 
@@ -19,9 +20,34 @@ export function guardQuitting(electron: ElectronApi, window: AppWindow, lab: Lab
     return response === 1;
   }
 
+  /** An arm that falls without its host is parked and released first, or the app stays. */
+  async function mayLetGo(): Promise<boolean> {
+    if (!lab.bench.needsHost) return true;
+    const { response } = await electron.dialog.showMessageBox(window, {
+      type: 'warning',
+      message: 'The arm falls if Droplab quits now.',
+      detail: 'It is being held. To quit, it first moves to its rest pose, and is released there.',
+      buttons: ['Keep Holding', 'Park, Release and Quit'],
+      defaultId: 0,
+      cancelId: 0,
+    });
+    if (response !== 1) return false;
+    try {
+      await lab.stopRuns();
+      lab.bench.hear();
+      await lab.bench.arm.parkAndRelease();
+      return true;
+    } catch (error) {
+      await showProblem(electron, error);
+      return false;
+    }
+  }
+
   async function quit(): Promise<void> {
     state = 'asking';
-    if (!(await mayQuit())) {
+    // A dialog would cover the Stop button.
+    lab.bench.stop();
+    if (!(await mayQuit()) || !(await mayLetGo())) {
       state = 'open';
       return;
     }

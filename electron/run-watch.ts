@@ -3,7 +3,7 @@ import type { LabEvent, RunEnding } from '../lab/api/protocol.ts';
 import { formatOutcome } from '../lab/terminal/run-report.ts';
 import type { AppWindow, ElectronApi } from './electron-api.ts';
 
-/** A listener that keeps the computer awake while runs are under way, and tells the user when one ends. */
+/** A listener that keeps the computer awake while a run is under way or an arm is held, and tells the user when a run ends. */
 export function watchRuns(
   electron: ElectronApi,
   window: AppWindow,
@@ -22,12 +22,17 @@ export function watchRuns(
     latest.show();
   }
 
+  const reasons = { run: false, arm: false };
   return (event) => {
     if (event.type === 'ended') notify(event.ending);
-    if (event.type !== 'active') return;
-    const first = event.active.at(0);
-    window.setProgressBar(first ? (first.episode - 1) / first.episodes : -1);
-    if (first) blocker ??= powerSaveBlocker.start('prevent-app-suspension');
+    if (event.type === 'arm')
+      reasons.arm = event.arm?.joints.some(({ enabled, stale }) => enabled && !stale) ?? false;
+    if (event.type === 'active') {
+      const first = event.active.at(0);
+      window.setProgressBar(first ? (first.episode - 1) / first.episodes : -1);
+      reasons.run = first !== undefined;
+    }
+    if (reasons.run || reasons.arm) blocker ??= powerSaveBlocker.start('prevent-app-suspension');
     else if (blocker !== undefined) {
       powerSaveBlocker.stop(blocker);
       blocker = undefined;

@@ -3,11 +3,13 @@ import { listFolderIfAny } from '../core/io/files.ts';
 import { Queue } from '../core/queue.ts';
 import { shown } from '../core/text.ts';
 import { validate } from '../core/validate.ts';
-import { Access, classify, SHELVES, type Shelf } from './access.ts';
+import { Access, classify, SHELVES } from './access.ts';
 import { ActiveRuns } from './active-runs.ts';
-import type { Method, Services } from './api/method.ts';
+import type { Changeable, Method, Services } from './api/method.ts';
 import { methods } from './api/methods.ts';
 import type { LabEvent, MethodName } from './api/protocol.ts';
+import { ArmShelf } from './arms/arm-shelf.ts';
+import { Bench } from './arms/bench.ts';
 import { systemDesktop, type Desktop } from './desktop.ts';
 import type { JobEvent } from './jobs/handlers.ts';
 import { Json, ReaderClient } from './reading/reader-client.ts';
@@ -30,13 +32,13 @@ const WELCOME_SCENARIO = 'planar-arm';
 export class Lab {
   private readonly listeners = new Set<(event: LabEvent) => void>();
   private readonly services: Services;
-  private readonly versions = { runs: '', scenarios: '' };
+  private readonly versions = { runs: '', scenarios: '', arms: '' };
   private timer: NodeJS.Timeout | undefined;
   private closed = false;
 
   private constructor(access: Access, options: LabOptions) {
     const workspace = new Workspace(access.root);
-    const changed = (what: Shelf): void => this.emit({ type: 'changed', what });
+    const changed = (what: Changeable): void => this.emit({ type: 'changed', what });
     const active = new ActiveRuns({
       onChange: () => this.emit({ type: 'active', active: active.list }),
       onEnd: (ending) => {
@@ -55,6 +57,7 @@ export class Lab {
       active,
       changed,
       shelf: new ScenarioShelf(workspace, access),
+      bench: new Bench(new ArmShelf(access.root), (arm) => this.emit({ type: 'arm', arm })),
       index: new ReaderClient(),
       reader: new ReaderClient(),
       edits: new Queue(),
@@ -77,6 +80,10 @@ export class Lab {
 
   get root(): string {
     return this.services.access.root;
+  }
+
+  get bench(): Bench {
+    return this.services.bench;
   }
 
   get isBusy(): boolean {
@@ -129,7 +136,9 @@ export class Lab {
     this.emit({ type: 'opened', opened: { kind: 'run', path } });
   }
 
+  /** The arm holds at once. */
   stopRuns(): Promise<void> {
+    this.bench.stop();
     return this.services.active.stop();
   }
 
@@ -138,7 +147,7 @@ export class Lab {
     clearTimeout(this.timer);
     const { index, reader, uploads } = this.services;
     await this.stopRuns();
-    await Promise.all([index.close(), reader.close(), uploads.close()]);
+    await Promise.all([this.bench.close(), index.close(), reader.close(), uploads.close()]);
   }
 
   private emit(event: LabEvent): void {
@@ -152,8 +161,9 @@ export class Lab {
       runs: async () =>
         (await index.ask('runsVersion', { workspace: access.root, opened: access.opened('run') })).text,
       scenarios: () => shelf.version(),
+      arms: () => this.bench.shelf.version(),
     };
-    for (const what of ['scenarios', 'runs'] as const) {
+    for (const what of ['scenarios', 'arms', 'runs'] as const) {
       // A page that asks for the list is told what is wrong with it.
       const version = await looks[what]().catch(() => 'unreadable');
       if (version !== this.versions[what]) changed(what);

@@ -6,7 +6,19 @@ const PHASES: Record<ActiveRun['phase'], string> = {
   trial: 'Trying it',
   stopping: 'Stopping',
 };
-const SIMULATED = ['ode', 'mujoco'];
+const PLANTS = new Map([
+  ...['ode', 'mujoco', 'twin'].map((kind) => [kind, 'Simulated'] as const),
+  ['arm', 'Real'],
+  ['virtual-arm', 'Virtual arm'],
+]);
+
+export const ARM_TONES = {
+  disconnected: 'bad',
+  released: undefined,
+  holding: 'good',
+  moving: 'warn',
+  fault: 'bad',
+} as const;
 
 export function phaseLabel({ phase }: ActiveRun): string {
   return PHASES[phase];
@@ -19,7 +31,11 @@ export function overallProgress({ episode, episodes, phase, progress }: ActiveRu
 
 /** A scenario's own plant may be anything, so it is not called simulated. */
 export function plantLabel(kind: string | null | undefined): string {
-  return !kind || SIMULATED.includes(kind) ? 'Simulated' : "Scenario's own";
+  return PLANTS.get(kind ?? 'ode') ?? "Scenario's own";
+}
+
+export function isOnArm(kind: string | null | undefined): boolean {
+  return kind === 'arm' || kind === 'virtual-arm';
 }
 
 export function formatNumber(value: number | null | undefined, digits = 4): string {

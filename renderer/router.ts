@@ -1,5 +1,6 @@
 import { createRouter, createWebHashHistory } from 'vue-router';
 import FilesView from './views/files/FilesView.vue';
+import HardwareView from './views/hardware/HardwareView.vue';
 import ModelView from './views/model/ModelView.vue';
 import RobotsView from './views/robots/RobotsView.vue';
 import RunFrame from './views/run/RunFrame.vue';
@@ -13,6 +14,7 @@ export const router = createRouter({
   routes: [
     { name: 'scenarios', path: '/scenarios', component: ScenariosView },
     { name: 'robots', path: '/robots', component: RobotsView },
+    { name: 'hardware', path: '/hardware', component: HardwareView },
     { name: 'runs', path: '/runs', component: RunsView },
     {
       path: '/run',

@@ -1,6 +1,6 @@
 // Builds the parts of dist/ that are named, or all of them.
 import { execFile } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { bundle } from './bundle.mjs';
@@ -16,13 +16,14 @@ const BUILDERS = {
   },
 
   async node() {
-    for (const folder of ['chunks', 'scenarios'])
+    for (const folder of ['chunks', 'scenarios', 'presets'])
       rmSync(join(root, 'dist', folder), { recursive: true, force: true });
     const scenarios = readdirSync(join(root, 'scenarios')).filter((name) =>
       existsSync(join(root, 'scenarios', name, 'scenario.ts')),
     );
     const entries = {
       index: 'core/index.ts',
+      hardware: 'hardware/index.ts',
       cli: 'cli/main.ts',
       electron: 'electron/main.ts',
       'job-thread': 'lab/jobs/job-thread.ts',
@@ -31,6 +32,7 @@ const BUILDERS = {
       ...Object.fromEntries(scenarios.map((name) => [`scenarios/${name}`, `scenarios/${name}/scenario.ts`])),
     };
     await bundle(entries, 'dist');
+    cpSync(join(root, 'hardware', 'presets'), join(root, 'dist', 'presets'), { recursive: true });
     // A scenario finds its robot beside itself, in the source and in dist/ alike.
     for (const name of scenarios) {
       for (const file of readdirSync(join(root, 'scenarios', name)).filter((each) => !each.endsWith('.ts'))) {

@@ -11,7 +11,7 @@ export async function bundle(entryPoints, outdir, options = {}) {
     entryPoints,
     outdir,
     chunkNames: 'chunks/[hash]',
-    alias: { droplab: './core/index.ts' },
+    alias: { droplab: './core/index.ts', 'droplab/hardware': './hardware/index.ts' },
     bundle: true,
     splitting: true,
     packages: 'external',

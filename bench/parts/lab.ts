@@ -5,18 +5,16 @@ import { join } from 'node:path';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Locator, Page } from 'playwright-core';
-import { WebSocket } from 'ws';
 import { learn } from '../../core/index.ts';
 import { maximum, median, quantile } from '../../core/math/statistics.ts';
 import { range } from '../../core/math/vectors.ts';
 import { packageFile } from '../../core/package-files.ts';
-import type { ServerMessage } from '../../lab/api/protocol.ts';
 import { Lab } from '../../lab/lab.ts';
-import { serveLab } from '../../lab/server/server.ts';
 import { Workspace } from '../../lab/workspace.ts';
 import { launchBrowser } from '../../testing/browser.ts';
 import { withTemporaryFolder } from '../../testing/folders.ts';
 import { atMost, plain, type Figure, type Part } from '../figure.ts';
+import { withServedLab, type ServedLab } from '../lab-client.ts';
 
 const WHOLE_RUNS = 50;
 const ALL_RUNS = 1_000;
@@ -40,27 +38,8 @@ async function fillWorkspace(home: string): Promise<string[]> {
   return folders.slice(0, WHOLE_RUNS);
 }
 
-/** The lab runs in this process, so that its main thread can be watched. */
-async function duringSearch(home: string): Promise<Figure[]> {
-  const lab = await Lab.open(new Workspace(home));
-  const server = await serveLab(lab, 0);
-  const url = new URL(server.url);
-  const socket = new WebSocket(`ws://${url.host}/api${url.search}`, { origin: url.origin });
-  await once(socket, 'open');
-  const call = (method: string, args: object): Promise<ServerMessage> =>
-    new Promise((resolve) => {
-      const listen = (data: Buffer): void => {
-        const message = JSON.parse(data.toString()) as ServerMessage;
-        if (!('id' in message)) return;
-        socket.off('message', listen);
-        resolve(message);
-      };
-      socket.on('message', listen).send(JSON.stringify({ id: 1, method, args }));
-    });
-  const { reply } = (await call('startRun', { scenario: 'cartpole', settings: { seed: 1, effort: 10 } })) as {
-    reply: { value: string };
-  };
-  const folder = reply.value;
+async function duringSearch({ call }: ServedLab): Promise<Figure[]> {
+  const folder = await call('startRun', { scenario: 'cartpole', settings: { seed: 1, effort: 10 } });
   await sleep(2_000);
   const requests = [
     ['describeLab', {}],
@@ -79,7 +58,6 @@ async function duringSearch(home: string): Promise<Figure[]> {
     await sleep(15);
   }
   stalls.disable();
-  await Promise.all([lab.close(), server.close()]);
   return [
     atMost('during a search on all cores: the slowest of 400 answers', maximum(times), 50, 'ms'),
     plain('  median', median(times), 'ms'),
@@ -169,6 +147,6 @@ export const lab: Part = () =>
     return [
       atMost('1,000 runs are listed, by a lab just opened', listing / 1000, 1, 's'),
       ...(await inBrowser(home, folders)),
-      ...(await withTemporaryFolder(duringSearch)),
+      ...(await withTemporaryFolder((home) => withServedLab(home, duringSearch))),
     ];
   });

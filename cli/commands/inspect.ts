@@ -1,5 +1,7 @@
 import { Option, type Command } from 'commander';
 import { formatCsvRow } from '../../core/io/csv.ts';
+import { maximum } from '../../core/math/statistics.ts';
+import { subtract } from '../../core/math/vectors.ts';
 import type { Predictions } from '../../core/runs/predict.ts';
 import type { Replay } from '../../core/runs/replay.ts';
 import { POLICY_KINDS, type PolicyKind } from '../../core/scenario/settings.ts';
@@ -7,10 +9,11 @@ import { count, formatReturn } from '../../core/text.ts';
 import { startJob } from '../../lab/jobs/job.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
 import { numberArgument } from '../flags.ts';
+import { addPlantFlags, runOnPlant, type PlantFlags } from '../plant-flags.ts';
 import { say, warn } from '../../lab/terminal/output.ts';
 import { formatRun } from '../../lab/terminal/run-report.ts';
 
-interface ReplayFlags {
+interface ReplayFlags extends PlantFlags {
   scenario?: string;
   episode?: number;
   seed?: number;
@@ -28,8 +31,7 @@ export function addInspectCommands(program: Command): void {
       report(command, summary, formatRun);
     });
 
-  program
-    .command('replay')
+  addPlantFlags(program.command('replay'))
     .description('run a policy once')
     .argument('<run or policy>', 'a run folder, or a policy .bin file')
     .option('--scenario <name or file>', "by default the run's own")
@@ -44,12 +46,14 @@ export function addInspectCommands(program: Command): void {
     )
     .action(async (name: string, flags: ReplayFlags, command: Command) => {
       const workspace = workspaceOf(command);
+      const { episode, seed, policy } = flags;
       const scenario = flags.scenario && (await workspace.findScenario(flags.scenario));
-      report(
-        command,
-        await untilDone(startJob('replay', { ...flags, source: await workspace.findRun(name), scenario })),
-        formatReplay,
-      );
+      const input = { episode, seed, policy, scenario, source: await workspace.findRun(name) };
+      await runOnPlant(command, flags, {
+        kind: 'replay',
+        input,
+        conclude: async (result) => report(command, await result, formatReplay),
+      });
     });
 
   program
@@ -68,7 +72,13 @@ export function addInspectCommands(program: Command): void {
 
 function formatReplay(replay: Replay): string {
   const policy = replay.episode === null ? '' : `, the policy of episode ${replay.episode}`;
-  return `${replay.scenario}${policy}: return ${formatReturn(replay.return)} in ${count(replay.rewards.length, 'step')}${replay.solved ? ', solved' : ''}`;
+  const outcome = `${replay.scenario}${policy}: return ${formatReturn(replay.return)} in ${count(replay.rewards.length, 'step')}${replay.solved ? ', solved' : ''}`;
+  const { original, states, plant } = replay;
+  if (!original) return outcome;
+  const gap = maximum(
+    states.flatMap((state, step) => subtract(state, original.states.at(step) ?? state).map(Math.abs)),
+  );
+  return `${outcome}\nOn the ${original.plant} it returned ${formatReturn(original.return)}. Its states on the ${plant} differ from those by up to ${gap.toPrecision(2)}.`;
 }
 
 function formatPredictions({ outputs, mean, variance }: Predictions): string {

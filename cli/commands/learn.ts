@@ -1,13 +1,21 @@
 import type { Command } from 'commander';
 import { DroplabError, isDroplabError } from '../../core/errors.ts';
+import { armOfRun } from '../../core/runs/plant-choice.ts';
 import type { RunSummary } from '../../core/runs/summary.ts';
-import { RESUME_SETTINGS } from '../../core/scenario/settings.ts';
+import { RESUME_SETTINGS, type SettingChoices } from '../../core/scenario/settings.ts';
 import { quoted } from '../../core/text.ts';
-import { startJob, type Job } from '../../lab/jobs/job.ts';
-import { report, untilDone, workspaceOf } from '../context.ts';
+import { settingsOnArm } from '../../lab/arms/arm-job.ts';
+import { report, workspaceOf } from '../context.ts';
 import { addSettingFlags, settingsOf } from '../flags.ts';
+import { addPlantFlags, runOnPlant, type PlantFlags, type PlantJob } from '../plant-flags.ts';
 import { RunProgress } from '../../lab/terminal/progress.ts';
 import { formatOutcome } from '../../lab/terminal/run-report.ts';
+
+interface RunFlags extends PlantFlags {
+  out?: string;
+  prior?: string;
+  verbose?: boolean;
+}
 
 const VERBOSE = [
   '-v, --verbose',
@@ -20,22 +28,25 @@ export function addLearnCommands(program: Command): void {
     .description('learn a scenario')
     .argument('<scenario>', 'a name from `droplab scenarios`, or a .ts or .js file')
     .option('--out <dir>', 'a new or empty folder for the run (default: one in the workspace)')
+    .option('--prior <run>', "begin with that run's model and policy, usually a simulated one's")
     .option(...VERBOSE)
     .addHelpText(
       'after',
       "\nDefaults are in [brackets]; a scenario's recommended settings take their place.",
     );
-  addSettingFlags(run).action(async (name: string, { out, verbose }: { out?: string; verbose?: boolean }) => {
-    const workspace = workspaceOf(run);
-    const input = {
-      scenario: await workspace.findScenario(name),
-      settings: settingsOf(run),
-      workspace: workspace.root,
-      out,
-    };
-    const progress = new RunProgress(verbose);
-    await follow(run, startJob('learn', input, progress.onEvent), progress);
-  });
+  addSettingFlags(addPlantFlags(run)).action(
+    async (name: string, { out, prior, verbose, ...plant }: RunFlags) => {
+      const workspace = workspaceOf(run);
+      const input = {
+        scenario: await workspace.findScenario(name),
+        settings: settingsFor(run, plant),
+        workspace: workspace.root,
+        prior: prior && (await workspace.findRun(prior)),
+        out,
+      };
+      await runOnPlant(run, plant, { kind: 'learn', input, ...following(run, verbose) });
+    },
+  );
 
   const resume = program
     .command('resume')
@@ -47,29 +58,34 @@ export function addLearnCommands(program: Command): void {
       'after',
       '\nSettings stay as they were unless given. --episodes is the new total of learning episodes.',
     );
-  addSettingFlags(resume, RESUME_SETTINGS).action(
-    async (name: string, options: { scenario?: string; verbose?: boolean }) => {
+  addSettingFlags(addPlantFlags(resume, { twin: false }), RESUME_SETTINGS).action(
+    async (name: string, flags: RunFlags & { scenario?: string }) => {
       const workspace = workspaceOf(resume);
-      const scenario = options.scenario && (await workspace.findScenario(options.scenario));
-      const progress = new RunProgress(options.verbose);
-      await follow(
-        resume,
-        startJob(
-          'resume',
-          { ...settingsOf(resume), folder: await workspace.findRun(name), scenario },
-          progress.onEvent,
-        ),
-        progress,
-      );
+      const folder = await workspace.findRun(name);
+      const plant = { arm: flags.arm ?? (await armOfRun(folder)) };
+      const input = {
+        ...settingsFor(resume, plant),
+        folder,
+        scenario: flags.scenario && (await workspace.findScenario(flags.scenario)),
+      };
+      await runOnPlant(resume, plant, { kind: 'resume', input, ...following(resume, flags.verbose) });
     },
   );
 }
 
-async function follow(command: Command, job: Job<RunSummary>, progress: RunProgress): Promise<void> {
+function settingsFor(command: Command, { arm }: PlantFlags): SettingChoices {
+  return arm === undefined ? settingsOf(command) : settingsOnArm(settingsOf(command));
+}
+
+/** Reports a run's progress, and then its result. */
+function following(command: Command, verbose?: boolean): Pick<PlantJob<'learn'>, 'onEvent' | 'conclude'> {
+  const progress = new RunProgress(verbose);
+  return { onEvent: progress.onEvent, conclude: (result) => conclude(command, result, progress) };
+}
+
+async function conclude(command: Command, result: Promise<RunSummary>, progress: RunProgress): Promise<void> {
   try {
-    const summary = await untilDone(job).finally(() => {
-      progress.clear();
-    });
+    const summary = await result.finally(() => progress.clear());
     report(command, summary, () => `${formatOutcome(summary)}\nSaved in ${summary.folder ?? ''}`);
   } catch (error) {
     if (!isDroplabError(error) || !progress.folder) throw error;

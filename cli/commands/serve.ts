@@ -4,6 +4,7 @@ import type { Lab } from '../../lab/lab.ts';
 import type { LabServer } from '../../lab/server/server.ts';
 import { LabLog } from '../../lab/terminal/lab-log.ts';
 import { say } from '../../lab/terminal/output.ts';
+import { ArmTerminal } from '../arm-terminal.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
 import { numberArgument } from '../flags.ts';
 
@@ -33,6 +34,8 @@ export function addServeCommand(program: Command): void {
         report(command, { url, workspace: lab.root }, () => url);
         await lab.welcome();
         await stopped;
+        await lab.stopRuns();
+        if (lab.bench.needsHost) await ArmTerminal.takeOver(lab.bench.handOver());
       } finally {
         await lab.close();
         await server?.close();

@@ -26,7 +26,7 @@ export const MAX_STORED_FACTOR_POINTS = 2_000;
 
 /** One output's exact posterior, or its sparse one if the model has more than `maxExactPoints`. */
 export function posteriorOf(
-  { inputs, targets, logHyper }: GpModel,
+  { inputs, targets, logHyper }: Pick<GpModel, 'inputs' | 'targets' | 'logHyper'>,
   output: number,
   maxExactPoints: number,
 ): Posterior {

@@ -119,6 +119,21 @@ export async function writeAtomically(
   if (durable) await syncFolder(dirname(path));
 }
 
+export async function requireNew(path: string): Promise<void> {
+  if (await pathKind(path))
+    throw badInput(
+      path,
+      'already exists, and nothing is ever overwritten',
+      'Choose another name, or remove it.',
+    );
+}
+
+export async function writeNewFile(path: string, data: string | Uint8Array): Promise<void> {
+  await requireNew(path);
+  await makeFolder(dirname(path));
+  await writeAtomically(path, data);
+}
+
 /** Windows and some network file systems cannot sync a folder; there the rename is all we can do. */
 async function syncFolder(path: string): Promise<void> {
   const folder = await open(path, 'r').catch(() => undefined);

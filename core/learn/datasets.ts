@@ -1,13 +1,15 @@
 import type { Dataset } from '../gp/model.ts';
-import { column, subtract } from '../math/vectors.ts';
+import { column, subtract, type Vector } from '../math/vectors.ts';
 import type { Episode } from './episode.ts';
 
 /** Every step so far: from the observed features and the action to the observed change of state. */
-export function dynamicsData(episodes: readonly Episode[]): Dataset {
+export function dynamicsData(
+  episodes: readonly Episode[],
+  guesses: readonly Vector[] = episodes.flatMap(({ priorChanges }) => priorChanges ?? []),
+): Dataset {
   const observations = episodes.flatMap(({ states }) =>
     states.slice(1).map((next, step) => subtract(next, states[step])),
   );
-  const guesses = episodes.flatMap(({ priorChanges }) => priorChanges ?? []);
   const residuals =
     guesses.length > 0 ? observations.map((change, i) => subtract(change, guesses[i])) : observations;
   return {

@@ -1,10 +1,11 @@
 import { z } from 'zod';
+import type { Problem } from '../errors.ts';
 
 const isVector = (value: unknown): boolean =>
   Array.isArray(value) && value.every((entry) => typeof entry === 'number');
 // Checked by hand, since a schema per number would take longer than parsing the file.
-const vector = z.custom<readonly number[]>(isVector, 'must be a list of numbers');
-const rows = z.custom<readonly (readonly number[])[]>(
+export const vector = z.custom<readonly number[]>(isVector, 'must be a list of numbers');
+export const rows = z.custom<readonly (readonly number[])[]>(
   (value) =>
     Array.isArray(value) &&
     value.every((row: unknown[]) => isVector(row) && row.length === (value[0] as unknown[]).length),
@@ -28,6 +29,15 @@ const planSchema = z.object({
   mean: playbackSchema.nullable(),
   /** Rollouts with the model's uncertainty, to six digits. */
   samples: z.array(playbackSchema),
+  /** If the prior has parameters: their identified values, and its guess with those at each earlier step. */
+  identified: z.object({ values: z.record(z.string(), z.number()), changes: rows }).optional(),
+});
+
+const plantLogSchema = z.object({
+  times: vector,
+  period: z.number().nullable(),
+  longestGap: z.number().nullable(),
+  lostReplies: z.record(z.string(), z.number()),
 });
 
 /** One trial on the plant and all that led to it: the unit of a run folder. */
@@ -49,6 +59,10 @@ export const episodeSchema = playbackSchema.extend({
   parameters: vector.nullable(),
   /** Null for a random episode. */
   plan: planSchema.nullable(),
+  /** Whether its policy is that of a prior run. */
+  fromPrior: z.literal(true).optional(),
+  /** On hardware. */
+  plantLog: plantLogSchema.optional(),
   /** Wall seconds, and CPU seconds of the whole process. The only part that a seed does not fix. */
   timing: z.object({ fit: z.number(), search: z.number(), total: z.number(), cpu: z.number().nullable() }),
 });
@@ -56,6 +70,12 @@ export const episodeSchema = playbackSchema.extend({
 export type Playback = z.output<typeof playbackSchema>;
 export type Plan = z.output<typeof planSchema>;
 export type Episode = z.output<typeof episodeSchema>;
+
+/** An episode on hardware that a fault or a stop cut short. It is kept, and neither counted nor learned from. */
+export interface PartialEpisode extends Playback, Pick<Episode, 'number' | 'parameters' | 'plantLog'> {
+  partial: true;
+  problem: Problem;
+}
 
 export function solvedEpisode(
   returns: readonly number[],

@@ -6,7 +6,8 @@ export type Phase = 'fit' | 'search' | 'trial';
 export interface EpisodeSummary {
   /** From 1, the random episodes included. */
   number: number;
-  kind: 'random' | 'learning';
+  /** `prior` is a prior run's policy, which takes the place of a random episode. */
+  kind: 'random' | 'prior' | 'learning';
   return: number;
   /** What the model expected of the policy. */
   predictedReturn: number | null;
@@ -14,6 +15,8 @@ export interface EpisodeSummary {
   evaluatedReturn: number | null;
   rollouts: number;
   timing: Episode['timing'];
+  /** The prior's parameters, as identified before it. */
+  priorValues?: Record<string, number>;
 }
 
 export type LearnEvent =
@@ -25,11 +28,12 @@ export function summariseEpisode(episode: Episode): EpisodeSummary {
   const { number, plan, evaluatedReturn, timing } = episode;
   return {
     number,
-    kind: plan ? 'learning' : 'random',
+    kind: plan ? 'learning' : episode.fromPrior ? 'prior' : 'random',
     return: episode.return,
     predictedReturn: plan?.predictedReturn ?? null,
     evaluatedReturn,
     rollouts: plan?.rollouts ?? 0,
     timing,
+    ...(plan?.identified && { priorValues: plan.identified.values }),
   };
 }

@@ -10,10 +10,11 @@ import type { Plant } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { Settings } from '../scenario/settings.ts';
 import { count } from '../text.ts';
-import { solvedEpisode, type Episode } from './episode.ts';
+import { solvedEpisode, type Episode, type PartialEpisode } from './episode.ts';
 import { summariseEpisode, type LearnEvent } from './events.ts';
+import { basePosteriors, expectedChanges, type Expectation, type HeadStart } from './head-start.ts';
 import { Planner, type PlannerContext } from './planner.ts';
-import { framesOf } from './playback.ts';
+import { framesOf, playbackOfRollout } from './playback.ts';
 import { startSearchPool } from './search-pool.ts';
 import { runTrial, trialSeed, withPlant, type Trial } from './trial.ts';
 
@@ -22,6 +23,8 @@ export interface LoopOptions {
   episodes: Episode[];
   /** Stores an episode, before anything else uses it. */
   save(episode: Episode): Promise<void>;
+  savePartial?: (episode: PartialEpisode) => Promise<void>;
+  headStart?: HeadStart | undefined;
   emit: (event: LearnEvent) => void;
   signal?: AbortSignal | undefined;
 }
@@ -42,7 +45,7 @@ export function checkFeasible(scenario: Scenario, settings: Settings): void {
  * Each episode depends only on the seed and the episodes before it, which is what makes a run resumable.
  */
 export async function runLoop(scenario: Scenario, settings: Settings, options: LoopOptions): Promise<void> {
-  const { episodes, emit, signal } = options;
+  const { episodes, headStart, emit, signal } = options;
   const isDone = (): boolean =>
     episodes.length >= settings.randomEpisodes + settings.episodes ||
     (settings.untilSolved &&
@@ -53,15 +56,16 @@ export async function runLoop(scenario: Scenario, settings: Settings, options: L
   if (isDone()) return;
 
   const policy = createPolicy(scenario, settings);
+  const base = headStart && basePosteriors(headStart, settings.exact);
   const pool = startSearchPool(scenario, settings);
   try {
     await withPlant(scenario, async (plant) => {
       while (!isDone()) {
         throwIfStopped(signal);
         const episode = await nextEpisode(
-          { scenario, settings, policy, pool, emit, signal },
+          { scenario, settings, policy, pool, base, emit, signal },
           plant,
-          episodes,
+          options,
         ).catch((error: unknown) => {
           if (!isDroplabError(error) || error.problem.kind === 'interrupted') throw error;
           throw new DroplabError({
@@ -82,9 +86,9 @@ export async function runLoop(scenario: Scenario, settings: Settings, options: L
 async function nextEpisode(
   context: PlannerContext,
   plant: Plant,
-  episodes: readonly Episode[],
+  { episodes, headStart, savePartial }: LoopOptions,
 ): Promise<Episode> {
-  const { scenario, settings, policy, signal } = context;
+  const { scenario, settings, policy, base, signal } = context;
   const [began, cpuBefore] = [performance.now(), process.cpuUsage()];
   const number = episodes.length + 1;
   const random = new Random(deriveSeed(settings.seed, 'exploration', number));
@@ -92,13 +96,26 @@ async function nextEpisode(
     number > settings.randomEpisodes ? await new Planner(context, episodes).decide() : undefined;
   const parameters =
     decision?.parameters ??
+    headStart?.parameters ??
     (settings.exploration === 'policy' ? randomParameters(policy, settings.boundary, random) : null);
 
   context.emit({ type: 'progress', episode: number, phase: 'trial', progress: 0 });
   const controller = parameters ? policy.bind(parameters) : randomActions(scenario, random);
   const seed = trialSeed(settings.seed, number);
-  const trial = await runTrial(scenario, plant, controller, seed, signal);
-  const recorded = record(scenario, trial);
+  const trial = await runTrial(scenario, plant, controller, seed, {
+    signal,
+    async keepPartial({ states, actions, rewards, target, plantLog }, problem) {
+      await savePartial?.({
+        number,
+        partial: true,
+        problem,
+        ...playbackOfRollout(scenario, { states, actions, rewards }, target),
+        parameters,
+        plantLog,
+      });
+    },
+  });
+  const recorded = record({ scenario, base, values: decision?.plan.identified?.values }, trial);
   const evaluatedReturn = await evaluate(context, plant, controller, seed);
 
   const { user, system } = process.cpuUsage(cpuBefore);
@@ -115,6 +132,7 @@ async function nextEpisode(
     evaluatedReturn,
     parameters,
     plan: decision?.plan ?? null,
+    fromPrior: headStart && !decision ? true : undefined,
     timing,
   };
   // What a resumed run would read back, to the sign of a zero.
@@ -130,17 +148,22 @@ function randomActions({ description }: Scenario, random: Random): Controller {
 type Recorded = Omit<Episode, 'number' | 'evaluatedReturn' | 'parameters' | 'plan' | 'timing'>;
 
 /** Adds what takes the scenario's code to work out, so that the stored episode can be used without it. */
-function record(scenario: Scenario, { states, trueStates, actions, rewards, target }: Trial): Recorded {
+function record(
+  expectation: Expectation,
+  { states, trueStates, actions, rewards, target, plantLog }: Trial,
+): Recorded {
+  const { scenario, base } = expectation;
   const { hasPrior, rewardInputs } = scenario.description;
   const perStep = (compute: (action: Vector, step: number) => Vector): Vector[] => actions.map(compute);
+  const modelInputs = perStep((action, step) => [...scenario.features(states[step]), ...action]);
   return {
     return: sum(rewards),
     states,
     trueStates,
     actions,
     rewards,
-    modelInputs: perStep((action, step) => [...scenario.features(states[step]), ...action]),
-    priorChanges: hasPrior ? perStep((action, step) => scenario.priorChange(states[step], action)) : null,
+    modelInputs,
+    priorChanges: hasPrior || base ? expectedChanges(expectation, [{ states, actions, modelInputs }]) : null,
     rewardInputs:
       rewardInputs &&
       perStep((action, step) =>
@@ -152,6 +175,7 @@ function record(scenario: Scenario, { states, trueStates, actions, rewards, targ
         )
       : null,
     frames: framesOf(scenario, trueStates, target),
+    plantLog,
   };
 }
 
@@ -167,7 +191,7 @@ async function evaluate(
   try {
     for (let i = 0; i < settings.evaluations; i++) {
       total += sum(
-        (await runTrial(scenario, plant, controller, deriveSeed(seed, 'evaluation', i), signal)).rewards,
+        (await runTrial(scenario, plant, controller, deriveSeed(seed, 'evaluation', i), { signal })).rewards,
       );
     }
   } catch (error) {

@@ -15,6 +15,8 @@ import { stagedSearch } from '../search/staged.ts';
 import { dynamicsData, rewardData } from './datasets.ts';
 import type { Episode, Plan } from './episode.ts';
 import type { LearnEvent } from './events.ts';
+import { expectedChanges } from './head-start.ts';
+import { identifyPrior } from './identify.ts';
 import { coarse, playbackOfRollout } from './playback.ts';
 import { Rollouts, stepCost, type RolloutModel } from './rollouts.ts';
 import type { SearchPool } from './search-pool.ts';
@@ -27,6 +29,8 @@ export interface PlannerContext {
   settings: Settings;
   policy: Policy;
   pool: SearchPool;
+  /** A prior run's model. */
+  base?: readonly Posterior[] | undefined;
   signal?: AbortSignal | undefined;
   emit: (event: LearnEvent) => void;
 }
@@ -61,13 +65,14 @@ export class Planner {
   }
 
   async decide(): Promise<Decision> {
-    const { scenario, settings, policy, pool, signal } = this.context;
+    const { scenario, settings, policy, pool, base, signal } = this.context;
     const began = performance.now();
     this.context.emit({ type: 'progress', episode: this.number, phase: 'fit', progress: 0 });
     const last = this.episodes.at(-1)?.plan;
     const { rewardInputs, rewardPrior } = scenario.description;
+    const identified = await this.identify();
     const [dynamics, reward] = await Promise.all([
-      this.fit(dynamicsData(this.episodes), last?.logHyper ?? []),
+      this.fit(dynamicsData(this.episodes, identified?.changes), last?.logHyper ?? []),
       rewardInputs
         ? this.fit(rewardData(this.episodes, rewardPrior), last?.rewardLogHyper ? [last.rewardLogHyper] : [])
         : undefined,
@@ -75,6 +80,8 @@ export class Planner {
     const model: RolloutModel = {
       dynamics: dynamics.posteriors,
       reward: reward?.posteriors[0],
+      base,
+      priorValues: identified?.values,
       starts: this.episodes.map(({ states }) => states[0]),
       exact: settings.exact,
     };
@@ -107,8 +114,22 @@ export class Planner {
       predictedReturn,
       rollouts,
       ...this.forecast(parameters, model, exactModel),
+      identified,
     };
     return { parameters, plan, timing };
+  }
+
+  private async identify(): Promise<Plan['identified']> {
+    const { scenario, settings, pool, base, signal } = this.context;
+    const { prior } = scenario.definition;
+    if (typeof prior !== 'object') return undefined;
+    const values = await identifyPrior(prior, {
+      ...{ scenario, base, signal },
+      episodes: this.episodes,
+      seed: deriveSeed(settings.seed, 'identification', this.number),
+      fit: async (samples, previous) => (await pool.run('fit', { samples, previous })).logHyper,
+    });
+    return { values, changes: expectedChanges({ scenario, base, values }, this.episodes) };
   }
 
   private async fit(data: Dataset, previous: readonly LogHyper[]): Promise<Fitted> {

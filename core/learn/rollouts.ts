@@ -6,6 +6,7 @@ import { sum } from '../math/statistics.ts';
 import { clamp, range, zeros, type Vector } from '../math/vectors.ts';
 import { neuralBatch, type NeuralBatch } from '../policy/neural-batch.ts';
 import type { Controller, Policy } from '../policy/policy.ts';
+import type { PriorValues } from '../scenario/definition.ts';
 import { expandAngles, type Scenario } from '../scenario/scenario.ts';
 import type { Candidates } from '../search/candidates.ts';
 import { LANES } from '../simd/arena.ts';
@@ -17,6 +18,9 @@ export interface RolloutModel {
   dynamics: readonly Posterior[];
   /** If the reward is learned; less its prior mean. */
   reward?: Posterior | undefined;
+  /** A prior run's model, whose mean is part of that guess. */
+  base?: readonly Posterior[] | undefined;
+  priorValues?: PriorValues | undefined;
   /** The first state of each real episode, for scenarios that do not say how they start. */
   starts: readonly Vector[];
   /** Float64 throughout, in place of the SIMD kernels. */
@@ -24,12 +28,13 @@ export interface RolloutModel {
 }
 
 /** Roughly the arithmetic operations in one step of one rollout. */
-export function stepCost({ dynamics, reward }: RolloutModel): number {
+export function stepCost({ dynamics, reward, base = [] }: RolloutModel): number {
   const policyAndReward = 6_000;
+  const meanCost = ({ points }: Posterior): number => points.length * (3 * points[0].length + 20);
   const costs = [...dynamics, ...(reward ? [reward] : [])].map(
-    ({ points, side }) => points.length * (3 * points[0].length + 20) + side * side,
+    (posterior) => meanCost(posterior) + posterior.side ** 2,
   );
-  return policyAndReward + sum(costs);
+  return policyAndReward + sum(costs) + sum(base.map(meanCost));
 }
 
 export interface RolloutBatch extends Omit<Candidates, 'meanOnly'> {
@@ -83,6 +88,7 @@ class Lane {
 /** Runs policies on the learned model, a batch of rollouts in step with each other. */
 export class Rollouts {
   private readonly dynamics: BatchPredictor;
+  private readonly base: BatchPredictor | undefined;
   private readonly learnedReward: BatchPredictor | undefined;
   private readonly network: NeuralBatch | undefined;
   private readonly lanes: Lane[];
@@ -99,6 +105,7 @@ export class Rollouts {
   ) {
     const predictor = model.exact ? exactPredictor : fastPredictor;
     this.dynamics = predictor(model.dynamics);
+    this.base = model.base && predictor(model.base);
     this.learnedReward = model.reward && predictor([model.reward]);
     this.network =
       policy.hiddenUnits && !model.exact ? neuralBatch(scenario.description, policy.hiddenUnits) : undefined;
@@ -196,6 +203,7 @@ export class Rollouts {
       for (let j = 0; j < action.length; j++) query[features.length + j] = action[j];
     }
     this.dynamics.predict(this.queries, count, stochastic);
+    this.base?.predict(this.queries, count, false);
     this.advance(step, count);
     if (this.learnedReward) this.predictRewards(this.learnedReward, step, count, stochastic);
     else this.computeRewards(count);
@@ -230,7 +238,7 @@ export class Rollouts {
 
   private advance(step: number, count: number): void {
     const { means, deviations } = this.dynamics;
-    const { scenario } = this;
+    const { scenario, base } = this;
     const size = scenario.stateNames.length;
     for (let i = 0; i < count; i++) {
       const lane = this.lanes[i];
@@ -241,6 +249,7 @@ export class Rollouts {
       for (let d = 0, at = i; d < size; d++, at += LANES) {
         check += next[d] = state[d] + means[at] + deviations[at] * noise[step * (size + 1) + d];
       }
+      if (base) for (let d = 0; d < size; d++) next[d] += base.means[d * LANES + i];
       try {
         if (!Number.isFinite(check))
           throw failure(
@@ -249,7 +258,9 @@ export class Rollouts {
             'Bound the policy with --boundary.',
           );
         if (scenario.description.hasPrior)
-          scenario.priorChange(state, action).forEach((change, d) => (next[d] += change));
+          scenario
+            .priorChange(state, action, this.model.priorValues)
+            .forEach((change, d) => (next[d] += change));
       } catch (error) {
         this.fail(lane, error);
       }

@@ -1,9 +1,9 @@
-import { DroplabError, isDroplabError, throwIfStopped } from '../errors.ts';
+import { DroplabError, isDroplabError, problemOf, throwIfStopped, type Problem } from '../errors.ts';
 import { deriveSeed, Random } from '../math/random.ts';
 import { zeros, type Vector } from '../math/vectors.ts';
 import type { Controller } from '../policy/policy.ts';
 import { namesOf } from '../scenario/description.ts';
-import type { Plant, PlantContext } from '../scenario/plant.ts';
+import type { Plant, PlantContext, PlantLog } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { Trajectory } from './trajectory.ts';
 
@@ -12,14 +12,32 @@ export interface Trial extends Trajectory {
   /** Without observation noise; the rewards were taken at these. */
   trueStates: readonly Vector[];
   target: unknown;
+  plantLog?: PlantLog | undefined;
 }
+
+export interface TrialOptions {
+  signal?: AbortSignal | undefined;
+  /** Is given what there is of an episode on hardware that is cut short. */
+  keepPartial?: (trial: Trial, problem: Problem) => Promise<void>;
+}
+
+/** A trial that is being filled in. */
+type Tape = Record<'states' | 'trueStates' | 'actions', Vector[]> & { rewards: number[]; target: unknown };
 
 export function trialSeed(runSeed: number, episodeNumber: number): number {
   return deriveSeed(runSeed, 'trial', episodeNumber);
 }
 
-export function plantKind({ definition: { plant } }: Scenario): string {
-  return (typeof plant === 'function' ? plant.kind : undefined) ?? 'custom';
+/** What a run folder says of its plant. */
+export function plantRecord({ definition: { plant } }: Scenario): { kind: string; arm?: string } {
+  return typeof plant === 'function'
+    ? { kind: plant.kind ?? 'custom', ...plant.details }
+    : { kind: 'custom' };
+}
+
+export async function preparePlant(scenario: Scenario): Promise<void> {
+  const { plant } = scenario.definition;
+  if (typeof plant === 'function') await callPlant(scenario, () => plant.prepare?.());
 }
 
 /** Opens the scenario's plant, lends it to `work`, and closes it whatever happens. */
@@ -43,17 +61,25 @@ export async function withPlant<Result>(
 }
 
 /** Runs one episode. The seed fixes its start, target and noise. */
-export function runTrial(
+export async function runTrial(
   scenario: Scenario,
   plant: Plant,
   controller: Controller,
   seed: number,
-  signal?: AbortSignal,
+  { signal, keepPartial }: TrialOptions = {},
 ): Promise<Trial> {
-  return finishing(
-    () => stepThrough(scenario, plant, controller, seed, signal),
-    () => callPlant(scenario, () => plant.stop?.()),
-  );
+  const tape: Tape = { states: [], trueStates: [], actions: [], rewards: [], target: undefined };
+  try {
+    await finishing(
+      () => stepThrough(scenario, plant, controller, seed, tape, signal),
+      () => callPlant(scenario, () => plant.stop?.()),
+    );
+  } catch (error) {
+    if (plant.log && tape.states.length > 0)
+      await keepPartial?.({ ...tape, plantLog: plant.log() }, problemOf(error));
+    throw error;
+  }
+  return { ...tape, plantLog: plant.log?.() };
 }
 
 async function stepThrough(
@@ -61,8 +87,9 @@ async function stepThrough(
   plant: Plant,
   controller: Controller,
   seed: number,
+  tape: Tape,
   signal?: AbortSignal,
-): Promise<Trial> {
+): Promise<void> {
   const { description, hooks, stateNames } = scenario;
   const actionNames = namesOf(description.actions);
   const { state: start, target } = scenario.drawStart(seed);
@@ -70,10 +97,9 @@ async function stepThrough(
   const contextAt = (time: number): PlantContext => ({ dt: description.dt, time, random, target });
 
   const reached = await callPlant<unknown>(scenario, () => plant.reset([...start], contextAt(0)));
-  const trueStates = [hooks.vector('plant.reset', stateNames, () => reached ?? start)];
-  const states = [scenario.observe(trueStates[0], sensor)];
-  const actions: Vector[] = [];
-  const rewards: number[] = [];
+  const { states, trueStates, actions, rewards } = Object.assign(tape, { target });
+  trueStates.push(hooks.vector('plant.reset', stateNames, () => reached ?? start));
+  states.push(scenario.observe(trueStates[0], sensor));
   for (let step = 0; step < description.steps; step++) {
     throwIfStopped(signal);
     try {
@@ -95,7 +121,6 @@ async function stepThrough(
       });
     }
   }
-  return { states, trueStates, actions, rewards, target };
 }
 
 async function callPlant<Result>({ hooks }: Scenario, call: () => Result | Promise<Result>): Promise<Result> {

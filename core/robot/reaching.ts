@@ -22,7 +22,7 @@ const MOST_JOINTS = 7;
 const LEAST_EFFECT = 1e-3;
 
 /** The end of the longest chain of joints, short of a gripper's fingers, which mimic each other across branches. */
-function chooseTip(state: RobotState): string {
+export function chooseTip(state: RobotState): string {
   const { robot } = state;
   const couples = robot.links.flatMap(({ joint }) => (joint.mimic ? [[joint.name, joint.mimic.joint]] : []));
   const candidates = [...robot.links, ...robot.frames].map(({ name }) => {

@@ -1,8 +1,8 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { badInput, isDroplabError, type Problem } from '../errors.ts';
 import { listFolderIfAny, makeFolder, writeAtomically } from '../io/files.ts';
 import { readChecked } from '../io/text.ts';
-import { episodeSchema, type Episode } from '../learn/episode.ts';
+import { episodeSchema, type Episode, type PartialEpisode } from '../learn/episode.ts';
 import type { Vector } from '../math/vectors.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
 
@@ -19,6 +19,20 @@ export async function writeEpisode(folder: string, episode: Episode): Promise<vo
   await writeAtomically(episodePath(folder, episode.number), `${JSON.stringify(episode)}\n`, {
     durable: true,
   });
+}
+
+/** Returns its path inside the run. `attempt` counts the run's partial episodes, from 1. */
+export async function writePartialEpisode(
+  folder: string,
+  episode: PartialEpisode,
+  attempt: number,
+): Promise<string> {
+  const name = basename(episodePath(folder, episode.number)).replace('.', `-partial-${attempt}.`);
+  await makeFolder(join(folder, EPISODES_FOLDER));
+  await writeAtomically(join(folder, EPISODES_FOLDER, name), `${JSON.stringify(episode)}\n`, {
+    durable: true,
+  });
+  return `${EPISODES_FOLDER}/${name}`;
 }
 
 export async function readEpisode(

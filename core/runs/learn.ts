@@ -3,8 +3,9 @@ import { badInput, problemOf } from '../errors.ts';
 import { pathKind } from '../io/files.ts';
 import type { Episode } from '../learn/episode.ts';
 import type { LearnEvent } from '../learn/events.ts';
+import type { HeadStart } from '../learn/head-start.ts';
 import { checkFeasible, runLoop } from '../learn/loop.ts';
-import { plantKind } from '../learn/trial.ts';
+import { plantRecord, preparePlant } from '../learn/trial.ts';
 import { VERSION } from '../package-files.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import {
@@ -16,6 +17,8 @@ import {
 import { MANIFEST_FILE, RUN_FORMAT, type Manifest } from './manifest.ts';
 import { writeMeshes } from './mesh-file.ts';
 import { openRun, type Run } from './open-run.ts';
+import { requireSamePlant, type PlantChoice } from './plant-choice.ts';
+import { priorFrom, readHeadStart, requireSamePolicy, writeHeadStart } from './prior.ts';
 import { RunWriter } from './run-writer.ts';
 import {
   incompatibilities,
@@ -36,6 +39,8 @@ export interface RunControls {
 export interface LearnOptions extends SettingChoices, RunControls {
   /** A new or empty folder, or a function that names one. Without it, the run is kept in memory only. */
   out?: string | ((manifest: Manifest) => string | Promise<string>) | undefined;
+  /** A run of the same scenario, usually a simulated one, whose model and policy this one begins with. */
+  prior?: string | undefined;
 }
 
 export interface ResumeOptions extends Pick<SettingChoices, (typeof RESUME_SETTINGS)[number]>, RunControls {
@@ -47,23 +52,41 @@ export interface ResumeOptions extends Pick<SettingChoices, (typeof RESUME_SETTI
  * Learns a scenario. Given by name or file, it is searched on all cores. A definition is searched on the
  * calling thread, with the same result, since other threads cannot be sent functions.
  */
-export async function learn(
+export function learn(input: ScenarioInput, options: LearnOptions = {}): Promise<Run> {
+  return learnOn({}, input, options);
+}
+
+/** Goes on from the last whole episode of a run folder. With unchanged settings, as if it had never stopped. */
+export function resume(path: string, options: ResumeOptions = {}): Promise<Run> {
+  return resumeOn({}, path, options);
+}
+
+export async function learnOn(
+  plant: PlantChoice,
   input: ScenarioInput,
-  { out, signal, onEvent, ...choices }: LearnOptions = {},
+  { out, prior: earlier, signal, onEvent, ...choices }: LearnOptions,
 ): Promise<Run> {
-  const scenario = await toScenario(input);
-  const settings = resolveSettings(scenario.recommendedSettings, choices);
+  const scenario = await toScenario(input, plant);
+  const prior = earlier === undefined ? undefined : await priorFrom(earlier, scenario);
+  const settings = resolveSettings(
+    { ...scenario.recommendedSettings, ...(prior && { ...prior.policy, randomEpisodes: 1 }) },
+    choices,
+  );
   checkFeasible(scenario, settings);
-  const manifest = newManifest(scenario, settings);
+  if (prior) requireSamePolicy(prior, scenario, settings);
+  await preparePlant(scenario);
+  const manifest = { ...newManifest(scenario, settings), ...(prior && { prior: prior.record }) };
+  const headStart = prior?.headStart;
   if (out !== undefined) {
     const folder = resolve(typeof out === 'string' ? out : await out(manifest));
-    return drive(scenario, await RunWriter.create(folder, manifest), {}, { signal, onEvent });
+    return drive(scenario, await RunWriter.create(folder, manifest), {}, { headStart, signal, onEvent });
   }
   onEvent?.({ type: 'started', folder: null, manifest });
   const episodes: Episode[] = [];
   await runLoop(scenario, settings, {
     episodes,
     save: () => Promise.resolve(),
+    headStart,
     emit: (event) => onEvent?.(event),
     signal,
   });
@@ -77,10 +100,10 @@ export async function learn(
   };
 }
 
-/** Goes on from the last whole episode of a run folder. With unchanged settings, as if it had never stopped. */
-export async function resume(
+export async function resumeOn(
+  plant: PlantChoice,
   path: string,
-  { scenario: given, signal, onEvent, ...choices }: ResumeOptions = {},
+  { scenario: given, signal, onEvent, ...choices }: ResumeOptions,
 ): Promise<Run> {
   const folder = resolve(path);
   if (!(await pathKind(join(folder, MANIFEST_FILE)))) {
@@ -94,7 +117,8 @@ export async function resume(
   const writer = await RunWriter.reopen(folder);
   try {
     const { manifest } = writer;
-    const scenario = await scenarioOfRun(writer, given);
+    const scenario = await scenarioOfRun(writer, given, plant);
+    requireSamePlant(folder, manifest, scenario);
     const changed = incompatibilities(manifest.scenario, scenario.description);
     if (changed.length > 0) {
       throw badInput(
@@ -110,11 +134,13 @@ export async function resume(
       const cause = 'differs from the scenario that the run last used; new episodes use it as it is now';
       onEvent?.({ type: 'warning', problem: { kind: 'input', place: scenario.hooks.place(''), cause } });
     }
+    const headStart = manifest.prior && (await readHeadStart(folder));
+    await preparePlant(scenario);
     return await drive(
       scenario,
       writer,
       { settings, source, scenario: scenario.description },
-      { signal, onEvent },
+      { headStart, signal, onEvent },
     );
   } finally {
     await writer.release();
@@ -129,7 +155,7 @@ function newManifest(scenario: Scenario, settings: Settings): Manifest {
     createdAt: new Date().toISOString(),
     seed: settings.seed,
     returns: [],
-    plant: { kind: plantKind(scenario) },
+    plant: plantRecord(scenario),
     versions: {
       droplab: VERSION,
       node: process.versions.node,
@@ -145,16 +171,19 @@ async function drive(
   scenario: Scenario,
   writer: RunWriter,
   changes: Partial<Manifest>,
-  { signal, onEvent }: RunControls,
+  { headStart, signal, onEvent }: RunControls & { headStart: HeadStart | undefined },
 ): Promise<Run> {
   const { folder } = writer;
   try {
+    if (headStart) await writeHeadStart(folder, headStart);
     await writer.update({ ...changes, status: 'running', problem: null });
     await writeMeshes(folder, scenario.definition.view?.meshes);
     onEvent?.({ type: 'started', folder, manifest: writer.manifest });
     await runLoop(scenario, writer.manifest.settings, {
       episodes: [...writer.episodes],
       save: (episode) => writer.append(episode),
+      savePartial: (episode) => writer.appendPartial(episode),
+      headStart,
       emit: (event) => onEvent?.(event),
       signal,
     });

@@ -9,25 +9,33 @@ import { settingsSchema } from '../scenario/settings.ts';
 export const MANIFEST_FILE = 'run.json';
 export const RUN_FORMAT = 1;
 
+const problemSchema = z.object({
+  kind: z.enum(['input', 'failed', 'interrupted']),
+  place: z.string().optional(),
+  cause: z.string(),
+  remedy: z.string().optional(),
+});
+
 /** Loose, so that keys added by a later version of the same format survive a resume. */
 const manifestSchema = z.looseObject({
   format: z.literal(RUN_FORMAT),
   scenario: descriptionSchema,
   /** What loads the scenario again, with the SHA-256 of a file's text. Null if a program passed it in. */
-  source: z.object({ reference: z.string(), sha256: z.string().nullable() }).nullable(),
+  source: z
+    .object({ reference: z.string(), sha256: z.string().nullable(), twin: z.unknown().optional() })
+    .nullable(),
   settings: z.object(settingsSchema.shape),
   seed: z.number(),
   versions: z.record(z.string(), z.string()),
-  plant: z.looseObject({ kind: z.string() }),
+  plant: z.looseObject({ kind: z.string(), arm: z.string().optional() }),
+  /** The run whose model and policy this one began with. */
+  prior: z.object({ run: z.string(), episode: z.number() }).optional(),
+  /** Episodes that were cut short, each in its own file. */
+  partial: z
+    .array(z.object({ episode: z.number(), steps: z.number(), file: z.string(), problem: problemSchema }))
+    .optional(),
   status: z.enum(['running', 'finished', 'stopped', 'failed']),
-  problem: z
-    .object({
-      kind: z.enum(['input', 'failed', 'interrupted']),
-      place: z.string().optional(),
-      cause: z.string(),
-      remedy: z.string().optional(),
-    })
-    .nullable(),
+  problem: problemSchema.nullable(),
   createdAt: z.string(),
   /** A copy of each episode's return, so that a list of runs need not open their episodes. */
   returns: z.array(z.number()),

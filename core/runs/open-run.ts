@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { badInput, type Problem } from '../errors.ts';
 import { listFolder } from '../io/files.ts';
 import type { Episode } from '../learn/episode.ts';
+import { orderDescending, type Vector } from '../math/vectors.ts';
 import { isOriginalRun, readOriginalRun } from './blackdrops/read-run.ts';
 import { readEpisodes } from './episode-files.ts';
 import { isBeingWritten } from './lock.ts';
@@ -19,6 +20,25 @@ export interface Run {
   episodes: Episode[];
   /** Parts of the folder that could not be read. */
   warnings: Problem[];
+}
+
+/** The episode of that number, or else the one with the best return, among those that ran a policy. */
+export function bestWithPolicy({ folder, episodes }: Run, number?: number): Episode & { parameters: Vector } {
+  const withPolicy = episodes.filter(
+    (episode): episode is Episode & { parameters: Vector } => episode.parameters !== null,
+  );
+  if (withPolicy.length === 0)
+    throw badInput(folder ?? 'the run', 'has no policy yet', 'Let the run finish a learning episode first.');
+  const chosen =
+    number === undefined
+      ? withPolicy[orderDescending(withPolicy.map((episode) => episode.return))[0]]
+      : withPolicy.find((episode) => episode.number === number);
+  if (chosen) return chosen;
+  throw badInput(
+    '--episode',
+    `episode ${number ?? ''} has no policy`,
+    `Choose from: ${withPolicy.map((episode) => episode.number).join(', ')}.`,
+  );
 }
 
 /** `names` are those of the folder's files, listed before the manifest was read. */

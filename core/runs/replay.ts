@@ -1,17 +1,19 @@
 import { dirname, join } from 'node:path';
 import { badInput } from '../errors.ts';
 import { pathKind } from '../io/files.ts';
-import type { Episode, Playback } from '../learn/episode.ts';
+import type { Playback } from '../learn/episode.ts';
 import { framesOf } from '../learn/playback.ts';
-import { runTrial, trialSeed, withPlant } from '../learn/trial.ts';
+import { plantRecord, preparePlant, runTrial, trialSeed, withPlant } from '../learn/trial.ts';
 import { sum } from '../math/statistics.ts';
-import { orderDescending, type Vector } from '../math/vectors.ts';
+import type { Vector } from '../math/vectors.ts';
 import { policyOfSize } from '../policy/create.ts';
+import type { PlantLog } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { resolveSettings, type PolicyKind } from '../scenario/settings.ts';
 import { readVector } from './blackdrops/binary.ts';
 import { MANIFEST_FILE } from './manifest.ts';
-import { openRun, type Run } from './open-run.ts';
+import { bestWithPolicy, openRun, type Run } from './open-run.ts';
+import type { PlantChoice } from './plant-choice.ts';
 import { scenarioOfRun, toScenario, type ScenarioInput } from './scenario-of-run.ts';
 
 export interface ReplayOptions {
@@ -33,6 +35,11 @@ export interface Replay extends Playback {
   seed: number;
   return: number;
   solved: boolean;
+  /** The kind of plant that it ran on now. */
+  plant: string;
+  plantLog?: PlantLog | undefined;
+  /** The episode as it was learned, if that was on another plant. */
+  original: (Playback & { plant: string; return: number }) | null;
 }
 
 interface Found {
@@ -43,23 +50,30 @@ interface Found {
 }
 
 /** Runs a policy once on its scenario's plant. `source` is a run folder or a policy `.bin` file. */
-export async function replay(source: string, options: ReplayOptions = {}): Promise<Replay> {
+export function replay(source: string, options: ReplayOptions = {}): Promise<Replay> {
+  return replayOn({}, source, options);
+}
+
+export async function replayOn(choice: PlantChoice, source: string, options: ReplayOptions): Promise<Replay> {
   const { scenario, parameters, run, episode } = await (
     (await pathKind(source)) === 'folder' ? fromRun : fromFile
-  )(source, options);
+  )(source, options, choice);
   const stored = run?.manifest?.settings;
   const { seed, policy: kind } = resolveSettings(scenario.recommendedSettings, {
     seed: options.seed ?? stored?.seed ?? 0,
     policy: options.policy ?? stored?.policy,
   });
   const controller = policyOfSize(scenario, kind, parameters.length, source).bind(parameters);
+  await preparePlant(scenario);
   const trial = await withPlant(scenario, (plant) =>
-    runTrial(scenario, plant, controller, trialSeed(seed, episode ?? 1), options.signal),
+    runTrial(scenario, plant, controller, trialSeed(seed, episode ?? 1), { signal: options.signal }),
   );
   const { states, actions, rewards } = trial;
   const { name, solvedAt } = scenario.description;
   const total = sum(rewards);
   const frames = framesOf(scenario, trial.trueStates, trial.target);
+  const [plant, learnedOn] = [plantRecord(scenario).kind, run?.manifest?.plant.kind];
+  const learned = learnedOn === plant ? undefined : run?.episodes.find(({ number }) => number === episode);
   return {
     scenario: name,
     episode: episode ?? null,
@@ -70,36 +84,34 @@ export async function replay(source: string, options: ReplayOptions = {}): Promi
     actions,
     rewards,
     frames,
+    plant,
+    plantLog: trial.plantLog,
+    original:
+      learned && learnedOn
+        ? {
+            plant: learnedOn,
+            return: learned.return,
+            states: learned.states,
+            actions: learned.actions,
+            rewards: learned.rewards,
+            frames: learned.frames,
+          }
+        : null,
   };
 }
 
-async function fromRun(folder: string, options: ReplayOptions): Promise<Found> {
+async function fromRun(folder: string, options: ReplayOptions, choice: PlantChoice): Promise<Found> {
   const run = await openRun(folder);
-  const withPolicy = run.episodes.filter(
-    (episode): episode is Episode & { parameters: Vector } => episode.parameters !== null,
-  );
-  if (withPolicy.length === 0)
-    throw badInput(folder, 'has no policy yet', 'Let the run finish a learning episode first.');
-  const chosen =
-    options.episode === undefined
-      ? withPolicy[orderDescending(withPolicy.map((episode) => episode.return))[0]]
-      : withPolicy.find(({ number }) => number === options.episode);
-  if (!chosen) {
-    throw badInput(
-      '--episode',
-      `episode ${options.episode ?? ''} has no policy`,
-      `Choose from: ${withPolicy.map(({ number }) => number).join(', ')}.`,
-    );
-  }
+  const chosen = bestWithPolicy(run, options.episode);
   return {
-    scenario: await scenarioOfRun(run, options.scenario),
+    scenario: await scenarioOfRun(run, options.scenario, choice),
     parameters: chosen.parameters,
     run,
     episode: chosen.number,
   };
 }
 
-async function fromFile(file: string, options: ReplayOptions): Promise<Found> {
+async function fromFile(file: string, options: ReplayOptions, choice: PlantChoice): Promise<Found> {
   const parameters = await readVector(file);
   const folder = dirname(file);
   if (
@@ -110,7 +122,7 @@ async function fromFile(file: string, options: ReplayOptions): Promise<Found> {
     const episode = run.episodes.find((candidate) => candidate.parameters?.join() === parameters.join());
     if (episode || !options.scenario)
       return {
-        scenario: await scenarioOfRun(run, options.scenario),
+        scenario: await scenarioOfRun(run, options.scenario, choice),
         parameters,
         run,
         episode: episode?.number,
@@ -118,5 +130,5 @@ async function fromFile(file: string, options: ReplayOptions): Promise<Found> {
   }
   if (!options.scenario)
     throw badInput(file, 'is a bare policy, which does not name its scenario', 'Name it with --scenario.');
-  return { scenario: await toScenario(options.scenario), parameters };
+  return { scenario: await toScenario(options.scenario, choice), parameters };
 }

@@ -2,9 +2,9 @@ import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { badInput, DroplabError, type Problem } from '../errors.ts';
 import { isPartial, listFolder, listFolderIfAny, makeFolder, onFile } from '../io/files.ts';
-import type { Episode } from '../learn/episode.ts';
+import type { Episode, PartialEpisode } from '../learn/episode.ts';
 import { syncBlackdropsFiles } from './blackdrops/write-run.ts';
-import { EPISODES_FOLDER, readEpisodes, writeEpisode } from './episode-files.ts';
+import { EPISODES_FOLDER, readEpisodes, writeEpisode, writePartialEpisode } from './episode-files.ts';
 import { isLockFile, lockRun, type RunLock } from './lock.ts';
 import { endingOf, MANIFEST_FILE, readManifest, writeManifest, type Manifest } from './manifest.ts';
 
@@ -63,6 +63,18 @@ export class RunWriter {
     await writeEpisode(this.folder, episode);
     this.episodes.push(episode);
     await this.update({});
+  }
+
+  async appendPartial(episode: PartialEpisode): Promise<void> {
+    const { partial = [] } = this.manifest;
+    await this.lock.confirm();
+    const file = await writePartialEpisode(this.folder, episode, partial.length + 1);
+    await this.saveManifest({
+      partial: [
+        ...partial,
+        { episode: episode.number, steps: episode.rewards.length, file, problem: episode.problem },
+      ],
+    });
   }
 
   /** Rewrites the manifest with the changes, and brings the other files up to date. */

@@ -6,16 +6,22 @@ import { median } from '../math/statistics.ts';
 import { compileScenario } from '../scenario/compile.ts';
 import type { ScenarioDefinition } from '../scenario/definition.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
+import { isFamily, type ScenarioFamily } from '../scenario/family.ts';
 import { builtInScenarioNames, findBuiltIn, loadScenario } from '../scenario/load.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { Manifest } from './manifest.ts';
 import type { Run } from './open-run.ts';
+import type { PlantChoice } from './plant-choice.ts';
 
 /** A built-in name, the path of a scenario file, or a definition. */
-export type ScenarioInput = string | ScenarioDefinition;
+export type ScenarioInput = string | ScenarioDefinition | ScenarioFamily;
 
-export async function toScenario(input: ScenarioInput): Promise<Scenario> {
-  return typeof input === 'string' ? loadScenario(input) : compileScenario(input);
+export async function toScenario(input: ScenarioInput, { twin, swap }: PlantChoice = {}): Promise<Scenario> {
+  const scenario =
+    typeof input === 'string'
+      ? await loadScenario(input, twin)
+      : compileScenario(isFamily(input) ? await input.forArm(twin) : input);
+  return swap ? swap(scenario) : scenario;
 }
 
 export function sourceRecord({ source }: Scenario): Manifest['source'] {
@@ -23,6 +29,7 @@ export function sourceRecord({ source }: Scenario): Manifest['source'] {
   return {
     reference: source.reference,
     sha256: source.text === undefined ? null : createHash('sha256').update(source.text).digest('hex'),
+    ...(source.twin !== undefined && { twin: source.twin }),
   };
 }
 
@@ -30,21 +37,22 @@ export function sourceRecord({ source }: Scenario): Manifest['source'] {
 export async function scenarioOfRun(
   run: Pick<Run, 'folder' | 'manifest' | 'episodes'>,
   given?: ScenarioInput,
+  { twin = run.manifest?.source?.twin, swap }: PlantChoice = {},
 ): Promise<Scenario> {
-  if (given) return toScenario(given);
+  if (given) return toScenario(given, { twin, swap });
   const place = run.folder ?? 'the run';
   const remedy = 'Name the scenario with --scenario.';
   if (!run.manifest) {
     const recognised = await recogniseScenario(run.episodes);
     if (!recognised) throw badInput(place, 'does not name its scenario, and matches no built-in one', remedy);
-    return recognised;
+    return swap ? swap(recognised) : recognised;
   }
   const { source } = run.manifest;
   if (!source) throw badInput(place, 'was made with a scenario that a program passed in', remedy);
   if (!(await findBuiltIn(source.reference)) && !(await pathKind(source.reference))) {
     throw badInput(place, `its scenario ${source.reference} is not there`, remedy);
   }
-  return loadScenario(source.reference);
+  return toScenario(source.reference, { twin, swap });
 }
 
 export function fitsEpisode({ state, actions }: ScenarioDescription, episode: Episode): boolean {

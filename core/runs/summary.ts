@@ -5,6 +5,7 @@ import { sum } from '../math/statistics.ts';
 import { orderDescending } from '../math/vectors.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
 import type { Settings } from '../scenario/settings.ts';
+import type { Manifest } from './manifest.ts';
 import type { Run, RunStatus } from './open-run.ts';
 
 /** What `run`, `resume` and `show` print with --json. Null is unknown, or does not apply. */
@@ -17,6 +18,10 @@ export interface RunSummary {
   seed: number | null;
   settings: Settings | null;
   plant: string | null;
+  /** The arm, or the twin, that it ran on. */
+  arm: string | null;
+  /** The run that it began from. */
+  prior: string | null;
   returns: number[];
   bestReturn: number | null;
   /** Episodes count from 1, the random ones included. */
@@ -27,6 +32,8 @@ export interface RunSummary {
   /** Seconds for which the robot moved. */
   interactionSeconds: number | null;
   episodes: EpisodeSummary[];
+  /** Those that a fault or a stop cut short on hardware. */
+  partialEpisodes: NonNullable<Manifest['partial']>;
   warnings: Problem[];
 }
 
@@ -48,6 +55,8 @@ export function summariseRun(
     seed: manifest?.seed ?? null,
     settings: manifest?.settings ?? null,
     plant: manifest?.plant.kind ?? null,
+    arm: manifest?.plant.arm ?? null,
+    prior: manifest?.prior?.run ?? null,
     returns,
     bestReturn: best === undefined ? null : returns[best],
     bestEpisode: best === undefined ? null : best + 1,
@@ -56,6 +65,7 @@ export function summariseRun(
     solvedEpisode: solved,
     interactionSeconds: scenario ? scenario.dt * sum(episodes.map(({ rewards }) => rewards.length)) : null,
     episodes: episodes.map(summariseEpisode),
+    partialEpisodes: manifest?.partial ?? [],
     warnings,
   };
 }

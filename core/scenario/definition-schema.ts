@@ -16,15 +16,12 @@ const names = z.array(name).max(LIMITS.inputs);
 const numbers = z.array(z.number());
 const deviation = z.number().nonnegative();
 
-const bounds = z.union(
-  [
-    z.number().positive(),
-    z.tuple([z.number(), z.number()]).refine(([low, high]) => low < high, 'must have low < high'),
-  ],
-  {
-    error: 'must be a positive bound, or [low, high]',
-  },
-);
+const interval = z
+  .tuple([z.number(), z.number()])
+  .refine(([low, high]) => low < high, 'must have low < high');
+const bounds = z.union([z.number().positive(), interval], {
+  error: 'must be a positive bound, or [low, high]',
+});
 
 const plant = z.custom(
   (value) => {
@@ -77,7 +74,23 @@ export const definitionSchema = z.strictObject({
       },
     )
     .optional(),
-  prior: hook.optional(),
+  prior: z
+    .union(
+      [
+        hook,
+        z.strictObject({
+          parameters: z
+            .record(name, interval)
+            .refine(
+              (all) => Object.keys(all).length > 0 && Object.keys(all).length <= LIMITS.priorParameters,
+              `must name from 1 to ${LIMITS.priorParameters} parameters`,
+            ),
+          change: hook,
+        }),
+      ],
+      { error: 'must be a function, or an object with parameters, each [low, high], and change' },
+    )
+    .optional(),
   policy: z
     .union(
       [

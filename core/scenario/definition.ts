@@ -39,6 +39,15 @@ export interface LearnedReward<Target = unknown> {
   prior?: number;
 }
 
+export type PriorValues = Readonly<Record<string, number>>;
+
+/** A prior whose parameters are identified from the data. */
+export interface TunablePrior {
+  /** [low, high] by name. Each starts in the middle. */
+  parameters: Readonly<Record<string, readonly [number, number]>>;
+  change(state: Vector, action: Vector, values: PriorValues): Vector;
+}
+
 export interface View<Target = unknown> extends Scene {
   meshes?: Meshes;
   /** The bodies that move, by name, each placed in its parent's frame. */
@@ -82,7 +91,7 @@ export interface ScenarioDefinition<Target = unknown> {
   /** Hides `reward` from the search, which then uses a Gaussian process fitted to the rewards received. */
   learnedReward?: boolean | LearnedReward<Target>;
   /** A guess at the change of state over one step. The model then learns only what the guess gets wrong. */
-  prior?: (state: Vector, action: Vector) => Vector;
+  prior?: ((state: Vector, action: Vector) => Vector) | TunablePrior;
   policy?: Exclude<PolicyKind, 'custom'> | CustomPolicy<Target>;
   /** Recommended settings, which flags override. */
   settings?: SettingChoices;

@@ -9,6 +9,8 @@ export interface ScenarioSource {
   reference: string;
   /** The text of a user's file, in which faults are located. */
   text?: string | undefined;
+  /** The arm that it was made for, if it is for any arm and one was chosen. */
+  twin?: unknown;
 }
 
 const OWN_FOLDERS = [packageFile('dist'), packageFile('core')];

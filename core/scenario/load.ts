@@ -5,6 +5,7 @@ import { listFolder, pathKind } from '../io/files.ts';
 import { readText } from '../io/text.ts';
 import { packageFile } from '../package-files.ts';
 import { compileScenario } from './compile.ts';
+import { isFamily } from './family.ts';
 import { userFrame, type ScenarioSource } from './hooks.ts';
 import type { Scenario } from './scenario.ts';
 
@@ -26,10 +27,10 @@ export async function findBuiltIn(name: string): Promise<string | undefined> {
   return (await builtInScenarioNames()).find((known) => fold(known) === fold(name));
 }
 
-/** Loads a built-in scenario by name, or runs a user's `.ts` or `.js` file. */
-export async function loadScenario(nameOrFile: string): Promise<Scenario> {
+/** Loads a built-in scenario by name, or runs a user's `.ts` or `.js` file. `twin` is for one that suits any arm. */
+export async function loadScenario(nameOrFile: string, twin?: unknown): Promise<Scenario> {
   const builtIn = await findBuiltIn(nameOrFile);
-  if (builtIn) return loadSource({ reference: builtIn });
+  if (builtIn) return loadSource({ reference: builtIn, twin });
   if (!EXTENSIONS.includes(extname(nameOrFile).toLowerCase()) || (await pathKind(nameOrFile)) !== 'file') {
     const names = (await builtInScenarioNames()).join(', ');
     throw badInput(
@@ -39,7 +40,7 @@ export async function loadScenario(nameOrFile: string): Promise<Scenario> {
     );
   }
   const file = resolve(nameOrFile);
-  return loadSource({ reference: file, text: await readText(file) });
+  return loadSource({ reference: file, text: await readText(file), twin });
 }
 
 /** Other threads load from the same text, so saving the file during a run cannot set them at odds. */
@@ -50,6 +51,12 @@ export async function loadSource(source: ScenarioSource): Promise<Scenario> {
       ? await importBuilt('scenarios', `${reference}.js`)
       : await evaluateFile(reference, text);
   const { default: definition = exported } = Object(exported) as { default?: unknown };
+  if (isFamily(definition)) {
+    const made = await definition.forArm(source.twin).catch((error: unknown) => {
+      throw explainLoadError(reference, error);
+    });
+    return compileScenario(made, source);
+  }
   if (
     typeof definition !== 'object' ||
     definition === null ||
@@ -57,7 +64,7 @@ export async function loadSource(source: ScenarioSource): Promise<Scenario> {
   ) {
     throw badInput(reference, 'exports no scenario', 'End it with `export default defineScenario({ … })`.');
   }
-  return compileScenario(definition, source);
+  return compileScenario(definition, { reference, text });
 }
 
 function importBuilt(...parts: string[]): Promise<unknown> {
@@ -65,9 +72,13 @@ function importBuilt(...parts: string[]): Promise<unknown> {
 }
 
 async function evaluateFile(file: string, text: string): Promise<unknown> {
-  const [{ createJiti }, droplab] = await Promise.all([import('jiti'), importBuilt('index.js')]);
+  const [{ createJiti }, droplab, hardware] = await Promise.all([
+    import('jiti'),
+    importBuilt('index.js'),
+    importBuilt('hardware.js'),
+  ]);
   const jiti = createJiti(file, {
-    virtualModules: { droplab },
+    virtualModules: { droplab, 'droplab/hardware': hardware },
     moduleCache: false,
     interopDefault: false,
     tryNative: false,

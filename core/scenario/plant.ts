@@ -18,6 +18,17 @@ export interface PlantContext {
 /** The next state, or that and the action that was really applied, if the plant had to change it. */
 export type StepResult = Vector | { state: Vector; action: Vector };
 
+/** How an episode on hardware went. All times are in seconds. */
+export interface PlantLog {
+  /** When each state was measured, from the first. */
+  times: readonly number[];
+  /** Of the control loop: the median period, and the longest. */
+  period: number | null;
+  longestGap: number | null;
+  /** By motor. */
+  lostReplies: Record<string, number>;
+}
+
 /** Anything that can be reset, stepped with an action and stopped. The learner knows no more of it. */
 export interface Plant {
   /** Starts an episode at `state`. A plant that starts elsewhere returns where. */
@@ -25,6 +36,8 @@ export interface Plant {
   step(action: Vector, context: PlantContext): Awaitable<StepResult>;
   /** Called after every episode, also a failed one. */
   stop?(): Awaitable<void>;
+  /** Called after `stop`. A plant that has this is hardware, so an episode that is cut short on it is kept. */
+  log?(): PlantLog | undefined;
   /** Called once, when the run ends. */
   close?(): Awaitable<void>;
 }
@@ -34,6 +47,10 @@ export interface PlantFactory {
   (): Awaitable<Plant>;
   /** What run folders record as the plant; `custom` if left out. */
   kind?: string;
+  /** More that they record of it, as plain data. */
+  details?: Record<string, unknown>;
+  /** Called once all else has been checked, and before anything is written. */
+  prepare?: () => Awaitable<unknown>;
   /** Used if the scenario has no view of its own. */
   view?: View;
 }

@@ -2,7 +2,7 @@ import { Random, deriveSeed } from '../math/random.ts';
 import { toQuaternion } from '../math/rotations.ts';
 import { zeros, type Vector } from '../math/vectors.ts';
 import { validate } from '../validate.ts';
-import type { LearnedReward, ScenarioDefinition, StepInfo } from './definition.ts';
+import type { LearnedReward, PriorValues, ScenarioDefinition, StepInfo } from './definition.ts';
 import { namesOf, type ScenarioDescription } from './description.ts';
 import type { Hooks, ScenarioSource } from './hooks.ts';
 import { placementsSchema } from './scene.ts';
@@ -24,6 +24,7 @@ export function expandAngles(state: Vector, isAngle: readonly boolean[], feature
 export class Scenario {
   readonly stateNames: readonly string[];
   readonly isAngle: readonly boolean[];
+  private readonly middleValues: PriorValues;
 
   constructor(
     readonly definition: ScenarioDefinition,
@@ -34,6 +35,8 @@ export class Scenario {
   ) {
     this.stateNames = namesOf(description.state);
     this.isAngle = this.stateNames.map((name) => definition.angles?.includes(name) ?? false);
+    const bounds = typeof definition.prior === 'object' ? Object.entries(definition.prior.parameters) : [];
+    this.middleValues = Object.fromEntries(bounds.map(([name, [low, high]]) => [name, (low + high) / 2]));
   }
 
   get recommendedSettings(): SettingChoices {
@@ -99,11 +102,14 @@ export class Scenario {
   }
 
   /** The prior's guess at the change of state; zeros without one. */
-  priorChange(state: Vector, action: Vector): Vector {
+  priorChange(state: Vector, action: Vector, values = this.middleValues): Vector {
     const { prior } = this.definition;
-    return prior
-      ? this.hooks.vector('prior', this.stateNames, () => prior([...state], [...action]))
-      : zeros(state.length);
+    if (!prior) return zeros(state.length);
+    return this.hooks.vector('prior', this.stateNames, () =>
+      typeof prior === 'function'
+        ? prior([...state], [...action])
+        : prior.change([...state], [...action], values),
+    );
   }
 
   /** Position and quaternion of each body of the view in turn, seven numbers to a body. */

@@ -3,7 +3,7 @@ import { Queue } from '../../core/queue.ts';
 import { startsWith, type Bytes } from '../protocols/bytes.ts';
 import { splitPackets, type Framing, type ServoReply } from '../protocols/servo-framing.ts';
 import { ServoRequests, type ServoRequest } from '../protocols/servo-requests.ts';
-import { converse, type ByteLink } from '../transports/link.ts';
+import { converse, type ServoLink } from '../transports/link.ts';
 
 export interface Exchange {
   /** Only of servos that answered. One with an error byte is kept, with its data. */
@@ -25,13 +25,13 @@ export class ServoBus {
   private readonly queue = new Queue();
 
   constructor(
-    private readonly link: ByteLink,
+    private readonly link: ServoLink,
     private readonly framing: Framing,
   ) {
     this.requests = new ServoRequests(framing);
   }
 
-  /** Ends as soon as every reply that is due has come. */
+  /** Ends as soon as the last reply that is due has come. */
   exchange(request: ServoRequest, latency = LATENCY): Promise<Exchange> {
     return this.queue.run(() => this.perform(request, latency));
   }
@@ -58,7 +58,8 @@ export class ServoBus {
     await converse(this.link, sent, latency + (1000 * BITS_PER_BYTE * bytes) / this.link.baud, (chunk) => {
       received.push(...chunk.slice(0, MOST_BYTES - received.length));
       exchange = this.interpret(request, sent, received);
-      return !isOpen && exchange.replies.length === answers.length;
+      // Servos answer in turn, so once the last has, no more will come.
+      return !isOpen && exchange.replies.at(-1)?.id === answers[answers.length - 1].id;
     });
     return exchange;
   }

@@ -41,12 +41,18 @@ export const DAMIAO_MODELS: Partial<Record<number, string>> = {
 
 const ORDERS = { clearError: 0xfb, enable: 0xfc, disable: 0xfd, storeZero: 0xfe };
 const ORDER_PREFIX = Array<number>(7).fill(0xff);
-const SERVICE = { id: 0x7ff, read: 0x33, write: 0x55, poll: 0xcc };
+export const DAMIAO_SERVICE = { id: 0x7ff, read: 0x33, write: 0x55, poll: 0xcc };
 const POSITION_VELOCITY_OFFSET = 0x100;
 const MAX_GAIN = { stiffness: 500, damping: 5 };
 
 function toCounts(value: number, low: number, high: number, bits: number): number {
   return finite(Math.floor(((clamp(finite(value), low, high) - low) * (2 ** bits - 1)) / (high - low)));
+}
+
+function signedCounts(values: DamiaoRanges, ranges: DamiaoRanges): number[] {
+  const signed = (field: keyof DamiaoRanges, bits: number): number =>
+    toCounts(values[field], -ranges[field], ranges[field], bits);
+  return [signed('position', 16), signed('velocity', 12), signed('torque', 12)];
 }
 
 function fromCounts(counts: number, range: number, bits: number): number {
@@ -58,9 +64,7 @@ export function damiaoOrder(id: number, order: keyof typeof ORDERS): CanFrame {
 }
 
 export function damiaoMit(id: number, command: MitCommand, ranges: DamiaoRanges): CanFrame {
-  const signed = (field: keyof DamiaoRanges, bits: number): number =>
-    toCounts(command[field], -ranges[field], ranges[field], bits);
-  const [p, v, t] = [signed('position', 16), signed('velocity', 12), signed('torque', 12)];
+  const [p, v, t] = signedCounts(command, ranges);
   const [kp, kd] = (['stiffness', 'damping'] as const).map((gain) =>
     toCounts(command[gain], 0, MAX_GAIN[gain], 12),
   );
@@ -91,26 +95,72 @@ export function damiaoFeedback({ data }: CanFrame, ranges: DamiaoRanges): Damiao
 }
 
 function service(id: number, code: number, register = 0, value = [0, 0, 0, 0]): CanFrame {
-  return { id: SERVICE.id, data: [...littleEndian(id, 2), code, register, ...value] };
+  return { id: DAMIAO_SERVICE.id, data: [...littleEndian(id, 2), code, register, ...value] };
 }
 
 /** Asks for feedback without commanding. */
 export function damiaoPoll(id: number): CanFrame {
-  return service(id, SERVICE.poll);
+  return service(id, DAMIAO_SERVICE.poll);
 }
 
 export function damiaoRead(id: number, register: DamiaoRegister): CanFrame {
-  return service(id, SERVICE.read, DAMIAO_REGISTERS[register].number);
+  return service(id, DAMIAO_SERVICE.read, DAMIAO_REGISTERS[register].number);
 }
 
 export function damiaoWrite(id: number, register: DamiaoRegister, value: number): CanFrame {
   const { number, type } = DAMIAO_REGISTERS[register];
-  return service(id, SERVICE.write, number, type === 'float' ? float32Bytes(value) : littleEndian(value, 4));
+  return service(
+    id,
+    DAMIAO_SERVICE.write,
+    number,
+    type === 'float' ? float32Bytes(value) : littleEndian(value, 4),
+  );
 }
 
 /** The register's value, if the frame answers that read or write. */
 export function damiaoAnswer(request: CanFrame, { id, data }: CanFrame): number | undefined {
-  if (id === SERVICE.id || data.length !== 8 || !startsWith(data, request.data.slice(0, 4))) return undefined;
+  if (id === DAMIAO_SERVICE.id || data.length !== 8 || !startsWith(data, request.data.slice(0, 4)))
+    return undefined;
   const register = Object.values(DAMIAO_REGISTERS).find(({ number }) => number === data[3]);
   return register?.type === 'float' ? float32At(data, 4) : unsigned(data.slice(4));
+}
+
+/** A late answer about a register comes on the feedback id, and would read as a position near −PMAX. */
+export function isDamiaoAnswer(id: number, { data }: CanFrame): boolean {
+  return (
+    startsWith(data, littleEndian(id, 2)) &&
+    (data[2] === DAMIAO_SERVICE.read || data[2] === DAMIAO_SERVICE.write)
+  );
+}
+
+// The motor's side, for virtual arms.
+
+export function damiaoOrderIn({ data }: CanFrame): keyof typeof ORDERS | undefined {
+  const orders = Object.keys(ORDERS) as (keyof typeof ORDERS)[];
+  return startsWith(data, ORDER_PREFIX) ? orders.find((order) => ORDERS[order] === data[7]) : undefined;
+}
+
+export function damiaoMitIn({ data }: CanFrame, ranges: DamiaoRanges): MitCommand {
+  return {
+    position: fromCounts((data[0] << 8) | data[1], ranges.position, 16),
+    velocity: fromCounts((data[2] << 4) | (data[3] >> 4), ranges.velocity, 12),
+    stiffness: ((((data[3] & 0xf) << 8) | data[4]) * MAX_GAIN.stiffness) / 0xfff,
+    damping: (((data[5] << 4) | (data[6] >> 4)) * MAX_GAIN.damping) / 0xfff,
+    torque: fromCounts(((data[6] & 0xf) << 8) | data[7], ranges.torque, 12),
+  };
+}
+
+export function damiaoFeedbackBytes(feedback: DamiaoFeedback, ranges: DamiaoRanges): number[] {
+  const [p, v, t] = signedCounts(feedback, ranges);
+  const { state, id, driverCelsius, rotorCelsius } = feedback;
+  return [
+    (state << 4) | (id & 0xf),
+    p >> 8,
+    p,
+    v >> 4,
+    (v << 4) | (t >> 8),
+    t,
+    driverCelsius,
+    rotorCelsius,
+  ].map((byte) => byte & 0xff);
 }

@@ -5,7 +5,7 @@ import type { CanFrame } from './can.ts';
 
 // CANSimple, in ODrive's own units: turns, turns/s, N·m, A and V.
 
-const COMMANDS = {
+export const ODRIVE_COMMANDS = {
   heartbeat: 0x01,
   estop: 0x02,
   state: 0x07,
@@ -24,8 +24,8 @@ const COMMANDS = {
 export type OdriveReading = 'estimates' | 'current' | 'supply';
 
 /** The calibration states are left out on purpose: they move the motor. */
-const STATES = { idle: 1, closedLoop: 8 };
-const CONTROL_MODES = { torque: 1, velocity: 2, position: 3 };
+export const ODRIVE_STATES = { idle: 1, closedLoop: 8 };
+export const ODRIVE_CONTROLS = { torque: 1, velocity: 2, position: 3 };
 const INPUT_MODES = { direct: 1, velocityRamp: 2, filter: 3, trapezoid: 5, torqueRamp: 6 };
 const NODES = 64;
 
@@ -62,13 +62,13 @@ export class OdriveNode {
     return this.frame('clearErrors', [0]);
   }
 
-  setState(state: keyof typeof STATES): CanFrame {
-    return this.frame('state', [...littleEndian(STATES[state], 4), 0, 0, 0, 0]);
+  setState(state: keyof typeof ODRIVE_STATES): CanFrame {
+    return this.frame('state', [...littleEndian(ODRIVE_STATES[state], 4), 0, 0, 0, 0]);
   }
 
-  setModes(control: keyof typeof CONTROL_MODES, input: keyof typeof INPUT_MODES): CanFrame {
+  setModes(control: keyof typeof ODRIVE_CONTROLS, input: keyof typeof INPUT_MODES): CanFrame {
     return this.frame('modes', [
-      ...littleEndian(CONTROL_MODES[control], 4),
+      ...littleEndian(ODRIVE_CONTROLS[control], 4),
       ...littleEndian(INPUT_MODES[input], 4),
     ]);
   }
@@ -103,8 +103,8 @@ export class OdriveNode {
     return [float32At(data, 0), float32At(data, 4)];
   }
 
-  private frame(command: keyof typeof COMMANDS, data: Bytes = []): CanFrame {
-    return { id: (this.node << 5) | COMMANDS[command], data };
+  private frame(command: keyof typeof ODRIVE_COMMANDS, data: Bytes = []): CanFrame {
+    return { id: (this.node << 5) | ODRIVE_COMMANDS[command], data };
   }
 }
 
@@ -113,7 +113,7 @@ export function odriveHeartbeat(
   { id, data, extended }: CanFrame,
   firmware: '0.5' | '0.6',
 ): OdriveHeartbeat | undefined {
-  if (extended || (id & 0x1f) !== COMMANDS.heartbeat || data.length < 7) return undefined;
+  if (extended || (id & 0x1f) !== ODRIVE_COMMANDS.heartbeat || data.length < 7) return undefined;
   const common = { node: id >> 5, axisError: unsigned(data.slice(0, 4)), axisState: data[4] };
   const [motorError, encoderError, controllerError] = data.slice(5).map((byte) => (byte & 1) === 1);
   return firmware === '0.5'

@@ -26,7 +26,7 @@ export async function scanServos(link: ByteLink, lastId: number): Promise<Scan> 
   const motors: FoundMotor[] = [];
   const unclear: string[] = [];
   const add = (id: number, protocol: ServoProtocol, model: number): void =>
-    void motors.push({ protocol, baud, id, model: SERVO_MODELS[protocol][model] ?? String(model) });
+    void motors.push({ protocol, baud, id, model: SERVO_MODELS[protocol][model]?.name ?? String(model) });
 
   const modern = new ServoBus(link, PROTOCOL_2);
   const everyone = await modern.exchange(modern.requests.ping(BROADCAST), BROADCAST_WAIT);

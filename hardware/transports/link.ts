@@ -1,4 +1,4 @@
-import type { DroplabError } from '../../core/errors.ts';
+import { failure, type DroplabError } from '../../core/errors.ts';
 import type { Bytes } from '../protocols/bytes.ts';
 
 /** Carries messages to and from motors: bytes over a serial port, or frames over CAN. */
@@ -10,9 +10,38 @@ export interface Link<Message> {
   close(): Promise<void>;
 }
 
-export interface ByteLink extends Link<Bytes> {
+export interface ServoLink extends Link<Bytes> {
   readonly baud: number;
+}
+
+export interface ByteLink extends ServoLink {
   setBaud(baud: number): Promise<void>;
+}
+
+/** Those who listen to a link. */
+export class Listeners<Message> {
+  private readonly all = new Set<Parameters<Link<Message>['listen']>>();
+
+  readonly add: Link<Message>['listen'] = (...pair) => {
+    this.all.add(pair);
+    return () => void this.all.delete(pair);
+  };
+
+  readonly emit = (message: Message): void => {
+    for (const [onMessage] of this.all) onMessage(message);
+  };
+
+  readonly lose = (error: DroplabError): void => {
+    for (const [, onLost] of this.all) onLost(error);
+  };
+}
+
+export function notLeaving(place: string): DroplabError {
+  return failure(
+    place,
+    'has no buffer space: what is sent does not leave',
+    "Check the motors' power and wiring and, on CAN, the termination and the bit rate.",
+  );
 }
 
 /** Sends, if there is a request, then passes on what arrives until `isDone` says so or the time is up. */

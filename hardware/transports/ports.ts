@@ -1,5 +1,6 @@
 import { readFile, realpath } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { badInput } from '../../core/errors.ts';
 import { listFolderIfAny } from '../../core/io/files.ts';
 
 /** All but the path are null where the adapter does not tell. */
@@ -44,5 +45,28 @@ export async function listPorts(): Promise<PortInfo[]> {
       vendorId,
       productId,
     }),
+  );
+}
+
+/** The serial number by which the adapter on that port can be found again, if it has one of its own. */
+export async function serialNumberOf(path: string, list = listPorts): Promise<string | undefined> {
+  const [real, ports] = [await realpath(path).catch(() => path), await list()];
+  const serialNumber = ports.find((port) => port.path === real)?.serialNumber ?? undefined;
+  return ports.filter((port) => port.serialNumber === serialNumber).length === 1 ? serialNumber : undefined;
+}
+
+/** Names follow the order in which adapters were plugged in, so the serial number decides. */
+export async function findPort(
+  lastPath: string,
+  serialNumber: string | undefined,
+  list = listPorts,
+): Promise<string> {
+  if (serialNumber === undefined) return lastPath;
+  const paths = (await list()).filter((port) => port.serialNumber === serialNumber).map(({ path }) => path);
+  if (paths.length > 0) return paths.includes(lastPath) ? lastPath : paths[0];
+  throw badInput(
+    `adapter ${serialNumber}`,
+    `is not plugged in; it was last on ${lastPath}`,
+    "Check its cable. If the arm has a new adapter, correct the port and remove the serialNumber in the arm's file.",
   );
 }

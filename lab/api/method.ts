@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Queue } from '../../core/queue.ts';
 import type { Access, Shelf } from '../access.ts';
 import type { ActiveRuns } from '../active-runs.ts';
+import type { Bench } from '../arms/bench.ts';
 import type { Desktop } from '../desktop.ts';
 import type { ReaderClient } from '../reading/reader-client.ts';
 import type { ScenarioShelf } from '../scenario-shelf.ts';
@@ -9,11 +10,15 @@ import type { Trash } from '../trash.ts';
 import type { Uploads } from '../uploads.ts';
 import type { Workspace } from '../workspace.ts';
 
+/** The lists that pages keep current. */
+export type Changeable = Shelf | 'arms';
+
 /** The parts of a lab that its methods work with. */
 export interface Services {
   workspace: Workspace;
   access: Access;
   shelf: ScenarioShelf;
+  bench: Bench;
   active: ActiveRuns;
   /** Two threads, so that drawing a model never holds up the list of runs. */
   index: ReaderClient;
@@ -24,7 +29,7 @@ export interface Services {
   uploads: Uploads;
   desktop: Desktop;
   /** Tells the pages now what the next look at the disk would find. */
-  changed: (what: Shelf) => void;
+  changed: (what: Changeable) => void;
 }
 
 export interface Method<Arguments, Result> {
@@ -46,3 +51,4 @@ export const path = z
   .max(4_096)
   .regex(/^[^\0]*$/, 'must not hold a null character');
 export const episodeNumber = z.int().min(1);
+export const shortName = z.string().min(1).max(255);

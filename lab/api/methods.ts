@@ -4,6 +4,7 @@ import { SETTING_FIELDS } from '../../core/scenario/settings.ts';
 import { SHELVES } from '../access.ts';
 import { TEMPLATES } from '../templates.ts';
 import { uploadPathSchema } from '../uploads.ts';
+import { armMethods } from './arm-methods.ts';
 import { method } from './method.ts';
 import { robotMethods } from './robot-methods.ts';
 import { runMethods } from './run-methods.ts';
@@ -14,10 +15,11 @@ const upload = z.string().max(100);
 
 /** The whole API. Both carriers reach it through `Lab.call`. */
 export const methods = {
-  describeLab: method({}, ({ access, active }) => ({
+  describeLab: method({}, ({ access, active, bench }) => ({
     version: VERSION,
     workspace: access.root,
     active: active.list,
+    arm: bench.view,
     settingFields: SETTING_FIELDS,
     templates: TEMPLATES,
   })),
@@ -37,6 +39,7 @@ export const methods = {
 
   ...scenarioMethods,
   ...robotMethods,
+  ...armMethods,
   ...runMethods,
   ...viewMethods,
 };

@@ -1,12 +1,16 @@
 // The types that the renderer shares with the lab. This file holds no code.
 import type { Problem } from '../../core/errors.ts';
-import type { Opened, Shelf } from '../access.ts';
+import type { Opened } from '../access.ts';
 import type { ActiveRun, RunEnding } from '../active-runs.ts';
+import type { BenchView } from '../arms/bench-view.ts';
 import type { Json } from '../reading/reader-client.ts';
+import type { Changeable } from './method.ts';
 import type { methods } from './methods.ts';
 
 export type { Opened } from '../access.ts';
 export type { ActiveRun, RunEnding } from '../active-runs.ts';
+export type { ArmEntry } from '../arms/arm-shelf.ts';
+export type { BenchView } from '../arms/bench-view.ts';
 export type { LandscapeChoices, ModelReport, OutputReport } from '../reading/model-report.ts';
 export type { Notes } from '../reading/notes.ts';
 export type { RunDetail } from '../reading/reader.ts';
@@ -28,7 +32,8 @@ export type Reply = { value: unknown } | { problem: Problem };
 
 export type LabEvent =
   | { type: 'active'; active: ActiveRun[] }
-  | { type: 'changed'; what: Shelf }
+  | { type: 'changed'; what: Changeable }
+  | { type: 'arm'; arm: BenchView | null }
   | { type: 'ended'; ending: RunEnding }
   | { type: 'warning'; problem: Problem }
   /** The user opened something from outside the page, which should now show it. */
@@ -36,7 +41,7 @@ export type LabEvent =
 
 /** What the app's menu can ask of the page. */
 export type MenuCommand =
-  'scenarios' | 'robots' | 'runs' | 'run' | 'model' | 'files' | 'new-scenario' | 'toggle-theme';
+  'scenarios' | 'robots' | 'hardware' | 'runs' | 'run' | 'model' | 'files' | 'new-scenario' | 'toggle-theme';
 
 /** Windows and Linux have no dialog that takes both files and folders. */
 export type DialogKind = Opened['kind'] | 'robot-folder';

@@ -1,11 +1,14 @@
 import { z } from 'zod';
-import { badInput } from '../../core/errors.ts';
+import { badInput, DroplabError, STOPPED } from '../../core/errors.ts';
 import { pathKind } from '../../core/io/files.ts';
-import { choicesSchema } from '../../core/scenario/settings.ts';
-import { startJob } from '../jobs/job.ts';
+import { armOfRun } from '../../core/runs/plant-choice.ts';
+import { choicesSchema, type SettingChoices } from '../../core/scenario/settings.ts';
+import { leavingACore, settingsOnArm, type ArmJobKind } from '../arms/arm-job.ts';
+import type { JobEvent, JobInput, JobResult } from '../jobs/handlers.ts';
+import { startJob, type Job } from '../jobs/job.ts';
 import { notesSchema, writeNotes } from '../reading/notes.ts';
 import type { RunPlace } from '../reading/places.ts';
-import { episodeNumber, method, path, type Services } from './method.ts';
+import { episodeNumber, method, path, shortName, type Services } from './method.ts';
 
 const { episodes, untilSolved, seed } = choicesSchema.shape;
 
@@ -21,34 +24,91 @@ export async function runnableScenario({ access, reader }: Services, run: RunPla
   return access.scenario(reference);
 }
 
+/** `confirmed` is the user's word that the arm may move. */
+const plantShape = {
+  arm: shortName.optional(),
+  twin: shortName.optional(),
+  confirmed: z.boolean().optional(),
+};
+type PlantArguments = z.output<z.ZodObject<typeof plantShape>>;
+type Launch<Kind extends ArmJobKind> = (onEvent?: (event: JobEvent) => void) => Job<JobResult<Kind>>;
+
+function settingsFor<Choices extends SettingChoices>(
+  { bench }: Services,
+  arm: string | undefined,
+  choices: Choices,
+): Choices {
+  if (arm !== undefined) return settingsOnArm(choices);
+  return bench.isConnected ? leavingACore(choices) : choices;
+}
+
+/** The switch: what starts a job on the arm that was chosen, or else in simulation. */
+async function launcher<Kind extends ArmJobKind>(
+  { bench }: Services,
+  { arm, twin, confirmed }: PlantArguments,
+  kind: Kind,
+  input: JobInput<Kind>,
+): Promise<Launch<Kind>> {
+  if (arm === undefined) {
+    const chosen = twin === undefined ? undefined : await bench.shelf.twin(twin);
+    return (onEvent) => startJob(kind, { ...input, twin: chosen, besideArm: bench.isConnected }, onEvent);
+  }
+  if (!confirmed) throw badInput(arm, 'may not move without your word', 'Confirm that it may.');
+  const { stops } = bench;
+  await bench.connect(arm);
+  bench.arm.supervisor.requireReady();
+  // Connecting takes a while, and a Stop meanwhile takes the user's word back.
+  if (bench.stops !== stops) throw new DroplabError(STOPPED);
+  return (onEvent) => bench.startJob(kind, input, onEvent);
+}
+
 /** What starts, stops and changes runs. */
 export const runMethods = {
   startRun: method(
-    { scenario: path, settings: choicesSchema },
-    async ({ access, active }, { scenario, settings }) => {
-      const input = { scenario: await access.scenario(scenario), settings, workspace: access.root };
-      return active.start((onEvent) => startJob('learn', input, onEvent));
+    { scenario: path, settings: choicesSchema, prior: path.optional(), ...plantShape },
+    async (services, { scenario, settings, prior, ...plant }) => {
+      const { access, active } = services;
+      const input = {
+        scenario: await access.scenario(scenario),
+        settings: settingsFor(services, plant.arm, settings),
+        prior: prior && (await access.check(prior)),
+        workspace: access.root,
+      };
+      return active.start(await launcher(services, plant, 'learn', input));
     },
   ),
 
-  resumeRun: method({ folder: path, episodes, untilSolved }, async (services, { folder, ...settings }) => {
-    const run = await services.access.run(folder);
-    const input = { ...settings, folder: run.folder, scenario: await runnableScenario(services, run) };
-    return services.active.start((onEvent) => startJob('resume', input, onEvent));
+  resumeRun: method(
+    { folder: path, episodes, untilSolved, confirmed: plantShape.confirmed },
+    async (services, { folder, confirmed, ...settings }) => {
+      const run = await services.access.run(folder);
+      const arm = await armOfRun(run.folder);
+      const input = {
+        ...settingsFor(services, arm, settings),
+        folder: run.folder,
+        scenario: await runnableScenario(services, run),
+      };
+      return services.active.start(await launcher(services, { arm, confirmed }, 'resume', input));
+    },
+  ),
+
+  /** Without a folder, holds the arm and stops every run of this lab. */
+  stopRun: method({ folder: path.optional() }, ({ active, bench }, { folder }) => {
+    if (folder === undefined) bench.stop();
+    return active.stop(folder);
   }),
 
-  /** Without a folder, stops every run of this lab. */
-  stopRun: method({ folder: path.optional() }, ({ active }, { folder }) => active.stop(folder)),
-
   replayRun: method(
-    { folder: path, episode: episodeNumber.optional(), seed },
-    async (services, { folder, ...options }) => {
+    { folder: path, episode: episodeNumber.optional(), seed, ...plantShape },
+    async (services, { folder, episode, seed: given, ...plant }) => {
       const run = await services.access.run(folder);
-      return startJob('replay', {
-        ...options,
+      const input = {
+        episode,
+        seed: given,
         source: run.folder,
         scenario: await runnableScenario(services, run),
-      }).result;
+      };
+      return (await launcher(services, plant, 'replay', input))().result;
     },
   ),
 

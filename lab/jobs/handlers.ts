@@ -1,8 +1,8 @@
-import { learn, resume, type ResumeOptions, type RunEvent } from '../../core/runs/learn.ts';
+import { learnOn, resumeOn, type ResumeOptions, type RunEvent } from '../../core/runs/learn.ts';
 import { writeMeshes } from '../../core/runs/mesh-file.ts';
 import { openRun } from '../../core/runs/open-run.ts';
 import { predict, type Predictions } from '../../core/runs/predict.ts';
-import { replay, type Replay, type ReplayOptions } from '../../core/runs/replay.ts';
+import { replayOn, type Replay, type ReplayOptions } from '../../core/runs/replay.ts';
 import { recogniseScenario } from '../../core/runs/scenario-of-run.ts';
 import { summariseRun, type RunSummary } from '../../core/runs/summary.ts';
 import type { SettingChoices } from '../../core/scenario/settings.ts';
@@ -15,6 +15,7 @@ import { viewRun } from '../reading/run-view.ts';
 import { surfaceOf, type Surface, type SurfaceRequest } from '../reading/surface.ts';
 import type { ScenarioEntry } from '../scenario-entry.ts';
 import { inspectScenario } from './inspect-scenario.ts';
+import { plantChoice, type CallHost, type PlantInput } from './plant-input.ts';
 import { robotHandlers } from './robot-handlers.ts';
 import { newScenario, type Template } from '../templates.ts';
 import type { RobotChoice } from '../robot-template.ts';
@@ -25,17 +26,20 @@ export type JobEvent = RunEvent;
 export interface JobContext {
   signal: AbortSignal;
   onEvent: (event: JobEvent) => void;
+  callHost: CallHost;
 }
 
 /** Options as they cross to a job's thread: plain data, with the scenario by name or path. */
-type Plain<Options> = Omit<Options, keyof JobContext | 'scenario'> & { scenario?: string | undefined };
+type Plain<Options> = Omit<Options, keyof JobContext | 'scenario'> &
+  PlantInput & { scenario?: string | undefined };
 
-export interface LearnInput {
+export interface LearnInput extends PlantInput {
   scenario: string;
   settings: SettingChoices;
   workspace: string;
   /** By default a new folder in the workspace. */
   out?: string | undefined;
+  prior?: string | undefined;
 }
 
 /** Everything that computes for long or runs a user's code. Each call gets a thread of its own. */
@@ -56,8 +60,12 @@ export const handlers = {
     return newScenario(new Workspace(workspace), name, template, robot);
   },
 
-  async learn({ scenario, settings, workspace, out }: LearnInput, context: JobContext): Promise<RunSummary> {
-    const run = await learn(scenario, {
+  async learn(
+    { scenario, settings, workspace, out, prior, ...plant }: LearnInput,
+    { callHost, ...context }: JobContext,
+  ): Promise<RunSummary> {
+    const run = await learnOn(plantChoice(plant, callHost), scenario, {
+      prior,
       ...settings,
       ...context,
       out:
@@ -67,10 +75,12 @@ export const handlers = {
   },
 
   async resume(
-    { folder, ...options }: { folder: string } & Plain<ResumeOptions>,
-    context: JobContext,
+    { folder, twin, arm, besideArm, ...options }: { folder: string } & Plain<ResumeOptions>,
+    { callHost, ...context }: JobContext,
   ): Promise<RunSummary> {
-    return summariseRun(await resume(folder, { ...options, ...context }));
+    return summariseRun(
+      await resumeOn(plantChoice({ twin, arm, besideArm }, callHost), folder, { ...options, ...context }),
+    );
   },
 
   async show({ folder }: { folder: string }): Promise<RunSummary> {
@@ -79,10 +89,10 @@ export const handlers = {
   },
 
   replay(
-    { source, ...options }: { source: string } & Plain<ReplayOptions>,
-    { signal }: JobContext,
+    { source, twin, arm, besideArm, ...options }: { source: string } & Plain<ReplayOptions>,
+    { signal, callHost }: JobContext,
   ): Promise<Replay> {
-    return replay(source, { ...options, signal });
+    return replayOn(plantChoice({ twin, arm, besideArm }, callHost), source, { ...options, signal });
   },
 
   predict(

@@ -1,5 +1,5 @@
 import { problemOf } from '../../core/errors.ts';
-import { plantKind } from '../../core/learn/trial.ts';
+import { plantRecord } from '../../core/learn/trial.ts';
 import { loadScenario } from '../../core/scenario/load.ts';
 import { resolveSettings } from '../../core/scenario/settings.ts';
 import { bareEntry, type ScenarioEntry } from '../scenario-entry.ts';
@@ -13,7 +13,7 @@ export async function inspectScenario(reference: string): Promise<ScenarioEntry>
       ...bareEntry(reference, null),
       scenario: scenario.description,
       settings: { ...resolveSettings(recommendedSettings, {}), seed: recommendedSettings.seed ?? null },
-      plant: plantKind(scenario),
+      plant: plantRecord(scenario).kind,
       frame: scenario.frame(state, scenario.infoAt(0, target)),
     };
   } catch (error) {

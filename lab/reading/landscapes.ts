@@ -45,7 +45,7 @@ export async function modelLandscape(
   const posteriors: (Posterior | undefined)[] = [];
   const posterior = (output: number): Posterior =>
     (posteriors[output] ??= posteriorOf(model, output, MAX_EXACT_POINTS_SHOWN));
-  const kind = run.scenario?.hasPrior ? "error of the prior's change of" : 'change of';
+  const kind = run.scenario?.hasPrior || run.manifest?.prior ? "error of the prior's change of" : 'change of';
   return {
     model,
     inputs: names.inputs,

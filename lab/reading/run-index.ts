@@ -21,6 +21,8 @@ export interface RunEntry extends Notes {
   problem: Problem | null;
   seed: number | null;
   plant: string | null;
+  /** The arm, or the twin, that it ran on. */
+  arm: string | null;
   /** Milliseconds since 1970. */
   createdAt: number;
   returns: number[];
@@ -38,7 +40,16 @@ export interface IndexRequest {
 
 type Facts = Pick<
   RunEntry,
-  'origin' | 'scenario' | 'status' | 'problem' | 'seed' | 'plant' | 'returns' | 'plannedEpisodes' | 'solvedAt'
+  | 'origin'
+  | 'scenario'
+  | 'status'
+  | 'problem'
+  | 'seed'
+  | 'plant'
+  | 'arm'
+  | 'returns'
+  | 'plannedEpisodes'
+  | 'solvedAt'
 > & { createdAt?: number };
 
 const UNKNOWN: Omit<Facts, 'status'> = {
@@ -47,6 +58,7 @@ const UNKNOWN: Omit<Facts, 'status'> = {
   problem: null,
   seed: null,
   plant: null,
+  arm: null,
   returns: [],
   plannedEpisodes: null,
   solvedAt: null,
@@ -141,6 +153,7 @@ async function ownFacts(folder: string, names: readonly string[]): Promise<Facts
     problem,
     seed,
     plant: plant.kind,
+    arm: plant.arm ?? null,
     createdAt: Date.parse(manifest.createdAt) || undefined,
     returns,
     plannedEpisodes: settings.randomEpisodes + settings.episodes,

@@ -45,6 +45,7 @@ export async function serveLab(lab: Lab, port: number): Promise<LabServer> {
     }
     sockets.handleUpgrade(request, stream, head, (socket) => {
       socket.on('error', () => socket.terminate());
+      socket.on('close', () => sockets.clients.size === 0 && lab.bench.abandon());
       socket.on('message', (data: Buffer) => void answer(lab, socket, data));
       send(socket, JSON.stringify({ reconnectToken: tokens.reconnect }));
       if (unseen) send(socket, JSON.stringify({ event: unseen }));

@@ -1,6 +1,6 @@
 import type { EpisodeSummary, Phase } from '../../core/learn/events.ts';
 import type { Manifest } from '../../core/runs/manifest.ts';
-import { count, formatReturn, formatSeconds } from '../../core/text.ts';
+import { count, formatReturn, formatSeconds, plantName } from '../../core/text.ts';
 import type { JobEvent } from '../jobs/handlers.ts';
 import { say, warn } from './output.ts';
 
@@ -39,11 +39,11 @@ export class RunProgress {
     this.barShown = false;
   }
 
-  private announce({ scenario, settings, returns }: Manifest): void {
-    const plan = `${settings.randomEpisodes} random and ${settings.untilSolved ? 'up to ' : ''}${count(settings.episodes, 'learning episode')}`;
+  private announce({ scenario, settings, returns, plant, prior }: Manifest): void {
+    const plan = `${settings.randomEpisodes} ${prior ? "of the prior's policy" : 'random'} and ${settings.untilSolved ? 'up to ' : ''}${count(settings.episodes, 'learning episode')}`;
     const goal = scenario.solvedAt === null ? '' : `, solved at ${scenario.solvedAt}`;
     say(
-      `${scenario.name}, seed ${settings.seed}: ${plan}${goal}${returns.length > 0 ? `; ${returns.length} done` : ''}`,
+      `${scenario.name}${plant.arm === undefined ? '' : ` on ${plantName(plant.kind, plant.arm)}`}, seed ${settings.seed}: ${plan}${goal}${returns.length > 0 ? `; ${returns.length} done` : ''}`,
     );
     if (this.verbose) say(`settings: ${JSON.stringify(settings)}`);
   }
@@ -57,7 +57,7 @@ export class RunProgress {
   private episodeLine(episode: EpisodeSummary): string {
     const { predictedReturn, timing } = episode;
     const basis =
-      predictedReturn === null ? 'random' : `predicted ${formatReturn(predictedReturn).padStart(7)}`;
+      predictedReturn === null ? episode.kind : `predicted ${formatReturn(predictedReturn).padStart(7)}`;
     const parts = [
       this.label(episode.number),
       `return ${formatReturn(episode.return).padStart(7)}`,

@@ -1,6 +1,6 @@
 import { describeProblem } from '../../core/errors.ts';
 import type { RunSummary } from '../../core/runs/summary.ts';
-import { count, formatReturn, formatSeconds } from '../../core/text.ts';
+import { count, formatReturn, formatSeconds, plantName } from '../../core/text.ts';
 import { formatTable } from './output.ts';
 
 /** The result in a sentence. */
@@ -25,7 +25,8 @@ export function formatRun(summary: RunSummary): string {
     scenario ?? 'unknown scenario',
     origin === 'blackdrops' && 'from the original Black-DROPS',
     seed !== null && `seed ${seed}`,
-    plant && `plant ${plant}`,
+    plant && plantName(plant, summary.arm),
+    summary.prior && `begun from ${summary.prior}`,
     status,
     interactionSeconds !== null && `${formatSeconds(interactionSeconds)} of interaction`,
   ];
@@ -46,8 +47,25 @@ export function formatRun(summary: RunSummary): string {
     ['episode', 'kind', 'return', 'predicted', 'evaluated', 'rollouts', 'fit (s)', 'search (s)'],
     ...rows,
   ]);
+  const partial = summary.partialEpisodes
+    .map(
+      ({ episode, steps, file }) =>
+        `Episode ${episode} was cut short after ${count(steps, 'step')}, which are in ${file}.`,
+    )
+    .join('\n');
+  const values = Object.entries(episodes.at(-1)?.priorValues ?? {}).map(
+    ([name, value]) => `${name} = ${value.toPrecision(4)}`,
+  );
+  const prior = values.length > 0 && `The prior's parameters were identified as ${values.join(', ')}.`;
   const failure = problem && `It failed at ${describeProblem(problem)}`;
-  return [facts.filter(Boolean).join(', '), rows.length > 0 && table, formatOutcome(summary), failure]
+  return [
+    facts.filter(Boolean).join(', '),
+    rows.length > 0 && table,
+    partial,
+    prior,
+    formatOutcome(summary),
+    failure,
+  ]
     .filter(Boolean)
     .join('\n\n');
 }

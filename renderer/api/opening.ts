@@ -81,7 +81,7 @@ async function upload(items: readonly Item[]): Promise<void> {
   lab.opened = await lab.call('finishUpload', { upload: id });
 }
 
-function base64Of(blob: Blob): Promise<string> {
+export function base64Of(blob: Blob): Promise<string> {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve((reader.result as string).split(',').at(1) ?? '');

@@ -3,6 +3,7 @@ import { onMounted, shallowRef, useId, useTemplateRef } from 'vue';
 import { problemOf, type Problem } from '../../core/errors.ts';
 import AppButton from './AppButton.vue';
 import ProblemNote from './ProblemNote.vue';
+import StopButton from './StopButton.vue';
 
 /** A form in a modal dialog. It closes when `action` succeeds, and shows why if not. */
 const props = defineProps<{ title: string; confirm: string; action: () => Promise<unknown> }>();
@@ -33,6 +34,8 @@ async function submit(): Promise<void> {
       <slot />
       <ProblemNote v-if="problem" :problem />
       <div class="row buttons">
+        <!-- A modal dialog covers the one in the header. -->
+        <StopButton class="apart" />
         <AppButton label="Cancel" :action="() => dialog?.close()" />
         <AppButton :label="confirm" kind="primary" submit :disabled="busy" />
       </div>
@@ -42,13 +45,16 @@ async function submit(): Promise<void> {
 
 <style scoped>
 dialog {
-  width: 420px;
+  width: 440px;
   padding: 16px;
   color: inherit;
   box-shadow: 0 12px 40px #0005;
 }
 dialog::backdrop {
   background: #0006;
+}
+.apart {
+  margin-right: auto;
 }
 .buttons {
   justify-content: flex-end;

@@ -41,7 +41,7 @@ export function tableOf({ x, yLabel, curves = [], band, dots, heat }: PlotSpec):
   ];
 }
 
-function download(blob: Blob, title: string, extension: string): void {
+export function download(blob: Blob, title: string, extension: string): void {
   const name = title
     .replace(/[^\p{L}\p{N}]+/gu, '-')
     .replace(/^-|-$/g, '')

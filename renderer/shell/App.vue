@@ -6,6 +6,7 @@ import EmptyState from '../components/EmptyState.vue';
 import { useLab } from '../stores/lab.ts';
 import { useScenarios } from '../stores/scenarios.ts';
 import AppHeader from './AppHeader.vue';
+import ArmDialogs from './ArmDialogs.vue';
 import NoticeList from './NoticeList.vue';
 import { useCommands } from './use-commands.ts';
 
@@ -49,6 +50,7 @@ function onDrop({ dataTransfer }: DragEvent): void {
       The lab is not answering. This page will reconnect when <code>droplab serve</code> is back on the same
       port.
     </p>
+    <ArmDialogs />
     <main class="stack grow">
       <EmptyState
         v-if="lab.connection === 'refused'"

@@ -3,7 +3,9 @@ import { computed } from 'vue';
 import { useRoute } from 'vue-router';
 import AppBadge from '../components/AppBadge.vue';
 import AppButton from '../components/AppButton.vue';
-import { overallProgress, plantLabel } from '../format.ts';
+import StopButton from '../components/StopButton.vue';
+import { ARM_TONES, isOnArm, overallProgress, plantLabel } from '../format.ts';
+import { armLabel, useArms } from '../stores/arms.ts';
 import { useLab } from '../stores/lab.ts';
 import { useRun } from '../stores/run.ts';
 import { useScenarios } from '../stores/scenarios.ts';
@@ -11,9 +13,13 @@ import { useTheme } from '../stores/theme.ts';
 import { VIEWS } from './use-commands.ts';
 
 const [lab, run, scenarios, theme, route] = [useLab(), useRun(), useScenarios(), useTheme(), useRoute()];
-const plant = computed(() =>
-  plantLabel(route.query.folder ? run.detail?.entry.plant : scenarios.selected?.plant),
-);
+const arms = useArms();
+/** That of the run on show, or else the one that a new run would have. */
+const plant = computed(() => {
+  if (route.query.folder) return run.detail?.entry.plant;
+  const kind = scenarios.selected?.plant;
+  return kind === 'twin' && arms.isReal ? (arms.selected?.virtual ? 'virtual-arm' : 'arm') : kind;
+});
 </script>
 
 <template>
@@ -48,8 +54,15 @@ const plant = computed(() =>
       :action="() => lab.call('stopRun', {})"
     />
     <span class="row plant" role="status" aria-label="Plant"
-      ><span class="muted">Plant</span><AppBadge tone="accent">{{ plant }}</AppBadge></span
+      ><span class="muted">Plant</span
+      ><AppBadge :tone="isOnArm(plant) ? 'warn' : 'accent'">{{ plantLabel(plant) }}</AppBadge></span
     >
+    <RouterLink v-if="lab.arm" class="row arm" :to="{ name: 'hardware' }"
+      ><AppBadge :tone="ARM_TONES[lab.arm.state]"
+        >{{ armLabel(lab.arm) }}: {{ lab.arm.state }}</AppBadge
+      ></RouterLink
+    >
+    <StopButton />
     <AppButton
       :label="`Switch to the ${theme.name === 'dark' ? 'light' : 'dark'} theme`"
       icon="theme"
@@ -111,6 +124,9 @@ nav a.first::before {
 .job progress {
   flex: none;
   width: 70px;
+}
+.arm {
+  overflow: hidden;
 }
 .plant {
   flex: none;

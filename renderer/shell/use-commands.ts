@@ -1,5 +1,6 @@
 import { useRouter } from 'vue-router';
 import type { MenuCommand } from '../../lab/api/protocol.ts';
+import { useLab } from '../stores/lab.ts';
 import { useRun } from '../stores/run.ts';
 import { useScenarios } from '../stores/scenarios.ts';
 import { useTheme } from '../stores/theme.ts';
@@ -7,13 +8,14 @@ import { useTheme } from '../stores/theme.ts';
 export const VIEWS = [
   { name: 'scenarios', label: 'Scenarios', ofRun: false },
   { name: 'robots', label: 'Robots', ofRun: false },
+  { name: 'hardware', label: 'Hardware', ofRun: false },
   { name: 'runs', label: 'Runs', ofRun: false },
   { name: 'run', label: 'Run', ofRun: true },
   { name: 'model', label: 'Model', ofRun: true },
   { name: 'files', label: 'Files', ofRun: true },
 ] as const;
 
-/** Obeys the desktop app's menu, and Alt with a view's number, which a browser leaves to the page. */
+/** Obeys the desktop app's menu, Esc for Stop, and Alt with a view's number, which a browser leaves to the page. */
 export function useCommands(): void {
   const [router, run, scenarios, theme] = [useRouter(), useRun(), useScenarios(), useTheme()];
 
@@ -28,6 +30,8 @@ export function useCommands(): void {
   }
 
   window.droplab?.onCommand(obey);
+  // Before anything else can take the key, in a dialog or a field too.
+  addEventListener('keydown', (event) => event.key === 'Escape' && useLab().stopArm(), { capture: true });
   addEventListener('keydown', (event) => {
     const view = VIEWS.find((_, i) => event.code === `Digit${i + 1}`);
     // On a Mac, Alt with a digit types a character.

@@ -4,6 +4,7 @@ import { DroplabError, problemOf, type Problem } from '../../core/errors.ts';
 import type {
   ActiveRun,
   ArgumentsOf,
+  BenchView,
   LabEvent,
   MethodName,
   Opened,
@@ -30,13 +31,15 @@ export const useLab = defineStore('lab', () => {
   const connections = ref(0);
   const info = shallowRef<ResultOf<'describeLab'>>();
   const active = shallowRef<ActiveRun[]>([]);
-  const versions = reactive({ runs: 0, scenarios: 0, robots: 0 });
+  const arm = shallowRef<BenchView | null>(null);
+  const versions = reactive({ runs: 0, scenarios: 0, robots: 0, arms: 0 });
   /** What the user opened last; the shell shows it. */
   const opened = shallowRef<Opened>();
   const notices = shallowRef<Notice[]>([]);
 
   function onEvent(event: LabEvent): void {
     if (event.type === 'active') active.value = event.active;
+    else if (event.type === 'arm') watchOver(event.arm);
     else if (event.type === 'changed') versions[event.what]++;
     else if (event.type === 'opened') opened.value = event.opened;
     else if (event.type === 'warning') notify({ problem: event.problem, isWarning: true });
@@ -44,9 +47,20 @@ export const useLab = defineStore('lab', () => {
       notify({ problem: event.ending.problem });
   }
 
+  /** An arm may move only while a page answers. */
+  function watchOver(view: BenchView | null): void {
+    arm.value = view;
+    if (view) void carrier('watchArm', {});
+  }
+
+  function stopArm(): void {
+    if (arm.value) void attempt(() => call('stopArm', {}));
+  }
+
   function onConnection(state: Connection): void {
     connection.value = state;
     active.value = [];
+    arm.value = null;
     if (state !== 'open') return;
     connections.value++;
     void attempt(async () => {
@@ -83,5 +97,19 @@ export const useLab = defineStore('lab', () => {
     notices.value = notices.value.filter((other) => other !== notice);
   }
 
-  return { connection, connections, info, active, versions, opened, notices, call, attempt, notify, dismiss };
+  return {
+    connection,
+    connections,
+    info,
+    active,
+    arm,
+    versions,
+    opened,
+    notices,
+    call,
+    stopArm,
+    attempt,
+    notify,
+    dismiss,
+  };
 });

@@ -110,7 +110,9 @@ export function capsuleOf(link: string, geometry: Geometry): Capsule | undefined
  */
 export class SelfDistances {
   readonly capsules: readonly Capsule[];
-  private readonly pairs: (readonly [number, number])[];
+  /** What is measured, and what is not because it overlapped from the first: indices of `capsules`. */
+  readonly pairs: readonly (readonly [number, number])[];
+  readonly overlapping: (readonly [number, number])[] = [];
   private readonly ends: Float64Array;
   private readonly shares = new Float64Array(2);
   private readonly transform = new Float64Array(16);
@@ -139,12 +141,10 @@ export class SelfDistances {
           a.link !== b.link && ((a.masks.type & b.masks.affinity) | (b.masks.type & a.masks.affinity)) !== 0
         );
       const [first = null, second = null] = [bodies.get(a.link), bodies.get(b.link)];
-      return (
-        first !== second &&
-        above.get(first) !== second &&
-        above.get(second) !== first &&
-        this.between(i, j) > 0
-      );
+      if (first === second || above.get(first) === second || above.get(second) === first) return false;
+      const isApart = this.between(i, j) > 0;
+      if (!isApart) this.overlapping.push([i, j]);
+      return isApart;
     };
     this.pairs = capsules.flatMap((_, j) =>
       capsules.slice(0, j).flatMap((__, i) => (isMeasured(i, j) ? [[i, j] as const] : [])),
@@ -158,6 +158,13 @@ export class SelfDistances {
     for (let i = 0; i < this.pairs.length; i++)
       least = Math.min(least, this.between(this.pairs[i][0], this.pairs[i][1]));
     return least;
+  }
+
+  /** The distance of each of the `pairs`. */
+  all(out: Float64Array = new Float64Array(this.pairs.length)): Float64Array {
+    this.placeCapsules();
+    for (let i = 0; i < this.pairs.length; i++) out[i] = this.between(this.pairs[i][0], this.pairs[i][1]);
+    return out;
   }
 
   /** Pairs of links from the nearest on: all that overlap, then others until there are `count`. */

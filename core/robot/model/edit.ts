@@ -6,7 +6,7 @@ import { assemble } from './assemble.ts';
 import { jointFromSpec, type JointSpec } from './build.ts';
 import { childPose, makeJoint, startOf } from './joints.ts';
 import { chainTo, jointNamed, subtreeOf } from './lookup.ts';
-import { JOINT_SIZES, type Joint, type Link, type Robot } from './robot.ts';
+import { JOINT_SIZES, type Dof, type Joint, type Link, type Robot } from './robot.ts';
 
 // Every edit returns a new robot, and leaves the one that it was given as it was.
 
@@ -85,6 +85,15 @@ export function changeJoint(robot: Robot, name: string, spec: JointSpec): Robot 
     robot,
     robot.links.map((link) => (link.joint === old ? { ...link, joint } : link)),
   );
+}
+
+/** Changes the limits, friction and the like of every joint that moves. */
+export function withDofs(robot: Robot, changes: (joint: Joint) => Partial<Dof>): Robot {
+  const changed = (joint: Joint): Joint => ({
+    ...joint,
+    dofs: joint.dofs.map((dof) => ({ ...dof, ...changes(joint) })),
+  });
+  return { ...robot, links: robot.links.map((link) => ({ ...link, joint: changed(link.joint) })) };
 }
 
 /** Welds the roots to the world where they start, or sets them free. Joints that lead to the world otherwise stay. */

@@ -60,7 +60,11 @@ function modelFolders(
 ): Map<string, () => GpModel> {
   const folders = new Map<string, () => GpModel>();
   const { logHyper, rewardLogHyper } = plan ?? {};
-  if (logHyper) folders.set(`model_learn_${iteration - 1}`, () => ({ ...dynamicsData(earlier), logHyper }));
+  if (logHyper)
+    folders.set(`model_learn_${iteration - 1}`, () => ({
+      ...dynamicsData(earlier, plan?.identified?.changes),
+      logHyper,
+    }));
   if (rewardLogHyper)
     folders.set(`model_reward_${iteration - 1}`, () => ({
       ...rewardData(earlier, rewardPrior),

@@ -1,5 +1,6 @@
 <script setup lang="ts">
 import type { CoordinateSummary } from '../../../core/robot/summary.ts';
+import { formatFixed } from '../../../core/text.ts';
 import type { Posture } from '../../../lab/api/protocol.ts';
 import AppButton from '../../components/AppButton.vue';
 
@@ -18,11 +19,6 @@ function positionOf(index: number): number {
 function move(index: number, { target }: Event): void {
   q.value = q.value.with(index, (target as HTMLInputElement).valueAsNumber);
 }
-
-/** Without the minus that rounding leaves on a zero. */
-function fixed(value: number, digits: number): string {
-  return (Number(value.toFixed(digits)) || 0).toFixed(digits);
-}
 </script>
 
 <template>
@@ -31,7 +27,7 @@ function fixed(value: number, digits: number): string {
       <template v-if="posture.nearest">
         Nearest links:
         <strong :class="{ over: posture.nearest.distance < 0 }"
-          >{{ fixed(1000 * posture.nearest.distance, 0) }} mm</strong
+          >{{ formatFixed(1000 * posture.nearest.distance, 0) }} mm</strong
         >
         <span class="muted clip pair">{{ posture.nearest.links.join(' and ') }}, as capsules</span>
       </template>
@@ -48,12 +44,12 @@ function fixed(value: number, digits: number): string {
       class="joint"
     >
       <span class="clip" :title="mimics ? `${name} mimics ${mimics}` : name">{{ name }}</span>
-      <span class="number muted">{{ fixed(positionOf(i), 3) }} {{ unit }}</span>
+      <span class="number muted">{{ formatFixed(positionOf(i), 3) }} {{ unit }}</span>
       <span
         :class="['number', { over: Math.abs(posture.gravityTorques[i]) > (maxEffort ?? Infinity) }]"
         :data-torque="name"
       >
-        {{ fixed(posture.gravityTorques[i], 2) }} {{ EFFORT_UNITS[unit] }}
+        {{ formatFixed(posture.gravityTorques[i], 2) }} {{ EFFORT_UNITS[unit] }}
       </span>
       <input
         type="range"

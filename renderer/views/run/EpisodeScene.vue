@@ -37,7 +37,7 @@ const moment = computed((): Moment => {
     <div class="layers panel row" role="group" aria-label="Layers">
       <label class="row"><input v-model="layers.trail" type="checkbox" />Trail</label>
       <label v-if="ghost" class="row expected"
-        ><input v-model="layers.ghost" type="checkbox" />Expected</label
+        ><input v-model="layers.ghost" type="checkbox" />{{ take.expectedLabel ?? 'Expected' }}</label
       >
       <label v-if="fan.length > 0" class="row expected"
         ><input v-model="layers.fan" type="checkbox" />Sampled rollouts</label

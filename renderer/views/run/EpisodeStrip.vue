@@ -36,7 +36,9 @@ watch(
       :disabled="available && !available.includes(episode.number)"
       @click="emit('choose', episode.number)"
     >
-      <span class="muted">{{ episode.number }}{{ episode.kind === 'random' ? ' random' : '' }}</span>
+      <span class="muted"
+        >{{ episode.number }}{{ episode.kind === 'learning' ? '' : ` ${episode.kind}` }}</span
+      >
       <span class="value">{{ formatReturn(episode.return) }}</span>
     </button>
   </div>

@@ -1,13 +1,14 @@
 <script setup lang="ts">
 import { computed, ref } from 'vue';
 import { useRouter } from 'vue-router';
-import { formatSeconds } from '../../../core/text.ts';
+import { count, formatSeconds, plantName } from '../../../core/text.ts';
 import type { RunDetail } from '../../../lab/api/protocol.ts';
 import AppBadge from '../../components/AppBadge.vue';
 import AppButton from '../../components/AppButton.vue';
 import AppDialog from '../../components/AppDialog.vue';
 import RunStatus from '../../components/RunStatus.vue';
 import { overallProgress, phaseLabel } from '../../format.ts';
+import { useArms } from '../../stores/arms.ts';
 import { useLab } from '../../stores/lab.ts';
 import { useRun } from '../../stores/run.ts';
 import { referenceOf, useScenarios } from '../../stores/scenarios.ts';
@@ -18,12 +19,21 @@ import ScenarioChoice from './ScenarioChoice.vue';
 const props = defineProps<{ detail: RunDetail }>();
 
 const [lab, run, scenarios, router] = [useLab(), useRun(), useScenarios(), useRouter()];
+const arms = useArms();
 const entry = computed(() => props.detail.entry);
 const folder = computed(() => entry.value.folder);
 const facts = computed(() => {
-  const { scenario, seed, origin, interactionSeconds } = props.detail.summary;
+  const { scenario, seed, origin, plant, arm, prior, partialEpisodes, interactionSeconds } =
+    props.detail.summary;
   const source = origin === 'blackdrops' ? 'from the original Black-DROPS' : `seed ${seed ?? ''}`;
-  return [scenario, source, interactionSeconds && `${formatSeconds(interactionSeconds)} of interaction`]
+  return [
+    scenario,
+    arm && `on ${plantName(plant ?? '', arm)}`,
+    source,
+    prior && 'begun from a prior run',
+    interactionSeconds && `${formatSeconds(interactionSeconds)} of interaction`,
+    partialEpisodes.length > 0 && `${count(partialEpisodes.length, 'episode')} cut short and kept apart`,
+  ]
     .filter(Boolean)
     .join(' · ');
 });
@@ -31,9 +41,9 @@ const facts = computed(() => {
 const adding = ref(false);
 const more = ref(5);
 
-function addEpisodes(): Promise<string> {
+function addEpisodes(): Promise<void> {
   const learned = props.detail.summary.episodes.filter(({ kind }) => kind === 'learning').length;
-  return lab.call('resumeRun', { folder: folder.value, episodes: learned + more.value, untilSolved: false });
+  return arms.resume(entry.value, { episodes: learned + more.value, untilSolved: false });
 }
 
 async function runAgain(): Promise<void> {
@@ -87,7 +97,7 @@ const isOnOffer = computed(() =>
         label="Resume"
         icon="play"
         kind="primary"
-        :action="() => lab.call('resumeRun', { folder })"
+        :action="() => arms.resume(entry)"
       />
       <AppButton label="Add episodes…" icon="plus" :action="() => (adding = true)" />
     </template>

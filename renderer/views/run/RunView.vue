@@ -8,9 +8,11 @@ import AppButton from '../../components/AppButton.vue';
 import AppSelect from '../../components/AppSelect.vue';
 import EmptyState from '../../components/EmptyState.vue';
 import ProblemNote from '../../components/ProblemNote.vue';
+import { plantLabel } from '../../format.ts';
 import AppPlot from '../../plot/AppPlot.vue';
 import PlotLegend from '../../plot/PlotLegend.vue';
 import { legendOf } from '../../plot/spec.ts';
+import { useArms } from '../../stores/arms.ts';
 import { useLab } from '../../stores/lab.ts';
 import { useRun } from '../../stores/run.ts';
 import { useTheme } from '../../stores/theme.ts';
@@ -49,8 +51,11 @@ const { value: meshes } = useQuery(
   () => props.detail.reference,
 );
 const take = computed((): Take | undefined => {
-  if (replay.value)
-    return { key: `replay ${replay.value.seed}`, actual: replay.value, expected: null, samples: [] };
+  if (replay.value) {
+    const { seed, original } = replay.value;
+    const expectedLabel = original ? `${plantLabel(original.plant)}, as learned` : undefined;
+    return { key: `replay ${seed}`, actual: replay.value, expected: original, expectedLabel, samples: [] };
+  }
   const actual = episode.value;
   return (
     actual && {
@@ -77,8 +82,29 @@ function choose(number: number): void {
   shown.value = run.episode;
 }
 
-async function replayBest(): Promise<void> {
-  replay.value = await lab.call('replayRun', { folder, seed: Math.floor(Math.random() * 1e6) });
+async function replayBest(arm?: string): Promise<void> {
+  replay.value = await lab.call('replayRun', {
+    folder,
+    seed: Math.floor(Math.random() * 1e6),
+    arm,
+    confirmed: arm !== undefined,
+  });
+}
+
+const arms = useArms();
+/** For a run of an arm or a twin: its own arm if that is there, else the one that is connected, or any. */
+const realArm = computed(() => {
+  const { arm } = props.detail.entry;
+  return arm === null
+    ? undefined
+    : ([arm, lab.arm?.name].flatMap((wanted) => arms.ready.filter(({ name }) => name === wanted)).at(0) ??
+        arms.ready.at(0));
+});
+
+function replayOnArm(arm: string): Promise<void> {
+  // The dialog goes at once, and does not cover the arm's view while it moves.
+  const run = (): Promise<void> => Promise.resolve(void lab.attempt(() => replayBest(arm)));
+  return arms.withWord(arm, { what: "run this run's best policy once", label: 'Replay', run });
 }
 
 const curve = computed(() =>
@@ -92,7 +118,7 @@ const signals = computed(() => (take.value ? signalPlots(take.value, scenario.va
 const perPlotUnit = computed(() => (scenario.value ? 1 : dt.value));
 const canReplay = computed(
   () =>
-    props.detail.reference !== null && props.detail.summary.episodes.some(({ kind }) => kind === 'learning'),
+    props.detail.reference !== null && props.detail.summary.episodes.some(({ kind }) => kind !== 'random'),
 );
 
 function onKey(event: KeyboardEvent): void {
@@ -122,7 +148,18 @@ onBeforeUnmount(() => removeEventListener('keydown', onKey));
       <div class="row top">
         <EpisodeStrip :summary="detail.summary" :chosen="replay ? 0 : shown" @choose="choose" />
         <span class="grow" />
-        <AppButton v-if="canReplay" label="Replay best" icon="again" :action="replayBest" />
+        <AppButton
+          v-if="canReplay"
+          :label="detail.entry.arm ? 'Replay on the twin' : 'Replay best'"
+          icon="again"
+          :action="() => replayBest()"
+        />
+        <AppButton
+          v-if="canReplay && realArm"
+          :label="`On ${realArm.name}…`"
+          :disabled="lab.arm?.hasJob"
+          :action="() => realArm && replayOnArm(realArm.name)"
+        />
       </div>
       <ProblemNote v-if="problem" :problem />
       <EpisodeScene
@@ -187,7 +224,9 @@ onBeforeUnmount(() => removeEventListener('keydown', onKey));
       />
       <div v-if="signals.length > 0" class="row">
         <AppBadge v-if="replay" tone="accent"
-          >Replay of episode {{ replay.episode }}'s policy: return {{ formatReturn(replay.return) }}</AppBadge
+          >Replay of episode {{ replay.episode }}'s policy{{
+            replay.original ? ` (${plantLabel(replay.plant).toLowerCase()})` : ''
+          }}: return {{ formatReturn(replay.return) }}</AppBadge
         >
         <h2 v-else>Episode {{ episode?.number }}</h2>
         <span class="grow" />

@@ -9,7 +9,9 @@ export interface Take {
   /** Differs between any two takes of a run. */
   key: string;
   actual: Playback;
+  /** What it is drawn against, and what that is called. */
   expected: Playback | null;
+  expectedLabel?: string | undefined;
   samples: readonly Playback[];
 }
 
@@ -46,7 +48,7 @@ export function learningCurve({ episodes, solvedAt }: RunSummary, planned: numbe
 
 /** A plot per state and action, and one of the reward. Without a scenario, time is in steps. */
 export function signalPlots(
-  { actual, expected, samples }: Take,
+  { actual, expected, expectedLabel = 'expected by the model', samples }: Take,
   scenario: ScenarioDescription | null,
 ): PlotSpec[] {
   const steps = range(actual.rewards.length + 1);
@@ -69,7 +71,7 @@ export function signalPlots(
       ...(expected
         ? [
             {
-              label: 'expected by the model',
+              label: expectedLabel,
               color: 'expected',
               style: 'dashed',
               values: padded(expected),

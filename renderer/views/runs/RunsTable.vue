@@ -7,7 +7,7 @@ import AppButton from '../../components/AppButton.vue';
 import PageSwitch from '../../components/PageSwitch.vue';
 import RunStatus from '../../components/RunStatus.vue';
 import { formatDate } from '../../format.ts';
-import { useLab } from '../../stores/lab.ts';
+import { useArms } from '../../stores/arms.ts';
 import { canResume, sortRuns, type Sorting, type SortKey } from './run-list.ts';
 
 const props = defineProps<{ runs: readonly RunEntry[] }>();
@@ -27,7 +27,7 @@ const COLUMNS: [SortKey, string][] = [
 ];
 const NUMERIC: SortKey[] = ['episodes', 'bestReturn', 'solvedEpisode'];
 
-const lab = useLab();
+const arms = useArms();
 const sorting = ref<Sorting>({ key: 'createdAt', descending: true });
 const first = ref(0);
 const sorted = computed(() => sortRuns(props.runs, sorting.value));
@@ -97,7 +97,7 @@ function sortBy(key: SortKey): void {
                 icon="play"
                 kind="quiet"
                 compact
-                :action="() => lab.call('resumeRun', { folder: run.folder })"
+                :action="() => arms.resume(run)"
               />
             </div>
           </td>

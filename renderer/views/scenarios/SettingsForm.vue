@@ -4,24 +4,48 @@ import { useRouter } from 'vue-router';
 import { problemOf, type Problem } from '../../../core/errors.ts';
 import type { SettingChoices, SettingField } from '../../../core/scenario/settings.ts';
 import type { ScenarioEntry } from '../../../lab/api/protocol.ts';
+import { useQuery } from '../../api/use-query.ts';
 import AppButton from '../../components/AppButton.vue';
 import AppSelect from '../../components/AppSelect.vue';
 import ProblemNote from '../../components/ProblemNote.vue';
 import { plantLabel } from '../../format.ts';
+import { useArms } from '../../stores/arms.ts';
 import { useLab } from '../../stores/lab.ts';
 import { referenceOf, useScenarios } from '../../stores/scenarios.ts';
 import { commandLine, differences } from './command-line.ts';
+import PlantSwitch from './PlantSwitch.vue';
 import SettingInput from './SettingInput.vue';
 
 const props = defineProps<{ entry: ScenarioEntry; recommended: NonNullable<ScenarioEntry['settings']> }>();
 
 const [lab, scenarios, router] = [useLab(), useScenarios(), useRouter()];
+const arms = useArms();
 const reference = computed(() => referenceOf(props.entry));
 const choices = computed(() => scenarios.changes[reference.value] ?? {});
 const changes = computed(() => differences(choices.value, props.recommended));
 const fields = computed(() => lab.info?.settingFields ?? []);
 const groups = computed(() => [...new Set(fields.value.map(({ group }) => group))]);
-const command = computed(() => commandLine(reference.value, changes.value, fields.value));
+const isForArms = computed(() => props.entry.plant === 'twin');
+const { value: runs } = useQuery(
+  'listRuns',
+  () => ({}),
+  () => lab.versions.runs,
+);
+/** The latest runs of this scenario that have a policy to begin from. */
+const priors = computed(() =>
+  (runs.value ?? [])
+    .filter(
+      ({ scenario, origin, returns }) =>
+        scenario === props.entry.scenario?.name && origin === 'droplab' && returns.length > 1,
+    )
+    .slice(0, 30),
+);
+const prior = ref<string>();
+const plant = computed(() => ({
+  prior: prior.value,
+  ...(isForArms.value && { [arms.isReal ? 'arm' : 'twin']: arms.selected?.name }),
+}));
+const command = computed(() => commandLine(reference.value, changes.value, fields.value, plant.value));
 const problem = shallowRef<Problem>();
 const starting = ref(false);
 
@@ -38,8 +62,20 @@ function choicesOf(field: SettingField): string[] {
 async function start(): Promise<void> {
   starting.value = true;
   try {
-    const folder = await lab.call('startRun', { scenario: reference.value, settings: changes.value });
-    await router.push({ name: 'run', query: { folder } });
+    const arm = isForArms.value && arms.isReal ? arms.selected?.name : undefined;
+    const request = {
+      scenario: reference.value,
+      settings: changes.value,
+      ...plant.value,
+      confirmed: arm !== undefined,
+    };
+    const run = async (): Promise<unknown> =>
+      router.push({ name: 'run', query: { folder: await lab.call('startRun', request) } });
+    await arms.withWord(arm, {
+      what: `learn ${props.entry.name}${prior.value ? '' : ', and its first moves are random'}`,
+      label: 'Start learning',
+      run,
+    });
   } catch (error) {
     problem.value = problemOf(error);
   }
@@ -83,8 +119,19 @@ function reveal({ target }: Event): void {
         <code class="grow" aria-label="The same from a terminal">{{ command }}</code>
         <AppButton label="Copy the command" icon="copy" kind="quiet" compact :action="copyCommand" />
       </div>
+      <PlantSwitch v-if="isForArms" />
+      <AppSelect
+        v-if="priors.length > 0"
+        label="Begin from"
+        :options="[
+          'nothing',
+          ...priors.map(({ name, plant: kind }) => `${name} (${plantLabel(kind).toLowerCase()})`),
+        ]"
+        :model-value="priors.findIndex(({ folder }) => folder === prior) + 1"
+        @update:model-value="prior = priors[$event - 1]?.folder"
+      />
       <div class="row">
-        <AppSelect label="Plant" :options="[plantLabel(entry.plant)]" :model-value="0" />
+        <AppSelect v-if="!isForArms" label="Plant" :options="[plantLabel(entry.plant)]" :model-value="0" />
         <span class="grow" />
         <AppButton
           v-if="Object.keys(changes).length > 0"

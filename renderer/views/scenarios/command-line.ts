@@ -15,6 +15,7 @@ export function commandLine(
   reference: string,
   changes: SettingChoices,
   fields: readonly SettingField[],
+  named: Record<string, string | undefined> = {},
 ): string {
   const flags = fields.flatMap(({ key, flag }) => {
     const value = changes[key];
@@ -22,5 +23,11 @@ export function commandLine(
     if (typeof value === 'boolean') return [value ? flag : flag.replace('--', '--no-')];
     return [flag, String(value)];
   });
-  return ['droplab', 'run', quoted(reference), ...flags].join(' ');
+  return [
+    'droplab',
+    'run',
+    quoted(reference),
+    ...Object.entries(named).flatMap(([flag, value]) => (value ? [`--${flag}`, quoted(value)] : [])),
+    ...flags,
+  ].join(' ');
 }

@@ -1,0 +1,73 @@
+import { isNode, LineCounter, parseDocument, type Document } from 'yaml';
+import type { z } from 'zod';
+import { badInput, messageOf } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
+import { validate } from '../validate.ts';
+import { lineAt, readText } from './text.ts';
+
+/** A parsed YAML file that can say on which line a value stands. */
+export class YamlFile {
+  private constructor(
+    readonly path: string,
+    /** It keeps comments, so a file can be changed and written back. */
+    readonly document: Document,
+    readonly value: unknown,
+    private readonly lines: LineCounter,
+  ) {}
+
+  static async read(path: string): Promise<YamlFile> {
+    return YamlFile.parse(await readText(path), path);
+  }
+
+  static parse(text: string, path: string): YamlFile {
+    if (text.length > LIMITS.yamlBytes)
+      throw badInput(
+        path,
+        `is over ${LIMITS.yamlBytes / 2 ** 20} MB, the limit for YAML`,
+        'Check that it is the right file.',
+      );
+    const tooDeep = new RegExp(`([[{]\\s*){${LIMITS.yamlDepth}}|(- ){${LIMITS.yamlDepth}}`).exec(text);
+    if (tooDeep)
+      throw badInput(
+        `${path}:${lineAt(text, tooDeep.index)}`,
+        `nests more than ${LIMITS.yamlDepth} deep`,
+        'Check that it is the right file.',
+      );
+    const lines = new LineCounter();
+    // Text that was copied from a web page is often indented with no-break spaces.
+    const document = parseDocument(text.replaceAll('\u00a0', ' '), {
+      lineCounter: lines,
+      prettyErrors: false,
+      merge: true,
+    });
+    const remedy =
+      'Correct the file at that place. YAML indents with spaces, and has a space after each colon.';
+    const error = document.errors.at(0);
+    if (error)
+      throw badInput(
+        `${path}:${lines.linePos(error.pos[0]).line}`,
+        `is not valid YAML: ${error.message}`,
+        remedy,
+      );
+    try {
+      return new YamlFile(path, document, document.toJS(), lines);
+    } catch (reason) {
+      throw badInput(path, `is not valid YAML: ${messageOf(reason)}`, remedy);
+    }
+  }
+
+  /** `file:line: keys`, with the line of the nearest of those keys that is there. */
+  place(keys: readonly (string | number)[]): string {
+    for (let depth = keys.length; depth > 0; depth--) {
+      const node = this.document.getIn(keys.slice(0, depth), true);
+      if (isNode(node) && node.range)
+        return `${this.path}:${this.lines.linePos(node.range[0]).line}: ${keys.join('.')}`;
+    }
+    return keys.length > 0 ? `${this.path}: ${keys.join('.')}` : this.path;
+  }
+
+  /** The file's value, or one made from it, if it fits the schema. */
+  check<Schema extends z.ZodType>(schema: Schema, remedy: string, value = this.value): z.output<Schema> {
+    return validate(schema, value, { place: (keys) => this.place(keys), remedy });
+  }
+}

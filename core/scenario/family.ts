@@ -1,0 +1,11 @@
+import type { ScenarioDefinition } from './definition.ts';
+
+/** A scenario that is made anew for each arm, as `defineArmScenario` gives it. */
+export interface ScenarioFamily {
+  /** `twin` is plain data that describes the arm; undefined asks for the family's default. */
+  forArm(twin: unknown): Promise<ScenarioDefinition>;
+}
+
+export function isFamily(candidate: unknown): candidate is ScenarioFamily {
+  return typeof (Object(candidate) as Partial<ScenarioFamily>).forArm === 'function';
+}

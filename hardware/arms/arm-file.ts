@@ -1,0 +1,141 @@
+import { basename, dirname, resolve } from 'node:path';
+import { Document, visit } from 'yaml';
+import { z } from 'zod';
+import { badInput } from '../../core/errors.ts';
+import { makeFolder, writeAtomically } from '../../core/io/files.ts';
+import { YamlFile } from '../../core/io/yaml.ts';
+import { validate } from '../../core/validate.ts';
+import { configSchema, flawsOf, type ArmConfig } from './config.ts';
+import { isShipped, presetFile, presetNamed, type Preset } from './presets.ts';
+
+export const ARM_FORMAT = 1;
+const REMEDY = 'docs/arms.md describes every key of an arm file.';
+/** A remembered arm may stand on a user's file, and that on a preset, and that on another. */
+const MAX_LAYERS = 6;
+
+/** What an arm file says besides the config: what it builds on, and where the arm is plugged in. */
+const headSchema = z.looseObject({
+  format: z.int().min(1).optional(),
+  preset: z.string().optional(),
+  file: z.string().optional(),
+  port: z.string().optional(),
+  serialNumber: z.coerce.string().optional(),
+});
+
+export interface ArmRecord {
+  name: string;
+  path: string;
+  config: ArmConfig;
+  preset: Preset | undefined;
+  port: string | undefined;
+  serialNumber: string | undefined;
+}
+
+type Tree = Record<string, unknown>;
+
+function isTree(value: unknown): value is Tree {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Maps are merged key by key, and anything else is replaced. */
+function overlay(under: unknown, over: unknown): unknown {
+  if (!isTree(under) || !isTree(over)) return over === undefined ? under : over;
+  const [below, above] = [under, over].map((tree) => new Map(Object.entries(tree)));
+  return Object.fromEntries(
+    [...new Set([...below.keys(), ...above.keys()])].map((key) => [
+      key,
+      overlay(below.get(key), above.get(key)),
+    ]),
+  );
+}
+
+interface Layer {
+  source: YamlFile;
+  head: z.output<typeof headSchema>;
+  body: Tree;
+}
+
+/** The file, then what it builds on. */
+async function layersOf(source: YamlFile, depth = 1): Promise<Layer[]> {
+  const { format = ARM_FORMAT, preset, file, port, serialNumber, ...body } = source.check(headSchema, REMEDY);
+  if (format > ARM_FORMAT)
+    throw badInput(
+      source.path,
+      `is in format ${format}, and this version of Droplab reads up to ${ARM_FORMAT}`,
+      'Update Droplab to open it.',
+    );
+  if (depth > MAX_LAYERS || (preset !== undefined && file !== undefined))
+    throw badInput(
+      source.place(['file']),
+      depth > MAX_LAYERS ? 'leads round in a circle' : 'is given beside a preset',
+      'Build on one file or preset.',
+    );
+  const beside = (path: string): string => resolve(dirname(source.path), path.replaceAll('\\', '/'));
+  if (typeof body.robot === 'string' && !isShipped(body.robot)) body.robot = beside(body.robot);
+  const base =
+    preset === undefined ? file && beside(file) : presetFile(presetNamed(preset, source.place(['preset'])));
+  return [
+    { source, head: { preset, port, serialNumber }, body },
+    ...(base ? await layersOf(await YamlFile.read(base), depth + 1) : []),
+  ];
+}
+
+export async function recordOf(source: YamlFile): Promise<ArmRecord> {
+  const layers = await layersOf(source);
+  const place = (keys: string[]): string =>
+    (
+      layers.find((layer) => layer.source.document.hasIn(keys)) ??
+      layers.find((layer) => layer.source.document.hasIn(keys.slice(0, -1))) ??
+      layers[0]
+    ).source.place(keys);
+  const config = validate(
+    configSchema,
+    layers.reduceRight<unknown>((under, { body }) => overlay(under, body), {}),
+    { place, remedy: REMEDY },
+  );
+  for (const { keys, cause, remedy } of flawsOf(config)) throw badInput(place(keys), cause, remedy);
+  const stated = (key: 'preset' | 'port' | 'serialNumber'): string | undefined =>
+    layers.find(({ head }) => head[key] !== undefined)?.head[key];
+  const preset = stated('preset');
+  return {
+    name: basename(source.path).replace(/\.ya?ml$/i, ''),
+    path: source.path,
+    config,
+    preset: preset === undefined ? undefined : presetNamed(preset),
+    port: stated('port'),
+    serialNumber: stated('serialNumber'),
+  };
+}
+
+export async function readArmFile(path: string): Promise<ArmRecord> {
+  return recordOf(await YamlFile.read(resolve(path)));
+}
+
+export async function readPreset(name: string): Promise<ArmRecord> {
+  const preset = presetNamed(name);
+  return { ...(await readArmFile(presetFile(preset))), preset };
+}
+
+/** An arm file with some top-level keys set, and its comments kept. Nothing is written yet. */
+export function amendedArmFile(path: string, changes: Tree, original?: YamlFile): YamlFile {
+  const document = original?.document.clone() ?? new Document({ format: ARM_FORMAT });
+  for (const [key, value] of Object.entries(changes).filter(([, each]) => each !== undefined)) {
+    const node = document.createNode(value);
+    // A line per joint.
+    visit(node, { Map: (_, map, ancestors) => void (map.flow = ancestors.length > 0) });
+    document.set(key, node);
+  }
+  return YamlFile.parse(document.toString({ lineWidth: 0 }), path);
+}
+
+export async function writeArmFile({ path, document }: YamlFile): Promise<void> {
+  await makeFolder(dirname(path));
+  await writeAtomically(path, document.toString({ lineWidth: 0 }), { durable: true });
+}
+
+export async function updateArmFile(path: string, changes: Partial<ArmConfig>): Promise<ArmRecord> {
+  const amended = amendedArmFile(path, changes, await YamlFile.read(path));
+  const record = await recordOf(amended);
+  await writeArmFile(amended);
+  return record;
+}

@@ -1,0 +1,100 @@
+import { badInput, type Problem } from '../../core/errors.ts';
+import { clamp, type Vector } from '../../core/math/vectors.ts';
+import { RobotState } from '../../core/robot/dynamics/robot-state.ts';
+import { loadRobot } from '../../core/robot/load.ts';
+import { chainTo, movingJoints, unknownName } from '../../core/robot/model/lookup.ts';
+import type { Robot } from '../../core/robot/model/robot.ts';
+import { chooseTip } from '../../core/robot/reaching.ts';
+import type { ArmConfig } from './config.ts';
+import { Guards } from './guards.ts';
+import { ArmJoint } from './joint.ts';
+import { robotFileOf } from './presets.ts';
+
+/** An arm's config joined to its twin. A pose is a position per joint, in the order of the motors. */
+export class Arm {
+  readonly joints: readonly ArmJoint[];
+  readonly tip: string;
+  readonly guards: Guards;
+  readonly warnings: readonly Problem[];
+  private readonly state: RobotState;
+  private readonly slots: readonly number[];
+
+  constructor(
+    readonly name: string,
+    readonly config: ArmConfig,
+    readonly robot: Robot,
+  ) {
+    const drivable = movingJoints(robot).filter(({ dofs, mimic }) => dofs.length === 1 && !mimic);
+    this.joints = Object.keys(config.motors).map((motor) => {
+      const joint = drivable.find((candidate) => candidate.name === motor);
+      if (!joint)
+        throw unknownName(
+          `${name}: motors: its robot file`,
+          'joint of one axis',
+          motor,
+          drivable.map((each) => each.name),
+        );
+      return new ArmJoint(config, joint, name);
+    });
+    this.state = new RobotState(robot);
+    this.slots = this.joints.map((joint) => this.state.indexOf(joint.name));
+    this.tip = config.tip ?? chooseTip(this.state);
+    chainTo(robot, this.tip);
+
+    const home = this.poseOf(config.home);
+    this.guards = new Guards((pose) => this.posed(pose), home, this.tip, config.limits);
+    this.warnings = this.guards.blindSpots.map((cause) => ({
+      kind: 'input',
+      place: name,
+      cause,
+      remedy: 'Give its robot file closer collision shapes, or choose a more open home pose.',
+    }));
+    const breach = this.guards.describe(home);
+    if (breach)
+      throw badInput(
+        `${name}: home`,
+        `has ${breach}`,
+        'Choose another home pose, or correct the limits or the calibration.',
+      );
+  }
+
+  static async load(name: string, config: ArmConfig): Promise<Arm> {
+    return new Arm(name, config, await loadRobot(robotFileOf(config.robot), { base: 'fixed' }));
+  }
+
+  indexOf(joint: string): number {
+    const index = this.joints.findIndex(({ name }) => name === joint);
+    if (index < 0)
+      throw unknownName(
+        this.name,
+        'joint',
+        joint,
+        this.joints.map(({ name }) => name),
+      );
+    return index;
+  }
+
+  /** A pose within the limits. Joints that are not named are at zero, but a gripper stays as it is in `present`. */
+  poseOf(named: Readonly<Record<string, number>>, present?: Vector): number[] {
+    return this.joints.map(({ name, low, high, config, isKnown }, i) => {
+      const isNamed = Object.hasOwn(named, name);
+      if (present && (!isKnown || (config.grips && !isNamed))) return present[i];
+      return clamp(isNamed ? named[name] : 0, low, high);
+    });
+  }
+
+  /** The twin at that pose, until the next call. */
+  posed(pose: Vector): RobotState {
+    const { state, slots, joints } = this;
+    for (let i = 0; i < slots.length; i++)
+      state.q[slots[i]] = joints[i].isKnown ? pose[i] : joints[i].calibrationPose;
+    state.applyMimics();
+    return state;
+  }
+
+  /** What holds each joint still, by the twin's masses. */
+  gravityTorques(pose: Vector): number[] {
+    const torques = this.posed(pose).gravityTorques();
+    return this.slots.map((slot) => torques[slot]);
+  }
+}

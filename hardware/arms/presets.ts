@@ -1,0 +1,36 @@
+import { badInput } from '../../core/errors.ts';
+import { packageFile } from '../../core/package-files.ts';
+
+export const PRESETS = ['so101', 'so100', 'koch', 'open-manipulator-x', 'yam'] as const;
+export type Preset = (typeof PRESETS)[number];
+
+/** Marks a robot file that ships with Droplab, so that what is stored names no installation's path. */
+const SHIPPED = 'preset:';
+
+function fold(name: string): string {
+  return name.toLowerCase().replace(/[-_ ]/g, '');
+}
+
+export function findPreset(name: string): Preset | undefined {
+  return PRESETS.find((preset) => fold(preset) === fold(name));
+}
+
+export function presetNamed(name: string, place = name): Preset {
+  const preset = findPreset(name);
+  if (!preset) throw badInput(place, 'is not a preset', `Choose from: ${PRESETS.join(', ')}.`);
+  return preset;
+}
+
+export function presetFile(preset: Preset): string {
+  return packageFile('dist', 'presets', `${preset}.yaml`);
+}
+
+export function isShipped(robot: string): boolean {
+  return robot.startsWith(SHIPPED);
+}
+
+export function robotFileOf(robot: string): string {
+  return isShipped(robot)
+    ? packageFile('dist', 'presets', `${presetNamed(robot.slice(SHIPPED.length))}.urdf.xacro`)
+    : robot;
+}

@@ -1,0 +1,86 @@
+import { clamp } from '../../core/math/vectors.ts';
+import { PROTOCOL_1 } from '../protocols/servo-framing.ts';
+import { radiansToTicks, TICKS_PER_TURN, ticksToRadians, TURN } from '../protocols/servo-models.ts';
+import { FEETECH } from '../protocols/servo-registers.ts';
+import type { ServoLink } from '../transports/link.ts';
+import type { Command, Motor, MotorBus } from './motor-bus.ts';
+import { FAULT_BITS, faultsIn } from './motor-faults.ts';
+import { ServoBus } from './servo-bus.ts';
+import { calibrationOf } from './servo-calibration.ts';
+import { ratingOf, ServoGroup, type Values } from './servo-group.ts';
+
+const TICK = TURN / TICKS_PER_TURN;
+export const FEETECH_UNITS = { speed: TICK, acceleration: 100 * TICK, fullTorque: 1000, multiTurnBit: 0x10 };
+const POSITION_MODE = 0;
+
+/** Feetech STS servos. They have no watchdog, so they are only ever given positions. */
+export async function openFeetech(link: ServoLink, motors: readonly Motor[]): Promise<MotorBus> {
+  const servos = new ServoGroup<keyof typeof FEETECH>(
+    new ServoBus(link, PROTOCOL_1),
+    'feetech',
+    FEETECH,
+    motors,
+  );
+  const models = await servos.identify();
+  const calibration = calibrationOf(servos);
+  const goalsOf = (commands: readonly (Command | undefined)[]): Values =>
+    commands.map((command) => command && clamp(radiansToTicks(command.position), 0, TICKS_PER_TURN - 1));
+
+  return {
+    ratings: models.map(ratingOf),
+    lost: servos.lost,
+
+    async exchange(commands, patience) {
+      await servos.write('goal', goalsOf(commands));
+      return (await servos.blocks('torque', 'temperature', patience)).map(
+        (block, i) =>
+          block && {
+            position: ticksToRadians(block.get('position')),
+            velocity: block.get('speed') * FEETECH_UNITS.speed,
+            torque: (block.get('load') / FEETECH_UNITS.fullTorque) * models[i].peakTorque,
+            temperature: block.get('temperature'),
+            voltage: block.get('voltage') / 10,
+            enabled: block.get('torque') === 1,
+            faults: faultsIn(block.error, FAULT_BITS.feetech),
+          },
+      );
+    },
+
+    async prepare() {
+      // The mode first: in speed mode, the speed cap would be a command.
+      await servos.change('mode', () => POSITION_MODE);
+      await servos.set(
+        'torqueLimit',
+        motors.map(({ caps }) => Math.ceil(caps.torque * FEETECH_UNITS.fullTorque)),
+      );
+      await servos.set(
+        'acceleration',
+        motors.map(({ caps }) => Math.min(254, Math.ceil(caps.acceleration / FEETECH_UNITS.acceleration))),
+      );
+      await servos.set(
+        'goalSpeed',
+        motors.map(({ caps }) => Math.min(3_400, Math.ceil(caps.speed / FEETECH_UNITS.speed))),
+      );
+    },
+
+    async enable(commands) {
+      await servos.set('goal', goalsOf(commands));
+      await servos.set('torque', 1);
+    },
+
+    disable: () => servos.set('torque', 0),
+
+    calibration: {
+      read: () => calibration.read(),
+      async write(values) {
+        await servos.set('lock', 0);
+        try {
+          await servos.change('phase', (phase, i) => values[i] && phase & ~FEETECH_UNITS.multiTurnBit);
+          await calibration.write(values);
+        } finally {
+          await servos.set('lock', 1);
+        }
+      },
+    },
+  };
+}

@@ -1,0 +1,111 @@
+import { badInput } from '../core/errors.ts';
+import type { ArmRecord } from './arms/arm-file.ts';
+import { Arm } from './arms/arm.ts';
+import { DamiaoBus } from './buses/damiao.ts';
+import { openDynamixel1 } from './buses/dynamixel1.ts';
+import { openDynamixel2 } from './buses/dynamixel2.ts';
+import { openFeetech } from './buses/feetech.ts';
+import type { MotorBus } from './buses/motor-bus.ts';
+import { OdriveBus } from './buses/odrive.ts';
+import type { Bytes } from './protocols/bytes.ts';
+import type { CanFrame } from './protocols/can.ts';
+import { isServoProtocol } from './protocols/servo-models.ts';
+import { Supervisor } from './safety/supervisor.ts';
+import type { ByteLink, Link } from './transports/link.ts';
+import { forControl, PacketLog } from './transports/packet-log.ts';
+import { findPort } from './transports/ports.ts';
+import { openSerial } from './transports/serial.ts';
+import { openSlcan, SLCAN_BAUD } from './transports/slcan-link.ts';
+import { isCanInterface, openSocketCan } from './transports/socketcan.ts';
+import { isEmulatedPort, isMemoryPort } from './virtual/ports.ts';
+import { VirtualArm } from './virtual/virtual-arm.ts';
+
+/** A link that is ready for an arm's protocol. */
+export type Wire = { serial: ByteLink } | { can: Link<CanFrame> };
+
+/** An arm that is being talked to. */
+export interface Connection {
+  supervisor: Supervisor;
+  port: string;
+  packets: PacketLog;
+  isVirtual: boolean;
+  /** If it lives in this process. */
+  virtual?: VirtualArm;
+  /** Holds, and lets go of the port. An arm that `needsHost` then falls: park and release it first. */
+  close(): Promise<void>;
+}
+
+/** Opens the arm's port and finds its motors. It only reads. */
+export async function connectArm({ name, config, port, serialNumber, path }: ArmRecord): Promise<Connection> {
+  if (port === undefined)
+    throw badInput(
+      path,
+      'has no port',
+      'Add one, such as `port: /dev/ttyACM0`; `droplab arm ports` lists them.',
+    );
+  const arm = await Arm.load(name, config);
+  const { protocol, baud, adapterBaud = SLCAN_BAUD } = config.bus;
+  if (isMemoryPort(port)) {
+    const virtual = await VirtualArm.create(arm);
+    const connection = await connectOver(arm, { serial: virtual.link() }, port, () => virtual.close());
+    return { ...connection, isVirtual: true, virtual };
+  }
+  if (!isServoProtocol(protocol) && isCanInterface(port))
+    return connectOver(arm, { can: await openSocketCan(port, baud) }, port);
+  const found = await findPort(port, serialNumber);
+  const isVirtual = await isEmulatedPort(found);
+  const serial = await openSerial(found, isServoProtocol(protocol) ? baud : adapterBaud);
+  return { ...(await connectOver(arm, { serial }, found)), isVirtual };
+}
+
+/** The wire is closed with the connection, or at once if the motors are not as expected. */
+export async function connectOver(
+  arm: Arm,
+  wire: Wire,
+  port: string,
+  afterClose?: () => void,
+): Promise<Connection> {
+  const packets = new PacketLog();
+  const links: Link<Bytes | CanFrame>[] = ['serial' in wire ? wire.serial : wire.can];
+  const closeLinks = async (): Promise<void> => {
+    for (const link of links.splice(0).reverse()) await link.close().catch(() => undefined);
+    afterClose?.();
+  };
+  try {
+    const supervisor = await Supervisor.start(arm, await openBus(arm, wire, port, packets, links));
+    links[0].listen(
+      () => undefined,
+      ({ problem }) => void supervisor.stop(problem).then(closeLinks),
+    );
+    return { supervisor, port, packets, isVirtual: false, close: () => supervisor.stop().then(closeLinks) };
+  } catch (error) {
+    await closeLinks();
+    throw error;
+  }
+}
+
+/** Adds what it opens to `links`. */
+async function openBus(
+  { config, joints }: Arm,
+  wire: Wire,
+  port: string,
+  packets: PacketLog,
+  links: Link<Bytes | CanFrame>[],
+): Promise<MotorBus> {
+  const { bus, control } = config;
+  const motors = joints.map(({ motor }) => motor);
+  if (isServoProtocol(bus.protocol) && 'serial' in wire) {
+    const link = { ...forControl(wire.serial, port, packets), baud: wire.serial.baud };
+    return { feetech: openFeetech, dynamixel1: openDynamixel1, dynamixel2: openDynamixel2 }[bus.protocol](
+      link,
+      motors,
+      control,
+    );
+  }
+  const can = 'can' in wire ? wire.can : await openSlcan(wire.serial, bus.baud);
+  if ('serial' in wire) links.push(can);
+  const link = forControl(can, port, packets);
+  return bus.protocol === 'damiao'
+    ? DamiaoBus.open(link, motors, control)
+    : OdriveBus.open(link, motors, { ...bus, control });
+}

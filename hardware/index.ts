@@ -1,0 +1,14 @@
+// The `droplab/hardware` entry. Whatever is exported here has to keep working in later releases.
+
+export { defineArmScenario } from './plant/arm-scenario.ts';
+export type { JointPose, Twin, TwinJoint } from './plant/arm-scenario.ts';
+export type { TwinPlantOptions } from './plant/twin-plant.ts';
+
+export { openArm } from './open-arm.ts';
+export type { ArmHandle, OpenArmOptions } from './open-arm.ts';
+export type { ArmState, ArmStatus, JointStatus } from './safety/status.ts';
+export { listPorts } from './transports/ports.ts';
+export type { PortInfo } from './transports/ports.ts';
+
+export { lerobotToTicks, ticksToLerobot } from './arms/lerobot.ts';
+export type { LerobotEntry, LerobotFamily, LerobotMode } from './arms/lerobot.ts';

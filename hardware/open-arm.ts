@@ -1,0 +1,54 @@
+import type { Vector } from '../core/math/vectors.ts';
+import { readArmFile, readPreset } from './arms/arm-file.ts';
+import { Arm } from './arms/arm.ts';
+import { findPreset } from './arms/presets.ts';
+import { connectArm } from './connection.ts';
+import type { ArmStatus } from './safety/status.ts';
+import { calibratedByDesign } from './virtual/mounting.ts';
+import { MEMORY_PORT } from './virtual/ports.ts';
+
+export interface OpenArmOptions {
+  /** In place of the file's own. `virtual` is a virtual arm in this process. */
+  port?: string;
+}
+
+/** An arm under its safety supervisor. Lists have a value per joint, in the order of `status().joints`. */
+export interface ArmHandle {
+  status(): ArmStatus;
+  /** Allows motion, and turns the torque on where the arm is. Needed anew after each `hold` or fault. */
+  confirm(): Promise<void>;
+  /** Joint velocities, which lapse after that many seconds, 2 at most. */
+  drive(velocities: Vector, seconds: number): void;
+  moveTo(pose: Vector): Promise<void>;
+  /** Returns how far the limits let it go. */
+  jog(joint: string, by: number): Promise<number>;
+  hold(): void;
+  park(): Promise<void>;
+  /** The arm falls unless it is parked or supported. */
+  release(): Promise<void>;
+  /** Lets go of the port. Park and release a Damiao or ODrive arm first, or it falls. */
+  close(): Promise<void>;
+}
+
+/** Connects to the arm of an arm file or a preset, on the main thread. Nothing moves before `confirm`. */
+export async function openArm(fileOrPreset: string, { port }: OpenArmOptions = {}): Promise<ArmHandle> {
+  const stored = await (findPreset(fileOrPreset) ? readPreset : readArmFile)(fileOrPreset);
+  const record = port === undefined ? stored : { ...stored, port, serialNumber: undefined };
+  const config =
+    port === MEMORY_PORT
+      ? calibratedByDesign(await Arm.load(record.name, record.config)).config
+      : record.config;
+  const connection = await connectArm({ ...record, config });
+  const { supervisor } = connection;
+  return {
+    status: () => supervisor.status(),
+    confirm: () => supervisor.confirm(),
+    drive: (velocities, seconds) => supervisor.drive(velocities, seconds),
+    moveTo: (pose) => supervisor.moveTo(pose),
+    jog: (joint, by) => supervisor.jog(joint, by),
+    hold: () => supervisor.hold(),
+    park: () => supervisor.park(),
+    release: () => supervisor.release(),
+    close: () => connection.close(),
+  };
+}

@@ -1,0 +1,92 @@
+import { z } from 'zod';
+import { vector3, type Vector3 } from '../../core/math/rotations.ts';
+import { RobotState } from '../../core/robot/dynamics/robot-state.ts';
+import type { Robot } from '../../core/robot/model/robot.ts';
+import type { ScenarioDefinition } from '../../core/scenario/definition.ts';
+import type { ScenarioFamily } from '../../core/scenario/family.ts';
+import type { PlantFactory } from '../../core/scenario/plant.ts';
+import { validate } from '../../core/validate.ts';
+import { readPreset } from '../arms/arm-file.ts';
+import { Arm } from '../arms/arm.ts';
+import { configSchema } from '../arms/config.ts';
+import { isPassable } from '../safety/paths.ts';
+import { calibratedByDesign } from '../virtual/mounting.ts';
+import { twinPlant, type TwinPlantOptions } from './twin-plant.ts';
+
+const twinSchema = z.object({ name: z.string(), config: configSchema });
+
+/** The arm that a scenario is made for, as plain data. Runs store it. */
+export type TwinChoice = z.output<typeof twinSchema>;
+
+/** Positions by joint name. Joints that are left out are at home. */
+export type JointPose = Readonly<Record<string, number>>;
+
+export interface TwinJoint {
+  name: string;
+  unit: 'rad' | 'm';
+  home: number;
+  /** The limits that the supervisor keeps to. */
+  low: number;
+  high: number;
+  speed: number;
+  grips: boolean;
+}
+
+/** What a scenario knows of the arm that it is made for. */
+export interface Twin {
+  name: string;
+  robot: Robot;
+  /** The link or frame at its end. */
+  tip: string;
+  joints: readonly TwinJoint[];
+  tipAt(pose: JointPose): Vector3;
+  /** Kinematics with just those joints in `q`, and the others at home: the fast way for a reward. */
+  stateOf(joints: readonly string[]): RobotState;
+  /** Whether the straight line between two poses keeps clear of the floor, the box and the arm itself. */
+  canMove(from: JointPose, to: JointPose): boolean;
+  /** The simulated twin. A run on an arm puts the real one in its place. */
+  plant<Target>(options: TwinPlantOptions<Target>): PlantFactory;
+}
+
+function twinOf(arm: Arm): Twin {
+  const poseOf = (pose: JointPose): number[] => arm.poseOf({ ...arm.config.home, ...pose });
+  const home = poseOf({});
+  const { name, robot, tip } = arm;
+  return {
+    ...{ name, robot, tip },
+    joints: arm.joints.map(({ name: joint, unit, low, high, speed, config }, i) => ({
+      name: joint,
+      unit,
+      home: home[i],
+      low,
+      high,
+      speed,
+      grips: config.grips,
+    })),
+    tipAt: (pose) => vector3(arm.posed(poseOf(pose)).position(tip)),
+    stateOf: (joints) =>
+      new RobotState(robot, {
+        joints,
+        held: Object.fromEntries(
+          arm.joints.flatMap((joint, i) => (joints.includes(joint.name) ? [] : [[joint.name, home[i]]])),
+        ),
+      }),
+    canMove: (from, to) => isPassable(arm, poseOf(from), poseOf(to)),
+    plant: (options) => twinPlant(arm, options),
+  };
+}
+
+/** A scenario for any arm: `build` is given the one that the user chose, by default an SO-101. */
+export function defineArmScenario<Target = undefined>(
+  build: (twin: Twin) => ScenarioDefinition<Target> | Promise<ScenarioDefinition<Target>>,
+): ScenarioFamily {
+  return {
+    async forArm(choice) {
+      const { name, config } = validate(twinSchema, choice ?? (await readPreset('so101')), {
+        place: (keys) => ['the twin', ...keys].join('.'),
+        remedy: 'Choose an arm or a preset with --twin.',
+      });
+      return (await build(twinOf(calibratedByDesign(await Arm.load(name, config))))) as ScenarioDefinition;
+    },
+  };
+}

@@ -1,0 +1,188 @@
+import { DroplabError, failure, problemOf, type Problem } from '../../core/errors.ts';
+import { clamp, zeros, type Vector } from '../../core/math/vectors.ts';
+import { Queue } from '../../core/queue.ts';
+import type { Arm } from '../arms/arm.ts';
+import { UNHURRIED, type MotorBus } from '../buses/motor-bus.ts';
+import { Commander } from './commands.ts';
+import { ControlClock } from './control-clock.ts';
+import { Governor } from './governor.ts';
+import type { LinkSpeed } from './link-speed.ts';
+import type { Motion } from './motions.ts';
+import { MotorWatch } from './motor-watch.ts';
+
+/** A cycle in which every motor answered. */
+export interface Sample {
+  /** `performance.now()` when the answers came. */
+  time: number;
+  pose: Vector;
+  /** Undefined while the arm is not being held. */
+  goal: Vector | undefined;
+}
+
+/** After a stall, the goals advance by no more than this many periods. */
+const LONGEST_STEP = 2;
+
+/** The one writer of goals. Each cycle advances the governor, sends its goals, and reads the motors. */
+export class ControlLoop {
+  readonly watch: MotorWatch;
+  readonly clock: ControlClock;
+  /** Set while goals are being sent. */
+  governor: Governor | undefined;
+  private readonly commander: Commander;
+  private readonly queue = new Queue();
+  private task: { motion: Motion; end(problem?: Problem): void } | undefined;
+  private advancedAt = 0;
+  private running: Promise<void> | undefined;
+  private isEnded = false;
+
+  constructor(
+    arm: Arm,
+    private readonly bus: MotorBus,
+    private readonly speed: LinkSpeed,
+  ) {
+    this.watch = new MotorWatch(arm, bus.ratings);
+    this.clock = new ControlClock(speed.rate);
+    this.commander = new Commander(this.watch, bus.ratings);
+  }
+
+  get isMoving(): boolean {
+    return this.task !== undefined || this.governor?.isStill === false;
+  }
+
+  /** `onCycle` is told how each went: a sample if all answered, and the problem if the link failed. */
+  start(onCycle: (sample: Sample | undefined, problem?: Problem) => void): void {
+    const turn = async (): Promise<void> => {
+      const problem = await this.cycle().then(() => undefined, problemOf);
+      if (problem) this.watch.record([], undefined);
+      onCycle(this.sample(), problem);
+    };
+    this.running = (async () => {
+      for (;;) {
+        await this.clock.tick();
+        if (this.isEnded) return;
+        await this.queue.run(turn);
+      }
+    })();
+  }
+
+  async end(): Promise<void> {
+    this.isEnded = true;
+    this.clock.rush();
+    await this.running;
+  }
+
+  /** Has the bus to itself, between two cycles. */
+  alone<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.queue.run(() => work().finally(() => this.clock.excuse()));
+  }
+
+  /** One patient exchange, for work that is `alone`. */
+  async refresh(): Promise<void> {
+    const { governor } = this;
+    this.watch.record(
+      await this.bus.exchange(governor ? this.commander.next(governor) : [], UNHURRIED),
+      governor?.goal,
+    );
+  }
+
+  /** Turns the torque on at the measured pose. A joint that is being held keeps its goal, or it would dip. */
+  async engage(measured: Vector): Promise<void> {
+    const { readings, arm } = this.watch;
+    const goal = this.governor?.goal;
+    const isHeld = arm.joints.map(
+      ({ lead }, i) =>
+        goal !== undefined && readings[i]?.enabled === true && Math.abs(goal[i] - measured[i]) <= lead,
+    );
+    const governor = this.seat(measured.map((position, i) => (goal && isHeld[i] ? goal[i] : position)));
+    await this.bus.enable(this.commander.first(governor, isHeld));
+    await this.refresh();
+  }
+
+  /** `goal` is the present one, in the new arm's terms. Gravity is ramped in anew if it was not fed forward before. */
+  redefine(arm: Arm, goal: Vector | undefined): void {
+    const wasChecked = this.watch.arm.config.checked;
+    this.watch.arm = arm;
+    if (goal)
+      this.commander.first(
+        this.seat(goal),
+        goal.map(() => wasChecked),
+      );
+  }
+
+  /** Stands still at that goal. */
+  private seat(goal: Vector): Governor {
+    const { arm } = this.watch;
+    return (this.governor = new Governor(arm, goal, arm.config.checked));
+  }
+
+  /** Replaces the motion under way. Resolves when it is over or replaced, and rejects if it is halted or barred. */
+  run(motion: Motion): Promise<void> {
+    this.task?.end();
+    return new Promise((resolve, reject) => {
+      this.task = {
+        motion,
+        end: (problem) => {
+          this.task = undefined;
+          if (problem) reject(new DroplabError(problem));
+          else resolve();
+        },
+      };
+    });
+  }
+
+  /** Ends all motion at once, with each goal brought to within `slack` rad of its joint, and sends that now. */
+  halt(problem: Problem, slack: number): void {
+    this.task?.end(problem);
+    const { pose, arm } = this.watch;
+    if (!this.governor || !pose) return;
+    const near = (goal: number, i: number): number => {
+      const { config, scale, low, high } = arm.joints[i];
+      // A gripper keeps its grip, and no goal follows its joint out beyond a limit.
+      const reach = config.grips && slack > 0 ? Infinity : slack * scale;
+      return clamp(clamp(goal, pose[i] - reach, pose[i] + reach), Math.min(low, goal), Math.max(high, goal));
+    };
+    this.seat(this.governor.goal.map(near));
+    this.clock.rush();
+  }
+
+  private async cycle(): Promise<void> {
+    const { governor, watch } = this;
+    if (governor) this.advance(governor);
+    const readings = await this.bus.exchange(
+      governor ? this.commander.next(governor) : [],
+      this.speed.patience,
+    );
+    watch.record(readings, this.governor?.goal);
+  }
+
+  private advance(governor: Governor): void {
+    const { watch, task } = this;
+    const { arm, pose = governor.goal } = watch;
+    const now = performance.now();
+    const h = clamp(now - this.advancedAt, 1, LONGEST_STEP * this.clock.period) / 1000;
+    this.advancedAt = now;
+
+    const wanted = task?.motion.next(governor, h);
+    const isBlind = arm.joints.some((_, i) => watch.isStale(i));
+    const barred = governor.advance(wanted && !isBlind ? wanted : zeros(pose.length), pose, h);
+    // A gripper that has closed on something has gone as far as it will.
+    const hasGripped =
+      arm.joints.some(({ config }, i) => config.grips && watch.isBlocked(i) && wanted?.[i]) &&
+      governor.isStill;
+    if (!wanted || (hasGripped && task?.motion.mustArrive)) task?.end();
+    else if (barred && task?.motion.mustArrive)
+      task.end(
+        failure(
+          arm.name,
+          `was stopped short: it would have had ${arm.guards.describe(barred) ?? 'a breach'}`,
+          'Move it another way.',
+        ).problem,
+      );
+  }
+
+  private sample(): Sample | undefined {
+    const { pose } = this.watch;
+    if (!pose || !pose.every((_, i) => this.watch.isFresh(i))) return undefined;
+    return { time: performance.now(), pose, goal: this.governor?.goal };
+  }
+}

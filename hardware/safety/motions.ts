@@ -1,0 +1,43 @@
+import { subtract, zeros, type Vector } from '../../core/math/vectors.ts';
+import type { ArmJoint } from '../arms/joint.ts';
+import { stoppingSpeed, type Governor } from './governor.ts';
+
+/** What is being done with the arm. It only asks: the governor decides. */
+export interface Motion {
+  /** The velocities wanted for the next h seconds; undefined once it is over. */
+  next(governor: Governor, h: number): Vector | undefined;
+  /** Whether it has failed if a guard stands in its way. */
+  readonly mustArrive: boolean;
+}
+
+/** A velocity command that lapses by itself. */
+export function timed(velocities: Vector, seconds: number): Motion {
+  const end = performance.now() + 1000 * seconds;
+  return { mustArrive: false, next: () => (performance.now() < end ? velocities : undefined) };
+}
+
+const ARRIVED = 1e-6;
+
+/** Straight lines through some poses, with a stop at each, at a share of the speed limits. */
+export function along(joints: readonly ArmJoint[], poses: readonly Vector[], pace: number): Motion {
+  const left = [...poses];
+  return {
+    mustArrive: true,
+    next({ goal, velocity, isStill }, h) {
+      if (left.length === 0) return undefined;
+      const way = subtract(left[0], goal);
+      // A way is measured in the seconds that it takes at full speed, so one rate serves all joints.
+      const seconds = (values: Vector): number =>
+        Math.max(...values.map((value, i) => Math.abs(value) / joints[i].speed));
+      const length = seconds(way);
+      if (length < ARRIVED) {
+        if (isStill) left.shift();
+        return zeros(joints.length);
+      }
+      // Half of the acceleration limit, which leaves the governor nothing to correct.
+      const gain = Math.min(...joints.map(({ acceleration, speed }) => acceleration / speed)) / 2;
+      const rate = Math.min(pace, seconds(velocity) + gain * h, stoppingSpeed(length, gain, h));
+      return way.map((distance) => (distance * rate) / length);
+    },
+  };
+}

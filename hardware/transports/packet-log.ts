@@ -1,0 +1,83 @@
+import type { Bytes } from '../protocols/bytes.ts';
+import type { CanFrame } from '../protocols/can.ts';
+import { notLeaving, type Link } from './link.ts';
+
+export interface LoggedPacket {
+  /** Since the arm was connected. */
+  seconds: number;
+  direction: 'out' | 'in';
+  /** Hexadecimal bytes, after the id of a CAN frame. */
+  text: string;
+}
+
+const KEPT = 200;
+/** With this many messages waiting for this long, the link is stuck. */
+const BACKLOG = { messages: 4, milliseconds: 100 };
+
+function hex(values: Bytes): string {
+  return values.map((value) => value.toString(16).padStart(2, '0').toUpperCase()).join(' ');
+}
+
+/** The latest traffic of a link. */
+export class PacketLog {
+  private readonly began = performance.now();
+  private readonly entries: {
+    time: number;
+    direction: LoggedPacket['direction'];
+    message: Bytes | CanFrame;
+  }[] = [];
+
+  add(direction: LoggedPacket['direction'], message: Bytes | CanFrame): void {
+    if (this.entries.push({ time: performance.now(), direction, message }) > KEPT) this.entries.shift();
+  }
+
+  list(): LoggedPacket[] {
+    return this.entries.map(({ time, direction, message }) => ({
+      seconds: (time - this.began) / 1000,
+      direction,
+      text:
+        'id' in message
+          ? `${hex([message.id])}: ${message.remoteLength ? 'remote' : hex(message.data)}`
+          : hex(message),
+    }));
+  }
+}
+
+/**
+ * A link for a control loop. Its traffic is logged, and sending never waits: a failure is told by the next send,
+ * and when the link is stuck, commands are dropped, since they would arrive stale.
+ */
+export function forControl<Message extends Bytes | CanFrame>(
+  link: Link<Message>,
+  place: string,
+  log: PacketLog,
+): Link<Message> {
+  let waiting = 0;
+  let lastProgress = 0;
+  let failure: Error | undefined;
+  link.listen(
+    (message) => log.add('in', message),
+    () => undefined,
+  );
+  return {
+    send(message) {
+      const now = performance.now();
+      const isStuck = waiting >= BACKLOG.messages && now - lastProgress > BACKLOG.milliseconds;
+      const error = failure ?? (isStuck ? notLeaving(place) : undefined);
+      failure = undefined;
+      if (error) return Promise.reject(error);
+      if (waiting++ === 0) lastProgress = now;
+      log.add('out', message);
+      void link
+        .send(message)
+        .catch((reason: unknown) => (failure = reason as Error))
+        .then(() => {
+          waiting--;
+          lastProgress = performance.now();
+        });
+      return Promise.resolve();
+    },
+    listen: (onMessage, onLost) => link.listen(onMessage, onLost),
+    close: () => link.close(),
+  };
+}

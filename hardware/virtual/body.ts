@@ -1,0 +1,159 @@
+import { Random } from '../../core/math/random.ts';
+import { vector3, type Vector3 } from '../../core/math/rotations.ts';
+import { clamp, zeros, type Vector } from '../../core/math/vectors.ts';
+import { floor } from '../../core/robot/model/build.ts';
+import { withDofs } from '../../core/robot/model/edit.ts';
+import type { Robot } from '../../core/robot/model/robot.ts';
+import { World } from '../../core/sim/mujoco/world.ts';
+import type { Arm } from '../arms/arm.ts';
+import type { VirtualMotor } from './motor.ts';
+import { rawZeroOf } from './mounting.ts';
+
+/** Seconds. */
+const STEP = 0.002;
+const LONGEST_CATCH_UP = 0.1;
+/** Each link is this much heavier than the twin's. */
+const HEAVIER = [1.05, 1.2] as const;
+/** Rad/s. */
+const HAND_SPEED = 8;
+/** Metres between the floor guard and the table. */
+const TABLE_GAP = 0.005;
+
+function unlikeTwin(arm: Arm, motors: readonly VirtualMotor[]): Robot {
+  const random = new Random(1);
+  const geared = withDofs(arm.robot, ({ name }) => {
+    const index = arm.joints.findIndex((joint) => joint.name === name);
+    if (index < 0) return {};
+    const { range, config } = arm.joints[index];
+    const { peakTorque, build } = motors[index];
+    const [strength, squared] = [peakTorque * config.gearing, config.gearing ** 2];
+    return {
+      ...{ lower: range[0], upper: range[1], maxEffort: Infinity },
+      // A rotor that is heavy enough keeps the motor's own damping stable at this step.
+      armature: Math.max(build.inertia * peakTorque, 4 * STEP * (config.damping ?? 0)) * squared,
+      friction: build.friction * strength,
+      damping: 0.01 * peakTorque * squared,
+    };
+  });
+  return {
+    ...geared,
+    links: geared.links.map((link) => ({
+      ...link,
+      inertial: { ...link.inertial, mass: link.inertial.mass * random.uniform(...HEAVIER) },
+    })),
+  };
+}
+
+/** The mechanics of a virtual arm: the twin under MuJoCo, heavier, with friction, stops and a table. */
+export class Body {
+  pose: number[];
+  jammed: { index: number; position: number } | undefined;
+  private readonly slots: readonly number[];
+  private readonly zeros: readonly number[];
+  private hand: { target: Vector; arrived: () => void } | undefined;
+  private time = performance.now();
+
+  private constructor(
+    private readonly arm: Arm,
+    private readonly motors: readonly VirtualMotor[],
+    private readonly world: World,
+  ) {
+    const { coordinates } = world.robots[0];
+    this.slots = arm.joints.map(({ name }) => coordinates.findIndex(({ joint }) => joint === name));
+    this.zeros = arm.joints.map((_, i) => rawZeroOf(arm, i));
+    this.pose = arm.poseOf(arm.config.rest);
+    this.place(this.pose);
+    // It lies still until its torque first comes on.
+    void this.moveByHand(this.pose);
+  }
+
+  static async create(arm: Arm, motors: readonly VirtualMotor[]): Promise<Body> {
+    const height = arm.config.limits.floor;
+    const actuator = Object.fromEntries(
+      arm.robot.links
+        .filter(({ joint }) => joint.dofs.length > 0)
+        .map(
+          ({ joint: { name } }) =>
+            [name, Object.hasOwn(arm.config.motors, name) ? 'force' : 'locked'] as const,
+        ),
+    );
+    const contents = [
+      { robot: unlikeTwin(arm, motors), actuator },
+      ...(height === null ? [] : [floor(height - TABLE_GAP)]),
+    ];
+    return new Body(arm, motors, await World.create(contents, { step: STEP }));
+  }
+
+  get tip(): Vector3 {
+    return vector3(this.arm.posed(this.pose).position(this.arm.tip));
+  }
+
+  /** Catches up with the clock. */
+  advance(isPowered: boolean): void {
+    const now = performance.now();
+    this.time = Math.max(this.time, now - 1000 * LONGEST_CATCH_UP);
+    for (; this.time + 1000 * STEP <= now; this.time += 1000 * STEP) {
+      if (isPowered && this.motors.some(({ isEnabled }) => isEnabled)) this.letGo();
+      if (this.hand) this.follow(this.hand);
+      else this.step(isPowered);
+    }
+  }
+
+  /** Carries a released arm to a pose, and supports it there until its torque comes on. */
+  moveByHand(target: Vector): Promise<void> {
+    this.letGo();
+    return new Promise(
+      (arrived) =>
+        (this.hand = { target: this.arm.joints.map(({ range }, i) => clamp(target[i], ...range)), arrived }),
+    );
+  }
+
+  letGo(): void {
+    this.hand?.arrived();
+    this.hand = undefined;
+  }
+
+  close(): void {
+    this.letGo();
+    this.world.close();
+  }
+
+  private follow({ target, arrived }: NonNullable<Body['hand']>): void {
+    const reach = (i: number): number => HAND_SPEED * STEP * this.arm.joints[i].scale;
+    if (target.every((position, i) => position === this.pose[i])) arrived();
+    else
+      this.place(
+        target.map((position, i) => clamp(position, this.pose[i] - reach(i), this.pose[i] + reach(i))),
+      );
+  }
+
+  private step(isPowered: boolean): void {
+    const [robot] = this.world.robots;
+    const torques = zeros(robot.coordinates.length);
+    this.motors.forEach((motor, i) => {
+      motor.torque = isPowered ? motor.drive(STEP) : 0;
+      torques[this.slots[i]] = motor.torque * this.arm.joints[i].ratio;
+    });
+    robot.command(torques);
+    this.world.step();
+    const [pose, velocity] = [robot.q, robot.qd].map((values) => this.slots.map((slot) => values[slot]));
+    if (this.jammed)
+      this.place(pose.with(this.jammed.index, this.jammed.position), velocity.with(this.jammed.index, 0));
+    else this.sense(pose, velocity);
+  }
+
+  private place(pose: number[], velocity = zeros(pose.length)): void {
+    const byName = (values: Vector): Record<string, number> =>
+      Object.fromEntries(this.arm.joints.map(({ name }, i) => [name, values[i]]));
+    this.world.robots[0].setState(byName(pose), byName(velocity));
+    this.sense(pose, velocity);
+  }
+
+  private sense(pose: number[], velocity: Vector): void {
+    this.pose = pose;
+    this.motors.forEach((motor, i) => {
+      motor.angle = this.zeros[i] + this.arm.joints[i].ratio * pose[i];
+      motor.speed = this.arm.joints[i].ratio * velocity[i];
+    });
+  }
+}

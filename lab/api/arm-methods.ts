@@ -1,0 +1,128 @@
+import { z } from 'zod';
+import { badInput } from '../../core/errors.ts';
+import { decodeText, parseJson } from '../../core/io/text.ts';
+import { readPreset } from '../../hardware/arms/arm-file.ts';
+import { lerobotCalibration, toLerobotCalibration } from '../../hardware/arms/lerobot.ts';
+import { assignId } from '../../hardware/setup/assign-id.ts';
+import { nudge } from '../../hardware/setup/twin-check.ts';
+import { listPorts } from '../../hardware/transports/ports.ts';
+import { faultsSchema } from '../../hardware/virtual/faults.ts';
+import type { VirtualArm } from '../../hardware/virtual/virtual-arm.ts';
+import { listPresets } from '../arms/arm-shelf.ts';
+import { sceneOfTwin } from '../arms/bench-view.ts';
+import type { Bench } from '../arms/bench.ts';
+import { scanFor, withPort } from '../arms/scanning.ts';
+import { method, path, shortName as name } from './method.ts';
+
+function virtualOf({ arm }: Bench): VirtualArm {
+  const { virtual } = arm.connection;
+  if (!virtual)
+    throw badInput(arm.record.name, 'is not a virtual arm of this lab', 'Add one on the port `virtual`.');
+  return virtual;
+}
+
+/** Finding, adding and calibrating an arm. Work on a new one could stall the control loop, so none stays connected. */
+const setUpMethods = {
+  listArms: method({}, async ({ bench }) => ({
+    arms: await bench.shelf.list(),
+    presets: await listPresets(),
+    folder: bench.shelf.folder,
+  })),
+
+  listPorts: method({}, () => listPorts()),
+
+  scanPort: method({ port: path, preset: name }, async ({ bench }, { port, preset }) => {
+    await bench.disconnect();
+    return scanFor((await readPreset(preset)).config, port);
+  }),
+
+  assignId: method({ port: path, preset: name, joint: name }, async ({ bench }, { port, preset, joint }) => {
+    await bench.disconnect();
+    const { config } = await readPreset(preset);
+    return withPort(port, (link) => assignId(link, config, joint));
+  }),
+
+  addArm: method({ name, preset: name, port: path }, async ({ bench, changed }, args) => {
+    await bench.disconnect();
+    await bench.shelf.add(args);
+    changed('arms');
+  }),
+
+  beginCalibration: method({}, ({ bench }) => bench.beginCalibration()),
+
+  cancelCalibration: method({}, ({ bench }) => bench.cancelCalibration()),
+
+  finishCalibration: method({}, async ({ bench, changed }) => {
+    if (!bench.calibration) throw badInput('the lab', 'is not calibrating', 'Start the calibration first.');
+    await bench.idleArm.saveCalibration(bench.calibration);
+    bench.cancelCalibration();
+    changed('arms');
+  }),
+
+  importCalibration: method(
+    { file: name, base64: z.string().max(2 ** 18) },
+    async ({ bench, changed }, { file, base64 }) => {
+      const arm = bench.idleArm;
+      const stored = parseJson(decodeText(Buffer.from(base64, 'base64'), file), file);
+      await arm.importCalibration(lerobotCalibration(stored, file, arm.record.config));
+      changed('arms');
+    },
+  ),
+
+  exportCalibration: method({}, ({ bench: { arm } }) =>
+    toLerobotCalibration(arm.record.config, arm.record.name),
+  ),
+
+  nudgeJoint: method({ joint: name }, ({ bench }, { joint }) => nudge(bench.idleArm.supervisor, joint)),
+
+  reverseJoint: method({ joint: name }, ({ bench }, { joint }) => bench.idleArm.reverse(joint)),
+
+  markChecked: method({}, async ({ bench, changed }) => {
+    await bench.idleArm.markChecked();
+    changed('arms');
+  }),
+};
+
+/** Playing the part of the world, for a virtual arm. */
+const virtualMethods = {
+  setArmFaults: method({ faults: faultsSchema.partial() }, ({ bench }, { faults }) =>
+    virtualOf(bench).setFaults(faults),
+  ),
+
+  moveByHand: method({ how: z.enum(['pose', 'sweep']) }, ({ bench }, { how }) =>
+    virtualOf(bench)[how === 'pose' ? 'poseByHand' : 'sweepByHand'](),
+  ),
+};
+
+export const armMethods = {
+  ...setUpMethods,
+  ...virtualMethods,
+
+  connectArm: method({ name }, ({ bench }, args) => bench.connect(args.name)),
+
+  disconnectArm: method({}, ({ bench }) => bench.disconnect()),
+
+  /** A page says that it is there. */
+  watchArm: method({}, ({ bench }) => bench.hear()),
+
+  /** Holds the arm, and so ends any run on it. */
+  stopArm: method({}, ({ bench }) => bench.stop()),
+
+  confirmArm: method({}, ({ bench }) => bench.idleArm.supervisor.confirm()),
+
+  jogArm: method({ joint: name, by: z.number() }, ({ bench }, { joint, by }) =>
+    bench.idleArm.supervisor.jog(joint, by),
+  ),
+
+  homeArm: method({}, ({ bench }) => bench.idleArm.supervisor.goHome()),
+
+  parkArm: method({}, ({ bench }) => bench.idleArm.supervisor.park()),
+
+  releaseArm: method({ supported: z.literal(true) }, ({ bench }) => bench.idleArm.supervisor.release()),
+
+  answerArm: method({}, ({ bench }) => bench.answer()),
+
+  getTwin: method({ name }, ({ bench }) => sceneOfTwin(bench.arm.supervisor.arm)),
+
+  getPackets: method({}, ({ bench }) => bench.arm.connection.packets.list()),
+};

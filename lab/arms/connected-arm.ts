@@ -1,0 +1,66 @@
+import { updateArmFile, type ArmRecord } from '../../hardware/arms/arm-file.ts';
+import { Arm } from '../../hardware/arms/arm.ts';
+import type { ArmConfig } from '../../hardware/arms/config.ts';
+import { connectArm, type Connection } from '../../hardware/connection.ts';
+import type { Supervisor } from '../../hardware/safety/supervisor.ts';
+import type { Calibration } from '../../hardware/setup/calibration.ts';
+import { withReversed } from '../../hardware/setup/twin-check.ts';
+
+/** A remembered arm that is being talked to. What set-up finds goes into its file, and to its supervisor. */
+export class ConnectedArm {
+  private constructor(
+    public record: ArmRecord,
+    readonly connection: Connection,
+  ) {}
+
+  static async open(record: ArmRecord): Promise<ConnectedArm> {
+    return new ConnectedArm(record, await connectArm(record));
+  }
+
+  get supervisor(): Supervisor {
+    return this.connection.supervisor;
+  }
+
+  /** "so101", or "the virtual arm so101". */
+  get label(): string {
+    return `${this.connection.isVirtual ? 'the virtual arm ' : ''}${this.record.name}`;
+  }
+
+  /** The twin has to be seen to follow a new calibration. */
+  async saveCalibration(calibration: Calibration): Promise<void> {
+    await this.amend({ calibration: await calibration.finish(), checked: false });
+  }
+
+  /** Takes a calibration that was made elsewhere, if the servos hold it. */
+  async importCalibration(calibration: ArmConfig['calibration']): Promise<void> {
+    const changes = { calibration, checked: this.record.preset !== undefined };
+    await this.supervisor.verifyCalibration(this.armWith(changes));
+    await this.amend(changes);
+  }
+
+  reverse(joint: string): Promise<void> {
+    return this.amend({ calibration: withReversed(this.supervisor.arm, joint), checked: false });
+  }
+
+  markChecked(): Promise<void> {
+    return this.amend({ checked: true });
+  }
+
+  /** For an arm that falls without a host. It moves the arm, so it needs the user's word. */
+  async parkAndRelease(): Promise<void> {
+    await this.supervisor.confirm();
+    await this.supervisor.park();
+    await this.supervisor.release();
+  }
+
+  private armWith(changes: Partial<ArmConfig>): Arm {
+    const { name, config, robot } = this.supervisor.arm;
+    return new Arm(name, { ...config, ...changes }, robot);
+  }
+
+  private async amend(changes: Partial<ArmConfig>): Promise<void> {
+    const arm = this.armWith(changes);
+    this.record = await updateArmFile(this.record.path, changes);
+    this.supervisor.redefine(arm);
+  }
+}

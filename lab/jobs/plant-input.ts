@@ -1,0 +1,45 @@
+import { getPriority, setPriority } from 'node:os';
+import { badInput } from '../../core/errors.ts';
+import type { PlantChoice } from '../../core/runs/plant-choice.ts';
+import type { Scenario } from '../../core/scenario/scenario.ts';
+import type { TwinChoice } from '../../hardware/plant/arm-scenario.ts';
+import { onArm, type ArmDetails, type ArmPort } from '../../hardware/plant/real-plant.ts';
+
+/** Which plant a job runs on: by default the scenario's own. */
+export interface PlantInput {
+  twin?: TwinChoice | undefined;
+  /** The job's host is then this arm's episodes. */
+  arm?: ArmDetails | undefined;
+  /** Whether a simulated job shares its process with an arm's control loop. */
+  besideArm?: boolean | undefined;
+}
+
+export type CallHost = (method: string, argument?: unknown) => Promise<unknown>;
+
+const BACKGROUND_PRIORITY = 19;
+
+function requireTwin(scenario: Scenario): Scenario {
+  if (scenario.source?.twin !== undefined) return scenario;
+  throw badInput(
+    scenario.hooks.place(''),
+    'is not made for arms, so it has no twin to choose',
+    'Run it without --twin, or write it with defineArmScenario.',
+  );
+}
+
+/** On Linux a priority is the thread's own, and passes to those that it starts. Elsewhere it would slow the motors too. */
+function giveWay(): void {
+  if (process.platform === 'linux' && getPriority() < BACKGROUND_PRIORITY) setPriority(BACKGROUND_PRIORITY);
+}
+
+export function plantChoice({ twin, arm, besideArm }: PlantInput, callHost: CallHost): PlantChoice {
+  if (arm ?? besideArm) giveWay();
+  if (!arm) return { twin, swap: twin && requireTwin };
+  const port = Object.fromEntries(
+    ['begin', 'reset', 'step', 'stop'].map((method) => [
+      method,
+      (argument: unknown) => callHost(method, argument),
+    ]),
+  ) as ArmPort;
+  return { twin, swap: (scenario) => onArm(scenario, port, arm) };
+}

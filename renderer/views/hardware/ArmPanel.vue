@@ -1,0 +1,124 @@
+<script setup lang="ts">
+import { computed, ref } from 'vue';
+import type { BenchView } from '../../../lab/api/protocol.ts';
+import AppBadge from '../../components/AppBadge.vue';
+import AppButton from '../../components/AppButton.vue';
+import AppDialog from '../../components/AppDialog.vue';
+import ProblemNote from '../../components/ProblemNote.vue';
+import { ARM_TONES } from '../../format.ts';
+import { useArms } from '../../stores/arms.ts';
+import { useLab } from '../../stores/lab.ts';
+import ArmDiagnostics from './ArmDiagnostics.vue';
+import CalibrationGuide from './CalibrationGuide.vue';
+import MotorTable from './MotorTable.vue';
+import TwinCheck from './TwinCheck.vue';
+import TwinScene from './TwinScene.vue';
+
+const props = defineProps<{ arm: BenchView }>();
+
+const [lab, arms] = [useLab(), useArms()];
+const releasing = ref(false);
+/** A step of the set-up that the user has asked to do again. */
+const redoing = ref<BenchView['needs']>(null);
+const step = computed(() => (props.arm.travel ? 'calibration' : (redoing.value ?? props.arm.needs)));
+const isIdle = computed(() => !props.arm.hasJob && props.arm.state !== 'disconnected');
+const mayTravel = computed(() => isIdle.value && props.arm.confirmed && !props.arm.needs);
+
+function allow(): void {
+  arms.request = {
+    arm: props.arm.name,
+    what: 'hold where it is, and move when you tell it to',
+    label: 'Turn the torque on',
+    run: () => lab.call('confirmArm', {}),
+  };
+}
+</script>
+
+<template>
+  <div class="stack">
+    <section class="panel row bar" aria-label="The arm">
+      <h1 class="clip">{{ arm.name }}</h1>
+      <AppBadge v-if="arm.virtual">virtual</AppBadge>
+      <span role="status" aria-label="State of the arm"
+        ><AppBadge :tone="ARM_TONES[arm.state]">{{ arm.state }}</AppBadge></span
+      >
+      <span class="muted clip grow"
+        >{{ arm.title }} · {{ arm.holdsWithoutHost ? 'holds' : 'falls' }} without a host{{
+          arm.hasJob ? ' · in use by a run' : ''
+        }}</span
+      >
+      <AppButton
+        v-if="arm.state === 'disconnected'"
+        label="Connect again"
+        kind="primary"
+        :action="() => lab.call('connectArm', { name: arm.name })"
+      />
+      <AppButton
+        v-else-if="!arm.confirmed"
+        label="Allow motion…"
+        kind="primary"
+        :disabled="!isIdle || arm.needs === 'calibration'"
+        :action="allow"
+      />
+      <AppButton label="Home" :disabled="!mayTravel" :action="() => lab.call('homeArm', {})" />
+      <AppButton label="Park" :disabled="!mayTravel" :action="() => lab.call('parkArm', {})" />
+      <AppButton
+        label="Release…"
+        :disabled="!isIdle || arm.state === 'released'"
+        :action="() => (releasing = true)"
+      />
+      <AppButton
+        label="Disconnect"
+        icon="close"
+        compact
+        :disabled="arm.hasJob"
+        :action="() => lab.call('disconnectArm', {})"
+      />
+    </section>
+    <ProblemNote v-if="arm.problem" :problem="arm.problem" />
+    <ProblemNote
+      v-for="warning in arm.warnings"
+      :key="`${warning.place} ${warning.cause}`"
+      :problem="warning"
+      is-warning
+    />
+
+    <div class="split body">
+      <TwinScene :arm :shows-calibration-pose="step === 'calibration' && !arm.travel" />
+      <div class="stack scroll">
+        <CalibrationGuide
+          v-if="step === 'calibration' && isIdle"
+          :arm
+          @release="releasing = true"
+          @done="redoing = null"
+        />
+        <TwinCheck v-else-if="step === 'check' && isIdle" :arm @allow="allow" @done="redoing = null" />
+        <MotorTable :arm :can-jog="isIdle && arm.confirmed && step === null" />
+        <ArmDiagnostics :arm :can-redo="isIdle && step === null" @redo="redoing = $event" />
+      </div>
+    </div>
+
+    <AppDialog
+      v-if="releasing"
+      title="Release the arm?"
+      confirm="I am supporting it: release"
+      :action="() => lab.call('releaseArm', { supported: true })"
+      @close="releasing = false"
+    >
+      <p>Its torque goes off, and it has no brakes. Support it, or park it first.</p>
+    </AppDialog>
+  </div>
+</template>
+
+<style scoped>
+.bar {
+  flex: none;
+  padding: 6px 8px 6px 12px;
+}
+.body {
+  grid-template-columns: minmax(0, 1fr) 590px;
+}
+.body .scroll > * {
+  flex: none;
+}
+</style>
