@@ -5,6 +5,7 @@ import { numberArgument } from '../cli/flags.ts';
 import { formatTable } from '../lab/terminal/output.ts';
 import type { BenchOptions, Figure, Part } from './figure.ts';
 import { armEndurance, armPrior, armTiming } from './parts/arm.ts';
+import { datasets } from './parts/datasets.ts';
 import { dynamics } from './parts/dynamics.ts';
 import { lab } from './parts/lab.ts';
 import { cartpole, pendulum, planarArm, reacher, simpleArm } from './parts/learning.ts';
@@ -25,6 +26,7 @@ const PARTS: Record<string, Part> = {
   'simple-arm': simpleArm,
   dynamics,
   lab,
+  datasets,
   'arm-timing': armTiming,
   'arm-prior': armPrior,
   'arm-endurance': armEndurance,

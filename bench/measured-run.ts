@@ -6,41 +6,36 @@ import { packageFile } from '../core/package-files.ts';
 import type { RunSummary } from '../core/runs/summary.ts';
 import { withTemporaryFolder } from '../testing/folders.ts';
 
-export interface MeasuredRun {
-  summary: RunSummary;
+export interface Measured<Result> {
+  summary: Result;
   /** Of the whole process, from its start: user and system time of all threads. */
   cpuSeconds: number;
   wallSeconds: number;
   peakMegabytes: number;
 }
 
-/** Runs `droplab run` as a user would, in a process of its own. */
+export type MeasuredRun = Measured<RunSummary>;
+
+/** Runs a `droplab` command as a user would, in a process of its own. */
+export async function measureCommand<Result>(args: readonly (string | number)[]): Promise<Measured<Result>> {
+  const usage = pathToFileURL(packageFile('bench', 'report-usage.mjs')).href;
+  const command = ['--import', usage, packageFile('dist', 'cli.js'), ...args.map(String), '--json'];
+  const began = performance.now();
+  const { stdout } = await promisify(execFile)(process.execPath, command, { maxBuffer: 2 ** 26 });
+  const [summary, used] = stdout
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line) as unknown) as [Result, NodeJS.ResourceUsage];
+  return {
+    summary,
+    cpuSeconds: (used.userCPUTime + used.systemCPUTime) / 1e6,
+    wallSeconds: (performance.now() - began) / 1000,
+    peakMegabytes: used.maxRSS / 1024,
+  };
+}
+
 export function measureRun(args: readonly (string | number)[]): Promise<MeasuredRun> {
-  return withTemporaryFolder(async (out) => {
-    const usage = pathToFileURL(packageFile('bench', 'report-usage.mjs')).href;
-    const command = [
-      '--import',
-      usage,
-      packageFile('dist', 'cli.js'),
-      'run',
-      ...args.map(String),
-      '--out',
-      out,
-      '--json',
-    ];
-    const began = performance.now();
-    const { stdout } = await promisify(execFile)(process.execPath, command);
-    const [summary, used] = stdout
-      .trim()
-      .split('\n')
-      .map((line) => JSON.parse(line) as unknown) as [RunSummary, NodeJS.ResourceUsage];
-    return {
-      summary,
-      cpuSeconds: (used.userCPUTime + used.systemCPUTime) / 1e6,
-      wallSeconds: (performance.now() - began) / 1000,
-      peakMegabytes: used.maxRSS / 1024,
-    };
-  });
+  return withTemporaryFolder((out) => measureCommand(['run', ...args, '--out', out]));
 }
 
 /** One run per seed, each on one thread, as many at a time as there are cores. */

@@ -13,6 +13,7 @@ import { startArmJob, type ArmJobKind } from '../lab/arms/arm-job.ts';
 import { ArmShelf } from '../lab/arms/arm-shelf.ts';
 import { ConnectedArm } from '../lab/arms/connected-arm.ts';
 import type { JobEvent, JobInput, JobResult } from '../lab/jobs/handlers.ts';
+import type { Job } from '../lab/jobs/job.ts';
 import { say, warn } from '../lab/terminal/output.ts';
 import { Questions } from '../lab/terminal/questions.ts';
 import { onStopSignal, workspaceOf } from './context.ts';
@@ -33,7 +34,7 @@ export class ArmTerminal {
     readonly arm: ConnectedArm,
     readonly questions: Questions,
     /** Whether the user has answered every question of safety beforehand. */
-    private readonly isConfirmed: boolean,
+    private isConfirmed: boolean,
   ) {}
 
   /** Connects to a remembered arm, and lends it to `work`. */
@@ -122,12 +123,30 @@ export class ArmTerminal {
   ): Promise<JobResult<Kind>> {
     this.arm.supervisor.requireReady();
     await this.allowMotion();
+    return this.start(kind, input, onEvent).result;
+  }
+
+  /** From now on, nothing is done on the strength of --yes. */
+  withdrawWord(): void {
+    this.isConfirmed = false;
+  }
+
+  /** Starts a job under the word that the user gave, unless there has been a stop or a fault since. */
+  start<Kind extends ArmJobKind>(
+    kind: Kind,
+    input: JobInput<Kind>,
+    onEvent?: (event: JobEvent) => void,
+  ): Job<JobResult<Kind>> {
+    throwIfStopped(this.signal);
+    const { problem } = this.arm.supervisor.status();
+    if (problem) throw new DroplabError(problem);
     const ended = new AbortController();
     const ask = async (request: string): Promise<void> => {
       await this.questions.ask(`${request} Then press Enter.`, ended.signal);
     };
     const unobserve = this.arm.supervisor.observe({ onInterruption: () => ended.abort() });
-    return startArmJob(this.arm.connection, kind, input, { onEvent, ask }).result.finally(unobserve);
+    const job = startArmJob(this.arm.connection, kind, input, { onEvent, ask });
+    return { ...job, result: job.result.finally(unobserve) };
   }
 
   private async confirm(question: string, refusal: string): Promise<void> {

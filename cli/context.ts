@@ -23,11 +23,11 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const ECHO_MS = 300;
 
 /** Hears Ctrl-C and its like, until the function that is returned is called. */
-export function onStopSignal(listener: () => void): () => void {
+export function onStopSignal(listener: (signal: NodeJS.Signals) => void): () => void {
   let lastSignal = -Infinity;
   let isListening = true;
-  const hear = (): void => {
-    if (isListening && performance.now() - lastSignal > ECHO_MS) listener();
+  const hear = (signal: NodeJS.Signals): void => {
+    if (isListening && performance.now() - lastSignal > ECHO_MS) listener(signal);
     lastSignal = performance.now();
   };
   for (const signal of STOP_SIGNALS) process.on(signal, hear);

@@ -20,6 +20,30 @@ export function numberArgument(text: string): number {
   return value;
 }
 
+export function countArgument(text: string): number {
+  if (!/^[1-9]\d{0,8}$/.test(text.trim()))
+    throw new InvalidArgumentError('It must be a whole number, 1 or more.');
+  return Number(text);
+}
+
+/** For a flag that may be repeated. */
+export function collect(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+export function addColumnFlag(command: Command): Command {
+  return command.option(
+    '--column <name=column>',
+    'which column of a log holds a state, an action, or its episode, step, time or reward; repeatable',
+    (text: string, earlier?: Record<string, string>) => {
+      const at = text.indexOf('=');
+      if (at < 1)
+        throw new InvalidArgumentError('It must be a name, =, and the name or the number of a column.');
+      return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
+    },
+  );
+}
+
 function optionsFor({ key, flag, short, type, choices, description }: SettingField): Option[] {
   const flags = short ? `-${short}, ${flag}` : flag;
   const fallback = key === 'seed' ? null : DEFAULT_SETTINGS[key];

@@ -3,11 +3,13 @@ import { Command, CommanderError, Option } from 'commander';
 import { codeOf, describeProblem, problemOf, type ErrorKind, type Problem } from '../core/errors.ts';
 import { VERSION } from '../core/package-files.ts';
 import { addArmCommands } from './commands/arm.ts';
+import { addDataCommands } from './commands/data.ts';
 import { addInspectCommands } from './commands/inspect.ts';
 import { addLearnCommands } from './commands/learn.ts';
 import { addRobotCommands } from './commands/robot.ts';
 import { addScenarioCommands } from './commands/scenarios.ts';
 import { addServeCommand } from './commands/serve.ts';
+import { addSweepCommands } from './commands/sweep.ts';
 import { normaliseFlags } from './flags.ts';
 import { printJson, say } from '../lab/terminal/output.ts';
 
@@ -29,6 +31,8 @@ function buildProgram(): Command {
     .exitOverride();
   addLearnCommands(program);
   addInspectCommands(program);
+  addSweepCommands(program);
+  addDataCommands(program);
   addScenarioCommands(program);
   addRobotCommands(program);
   addArmCommands(program);

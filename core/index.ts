@@ -30,6 +30,11 @@ export type { Replay, ReplayOptions } from './runs/replay.ts';
 export { predict } from './runs/predict.ts';
 export type { Predictions } from './runs/predict.ts';
 
+export { compareRuns } from './compare/compare.ts';
+export type { CompareOptions, Comparison } from './compare/compare.ts';
+export { exportRuns } from './runs/export/export.ts';
+export type { Exported, ExportOptions } from './runs/export/export.ts';
+
 export { loadRobot, loadRobots, parseRobot } from './robot/load.ts';
 export type { LoadOptions } from './robot/load.ts';
 export type { Actuator, Dof, Geometry, Joint, JointType, Link, Robot } from './robot/model/robot.ts';

@@ -19,6 +19,11 @@ export const LIMITS = {
   xmlElements: 300_000,
   yamlBytes: 16 * 2 ** 20,
   yamlDepth: 100,
+  /** Of a zip file: what it expands to, also against its own size. */
+  zipBytes: 8 * 2 ** 30,
+  zipRatio: 100,
+  zipEntries: 500_000,
+  zipDepth: 16,
   links: 2_000,
   meshTriangles: 5_000_000,
   tableRows: 1_000_000,

@@ -41,7 +41,12 @@ export function formatSeconds(seconds: number): string {
 /** An argument as it would be typed in a terminal. In single quotes, no shell expands anything. */
 export function quoted(argument: string): string {
   if (/^[\w./:-]+$/.test(argument)) return argument;
-  return /[$`"!]/.test(argument) ? `'${argument.replaceAll("'", "'\\''")}'` : `"${argument}"`;
+  return /[$`"!]/.test(argument) ? singleQuoted(argument) : `"${argument}"`;
+}
+
+/** For a POSIX shell, whatever it holds. */
+export function singleQuoted(argument: string): string {
+  return `'${argument.replaceAll("'", "'\\''")}'`;
 }
 
 /** "the twin of so101", "the virtual arm bench" */

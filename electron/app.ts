@@ -105,7 +105,7 @@ class DesktopApp {
       return lab.call(method, args);
     });
     handle(CHANNELS.openDialog, (kind) =>
-      this.askAndOpen(z.enum(['run', 'scenario', 'robot', 'robot-folder']).parse(kind)),
+      this.askAndOpen(z.enum(['run', 'zip', 'scenario', 'robot', 'robot-folder']).parse(kind)),
     );
     handle(CHANNELS.openDropped, (paths) => this.open(z.array(z.string()).max(100).parse(paths)));
 

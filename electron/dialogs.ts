@@ -17,6 +17,11 @@ export const OPEN_DIALOGS: Record<DialogKind, OpenDialogOptions> = {
     filters: [{ name: 'Robots', extensions: ROBOT_EXTENSIONS }],
   },
   'robot-folder': { title: "Open a robot's folder", properties: ['openDirectory'] },
+  zip: {
+    title: 'Open a zip of runs',
+    properties: ['openFile'],
+    filters: [{ name: 'Zip files', extensions: ['zip'] }],
+  },
 };
 
 export async function showProblem({ dialog }: ElectronApi, error: unknown): Promise<void> {

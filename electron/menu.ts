@@ -13,6 +13,7 @@ const VIEWS = {
   Robots: 'robots',
   Hardware: 'hardware',
   Runs: 'runs',
+  Experiments: 'experiments',
   Run: 'run',
   Model: 'model',
   Files: 'files',
@@ -35,6 +36,7 @@ export function menuTemplate(
       submenu: [
         { label: 'New Scenario…', accelerator: 'CmdOrCtrl+N', click: () => actions.send('new-scenario') },
         { label: 'Open Run…', accelerator: 'CmdOrCtrl+O', click: () => actions.open('run') },
+        { label: 'Open Zip of Runs…', click: () => actions.open('zip') },
         { label: 'Open Scenario…', accelerator: 'CmdOrCtrl+Shift+O', click: () => actions.open('scenario') },
         { label: 'Open Robot…', click: () => actions.open('robot') },
         { label: 'Show Workspace', click: () => actions.showWorkspace() },

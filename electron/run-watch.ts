@@ -22,17 +22,18 @@ export function watchRuns(
     latest.show();
   }
 
-  const reasons = { run: false, arm: false };
+  const reasons = { run: false, sweep: false, arm: false };
   return (event) => {
     if (event.type === 'ended') notify(event.ending);
     if (event.type === 'arm')
       reasons.arm = event.arm?.joints.some(({ enabled, stale }) => enabled && !stale) ?? false;
+    if (event.type === 'sweeps') reasons.sweep = event.sweeps.length > 0;
     if (event.type === 'active') {
       const first = event.active.at(0);
       window.setProgressBar(first ? (first.episode - 1) / first.episodes : -1);
       reasons.run = first !== undefined;
     }
-    if (reasons.run || reasons.arm) blocker ??= powerSaveBlocker.start('prevent-app-suspension');
+    if (Object.values(reasons).includes(true)) blocker ??= powerSaveBlocker.start('prevent-app-suspension');
     else if (blocker !== undefined) {
       powerSaveBlocker.stop(blocker);
       blocker = undefined;

@@ -6,14 +6,15 @@ import { isInside, listFolder, makeFolder, onFile, pathKind, writeAtomically } f
 import { readChecked } from '../core/io/text.ts';
 import { packageFile } from '../core/package-files.ts';
 import { Queue } from '../core/queue.ts';
-import { isOriginalRun } from '../core/runs/blackdrops/read-run.ts';
-import { MANIFEST_FILE } from '../core/runs/manifest.ts';
+import { isRunFolder } from '../core/runs/find-runs.ts';
 import { findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
 import { placeOf, type RunPlace } from './reading/places.ts';
 import { findRobotFiles, hasRobotExtension, type RobotShelf } from './reading/robot-files.ts';
 import type { RobotPlace } from './reading/robot-view.ts';
+import type { IndexRequest } from './reading/run-index.ts';
+import { SWEEP_FILE } from './sweeps/sweep-file.ts';
 
-const openedSchema = z.object({ kind: z.enum(['run', 'scenario', 'robot']), path: z.string() });
+const openedSchema = z.object({ kind: z.enum(['run', 'sweep', 'scenario', 'robot']), path: z.string() });
 const memorySchema = z.looseObject({
   format: z.literal(1),
   welcomed: z.boolean(),
@@ -27,11 +28,15 @@ const MEMORY_FILE = 'lab.json';
 const BUILT_IN_ROBOTS = packageFile('dist', 'scenarios');
 
 /** The workspace's folder, and the lab's list, for each kind of thing. */
-export const SHELVES = { run: 'runs', scenario: 'scenarios', robot: 'robots' } as const;
+export const SHELVES = { run: 'runs', sweep: 'sweeps', scenario: 'scenarios', robot: 'robots' } as const;
 export type Shelf = (typeof SHELVES)[keyof typeof SHELVES];
 
 export const OPENABLE =
-  'Open a folder with run.json or results.dat in it, a .ts or .js scenario file, or a robot file or its folder.';
+  'Open a run, a sweep or a zip of runs, a .ts or .js scenario file, or a robot file or its folder.';
+
+export function isZipFile(path: string): boolean {
+  return /\.zip$/i.test(path);
+}
 
 /** What a path is to the lab. A result file stands for the run that it lies in. */
 export async function classify(path: string): Promise<Opened> {
@@ -41,7 +46,8 @@ export async function classify(path: string): Promise<Opened> {
   if (!isFolder && hasRobotExtension(real)) return { kind: 'robot', path: real };
   const folder = isFolder ? real : dirname(real);
   const names = await listFolder(folder);
-  if (names.includes(MANIFEST_FILE) || isOriginalRun(names)) return { kind: 'run', path: folder };
+  if (isRunFolder(names)) return { kind: 'run', path: folder };
+  if (names.includes(SWEEP_FILE)) return { kind: 'sweep', path: folder };
   if (isFolder && (await findRobotFiles(real)).length > 0) return { kind: 'robot', path: real };
   throw badInput(path, 'is neither a run nor a scenario nor a robot', OPENABLE);
 }
@@ -71,6 +77,10 @@ export class Access {
 
   opened(kind: Opened['kind']): string[] {
     return this.memory.opened.filter((entry) => entry.kind === kind).map(({ path }) => path);
+  }
+
+  indexRequest(): IndexRequest {
+    return { workspace: this.root, opened: this.opened('run'), sweeps: this.opened('sweep') };
   }
 
   /** Only for paths that came from the user's own hand: a dialog, a drop, or the command line. */

@@ -3,6 +3,7 @@ import { cp, mkdir, readdir, readFile, rm, symlink, writeFile } from 'node:fs/pr
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { DroplabError, learn } from '../core/index.ts';
+import { droplabJson } from '../testing/cli.ts';
 import { expectClose } from '../testing/numeric.ts';
 import { armUrdf } from '../testing/robots.ts';
 import { slider, writeSlider } from '../testing/scenarios.ts';
@@ -292,4 +293,53 @@ test('of many quick saves of the notes, the last one stands', async () => {
   }));
   await Promise.all(saves.flatMap((notes) => [call('saveNotes', { folder, notes }), call('listRuns')]));
   expect(await call('listRuns')).toMatchObject([{ name: 'save 29' }]);
+});
+
+describe('a sweep', () => {
+  const statuses = async (call) => (await call('listSweeps')).map(({ status }) => status);
+
+  test('is taken up by the next lab, unless the user stopped it', async () => {
+    const first = await openLab();
+    await mkdir(join(first.root, 'scenarios'));
+    const spec = { scenario: await writeSlider(join(first.root, 'scenarios')), seeds: 3 };
+    await first.call('startSweep', { name: 'a', spec });
+    await first.call('stopSweep', {
+      folder: await first.call('startSweep', { name: 'b', spec: { ...spec, seeds: 50 } }),
+    });
+    await first.lab.close();
+
+    const { call } = await openLab(first.root);
+    await soon(async () => expect((await statuses(call)).sort()).toEqual(['finished', 'stopped']));
+    expect(
+      (await call('listRuns')).filter(({ name, status }) => name.startsWith('a/') && status === 'finished'),
+    ).toHaveLength(3);
+  });
+
+  test('on an arm needs the word, has the arm to itself, and waits after a restart', async () => {
+    const first = await openLab();
+    await droplabJson(first.root, 'arm', 'add', 'bench', '--preset', 'yam', '--port', 'virtual');
+    const request = {
+      name: 'real',
+      spec: { scenario: 'arm-reach', arm: 'bench', seeds: 2, settings: { episodes: 0 } },
+    };
+    await expect(first.call('startSweep', request)).rejects.toThrow('may not move without your word');
+    const watch = ({ lab, call }) => lab.subscribe(({ type }) => type === 'arm' && call('watchArm'));
+    watch(first);
+    const folder = await first.call('startSweep', { ...request, confirmed: true });
+    await soon(() => expect(first.events.some(({ arm }) => arm?.state === 'moving')).toBe(true));
+    await expect(
+      first.call('startRun', { scenario: 'arm-reach', settings: {}, arm: 'bench', confirmed: true }),
+    ).rejects.toThrow(/bench/);
+    await first.lab.close();
+
+    const second = await openLab(first.root);
+    watch(second);
+    expect([await statuses(second.call), second.lab.bench.isConnected]).toEqual([['waiting'], false]);
+    await expect(second.call('resumeSweep', { folder })).rejects.toThrow('may not move without your word');
+    await second.call('resumeSweep', { folder, confirmed: true });
+    await soon(async () => expect(await statuses(second.call)).toEqual(['finished']));
+    expect(await second.call('listRuns')).toMatchObject(
+      [1, 2].map(() => ({ status: 'finished', plant: 'virtual-arm' })),
+    );
+  });
 });

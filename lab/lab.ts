@@ -1,9 +1,10 @@
+import { join } from 'node:path';
 import { badInput, problemOf } from '../core/errors.ts';
 import { listFolderIfAny } from '../core/io/files.ts';
 import { Queue } from '../core/queue.ts';
 import { shown } from '../core/text.ts';
 import { validate } from '../core/validate.ts';
-import { Access, classify, SHELVES } from './access.ts';
+import { Access, classify, isZipFile, SHELVES } from './access.ts';
 import { ActiveRuns } from './active-runs.ts';
 import type { Changeable, Method, Services } from './api/method.ts';
 import { methods } from './api/methods.ts';
@@ -11,9 +12,11 @@ import type { LabEvent, MethodName } from './api/protocol.ts';
 import { ArmShelf } from './arms/arm-shelf.ts';
 import { Bench } from './arms/bench.ts';
 import { systemDesktop, type Desktop } from './desktop.ts';
+import { Exports } from './exports.ts';
 import type { JobEvent } from './jobs/handlers.ts';
 import { Json, ReaderClient } from './reading/reader-client.ts';
 import { ScenarioShelf } from './scenario-shelf.ts';
+import { LabSweeps } from './sweeps/lab-sweeps.ts';
 import { Trash } from './trash.ts';
 import { Uploads } from './uploads.ts';
 import { Workspace } from './workspace.ts';
@@ -26,6 +29,8 @@ export interface LabOptions {
 
 /** The disk is polled: file-system events do not cross network shares, where a cluster's runs arrive. */
 const POLL_MS = 1_000;
+/** Each look wakes other threads, which can delay a cycle of the control loop. */
+const POLL_BESIDE_ARM_MS = 4_000;
 const WELCOME_SCENARIO = 'planar-arm';
 
 /** The application: a workspace, the runs under way in it, and one API. It never computes on its own thread. */
@@ -34,6 +39,7 @@ export class Lab {
   private readonly services: Services;
   private readonly versions = { runs: '', scenarios: '', arms: '' };
   private timer: NodeJS.Timeout | undefined;
+  private takingUp: Promise<void> | undefined;
   private closed = false;
 
   private constructor(access: Access, options: LabOptions) {
@@ -51,13 +57,26 @@ export class Lab {
         else if (event.type !== 'progress') changed('runs');
       },
     });
+    const bench = new Bench(new ArmShelf(access.root), (arm) => this.emit({ type: 'arm', arm }));
+    const sweeps: LabSweeps = new LabSweeps({
+      ...{ access, bench },
+      onChange: () => {
+        this.emit({ type: 'sweeps', sweeps: sweeps.folders });
+        changed('runs');
+      },
+      onProblem: (problem) => this.emit({ type: 'warning', problem }),
+    });
     this.services = {
       workspace,
       access,
       active,
       changed,
       shelf: new ScenarioShelf(workspace, access),
-      bench: new Bench(new ArmShelf(access.root), (arm) => this.emit({ type: 'arm', arm })),
+      bench,
+      sweeps,
+      exports: new Exports(join(access.root, 'exports'), (progress) =>
+        this.emit({ type: 'export', progress }),
+      ),
       index: new ReaderClient(),
       reader: new ReaderClient(),
       edits: new Queue(),
@@ -70,6 +89,7 @@ export class Lab {
   static async open(workspace: Workspace, options: LabOptions = {}): Promise<Lab> {
     const lab = new Lab(await Access.load(workspace.root), options);
     void lab.services.trash.purgeOld().catch(() => undefined);
+    lab.takingUp = lab.services.sweeps.takeUp(lab.services.workspace.sweeps).catch(() => undefined);
     // Begun now, so that it is ready by the time that a page has loaded and asks.
     void lab.services.shelf
       .list()
@@ -87,7 +107,7 @@ export class Lab {
   }
 
   get isBusy(): boolean {
-    return this.services.active.list.length > 0;
+    return this.services.active.list.length > 0 || this.services.sweeps.folders.length > 0;
   }
 
   subscribe(listener: (event: LabEvent) => void): () => void {
@@ -114,7 +134,7 @@ export class Lab {
 
   /** Opens a run, a scenario or a robot that the user named outside the page, and lets requests read it from now on. */
   async openPath(path: string): Promise<void> {
-    const opened = await classify(path);
+    const opened = isZipFile(path) ? await this.services.uploads.unpack(path) : await classify(path);
     await this.services.access.grant(opened);
     this.services.changed(SHELVES[opened.kind]);
     this.emit({ type: 'opened', opened });
@@ -126,6 +146,8 @@ export class Lab {
     if (!(await access.isFirstVisit())) return;
     const contents = [
       await listFolderIfAny(workspace.runs),
+      await listFolderIfAny(workspace.sweeps),
+      access.opened('sweep'),
       await workspace.scenarioFiles(),
       access.opened('run'),
       access.opened('scenario'),
@@ -137,16 +159,23 @@ export class Lab {
   }
 
   /** The arm holds at once. */
-  stopRuns(): Promise<void> {
+  async stopRuns(): Promise<void> {
     this.bench.stop();
-    return this.services.active.stop();
+    await Promise.all([this.services.active.stop(), this.services.sweeps.stop()]);
+  }
+
+  /** Stops all work. Sweeps are left for the next lab to take up. */
+  async windDown(): Promise<void> {
+    const { sweeps, exports } = this.services;
+    await Promise.all([sweeps.close(), this.stopRuns(), exports.stop(), this.takingUp]);
+    await sweeps.stop();
   }
 
   async close(): Promise<void> {
     this.closed = true;
     clearTimeout(this.timer);
     const { index, reader, uploads } = this.services;
-    await this.stopRuns();
+    await this.windDown();
     await Promise.all([this.bench.close(), index.close(), reader.close(), uploads.close()]);
   }
 
@@ -158,8 +187,7 @@ export class Lab {
   private async poll(): Promise<void> {
     const { access, index, shelf, changed } = this.services;
     const looks = {
-      runs: async () =>
-        (await index.ask('runsVersion', { workspace: access.root, opened: access.opened('run') })).text,
+      runs: async () => (await index.ask('runsVersion', access.indexRequest())).text,
       scenarios: () => shelf.version(),
       arms: () => this.bench.shelf.version(),
     };
@@ -169,6 +197,10 @@ export class Lab {
       if (version !== this.versions[what]) changed(what);
       this.versions[what] = version;
     }
-    if (!this.closed) this.timer = setTimeout(() => void this.poll(), POLL_MS).unref();
+    if (!this.closed)
+      this.timer = setTimeout(
+        () => void this.poll(),
+        this.bench.isConnected ? POLL_BESIDE_ARM_MS : POLL_MS,
+      ).unref();
   }
 }

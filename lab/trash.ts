@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { badInput } from '../core/errors.ts';
 import { listFolder, listFolderIfAny, makeFolder, onFile, pathKind } from '../core/io/files.ts';
 import { isBeingWritten } from '../core/runs/lock.ts';
-import type { Access } from './access.ts';
+import { SHELVES, type Access } from './access.ts';
 
 const KEPT_DAYS = 30;
 
@@ -20,14 +20,16 @@ export class Trash {
   /** Returns the ticket that `restore` takes. */
   async remove(path: string): Promise<string> {
     const ticket = `${Date.now()}-${randomBytes(4).toString('hex')}`;
-    if (this.access.opened('run').includes(path)) {
+    const kind = (['run', 'sweep'] as const).find((each) => this.access.opened(each).includes(path));
+    if (kind) {
       await this.access.revoke(path);
-      this.undoers.set(ticket, () => this.access.grant({ kind: 'run', path }));
+      this.undoers.set(ticket, () => this.access.grant({ kind, path }));
       return ticket;
     }
     const run = await this.access.check(path);
-    if (dirname(run) !== join(this.access.root, 'runs'))
-      throw badInput(path, 'is not a run of the workspace', 'Choose one from the list.');
+    const [runs, sweeps] = [SHELVES.run, SHELVES.sweep].map((shelf) => join(this.access.root, shelf));
+    if (dirname(run) !== runs && dirname(run) !== sweeps && dirname(dirname(run)) !== sweeps)
+      throw badInput(path, 'is not a run or a sweep of the workspace', 'Choose one from the list.');
     if (await isBeingWritten(run, await listFolder(run)))
       throw badInput(path, 'is still running', 'Stop it first.');
     const kept = join(this.folder, ticket, basename(run));

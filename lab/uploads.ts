@@ -3,8 +3,9 @@ import { appendFile, rename, rm } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import { z } from 'zod';
 import { badInput } from '../core/errors.ts';
-import { listFolder, makeFolder, onFile, pathKind } from '../core/io/files.ts';
-import { classify, OPENABLE, SHELVES, type Opened } from './access.ts';
+import { freePath, listFolder, makeFolder, onFile, pathKind } from '../core/io/files.ts';
+import { classify, isZipFile, OPENABLE, SHELVES, type Opened } from './access.ts';
+import { startJob } from './jobs/job.ts';
 
 const MAX_UPLOAD = { bytes: 2 * 2 ** 30, pieces: 50_000 };
 
@@ -60,6 +61,7 @@ export class Uploads {
     try {
       const { folder } = this.find(id);
       const names = await listFolder(folder);
+      if (names.length === 1 && isZipFile(names[0])) return await this.unpack(join(folder, names[0]));
       const found =
         names.length === 1 ? await classify(join(folder, names[0])).catch(() => undefined) : undefined;
       if (!found || found.path === folder) {
@@ -69,9 +71,34 @@ export class Uploads {
           OPENABLE,
         );
       }
-      const destination = await freePath(join(this.workspace, SHELVES[found.kind]), found);
-      await onFile(destination, () => rename(found.path, destination));
-      return { kind: found.kind, path: destination };
+      return { kind: found.kind, path: await this.shelve(found.path, SHELVES[found.kind]) };
+    } finally {
+      await this.discard(id);
+    }
+  }
+
+  /** Keeps logged trajectories in the workspace, and returns their path. Several files become one folder. */
+  async finishAsLog(id: string): Promise<string> {
+    try {
+      const { folder } = this.find(id);
+      const names = await listFolder(folder);
+      return await this.shelve(names.length === 1 ? join(folder, names[0]) : folder, 'logs');
+    } finally {
+      await this.discard(id);
+    }
+  }
+
+  /** Each run of a zip goes among the workspace's runs. Returns the first. */
+  async unpack(zip: string): Promise<Opened> {
+    const id = await this.begin();
+    try {
+      const runs = await startJob('unpackRuns', {
+        zip,
+        out: join(this.find(id).folder, basename(zip, extname(zip))),
+      }).result;
+      const paths: string[] = [];
+      for (const run of runs) paths.push(await this.shelve(run, SHELVES.run));
+      return { kind: 'run', path: paths[0] };
     } finally {
       await this.discard(id);
     }
@@ -79,6 +106,15 @@ export class Uploads {
 
   async close(): Promise<void> {
     await Promise.all([...this.open.keys()].map((id) => this.discard(id)));
+  }
+
+  /** Moves something into a folder of the workspace, under a name that is free. */
+  private async shelve(path: string, shelf: string): Promise<string> {
+    const ending = (await pathKind(path)) === 'folder' ? '' : extname(path);
+    const destination = await freePath(join(this.workspace, shelf, basename(path, ending)), ending);
+    await makeFolder(dirname(destination));
+    await onFile(destination, () => rename(path, destination));
+    return destination;
   }
 
   private find(id: string): Upload {
@@ -91,14 +127,5 @@ export class Uploads {
     const upload = this.open.get(id);
     this.open.delete(id);
     if (upload) await rm(upload.folder, { recursive: true, force: true });
-  }
-}
-
-async function freePath(parent: string, { path }: Opened): Promise<string> {
-  await makeFolder(parent);
-  const extension = (await pathKind(path)) === 'folder' ? '' : extname(path);
-  for (let copy = 1; ; copy++) {
-    const candidate = join(parent, `${basename(path, extension)}${copy > 1 ? `-${copy}` : ''}${extension}`);
-    if (!(await pathKind(candidate))) return candidate;
   }
 }

@@ -5,16 +5,23 @@ import { codeOf } from '../core/errors.ts';
 import { fileError, listFolderIfAny, makeFolder, pathKind } from '../core/io/files.ts';
 import { builtInScenarioNames, findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
 
+/** A user's text as the name of a folder. */
+export function plainName(text: string): string {
+  return text.replace(/[^\p{L}\p{N}_-]+/gu, '-').slice(0, 40);
+}
+
 /** The folder in which runs and scenarios are kept unless the user names another place. */
 export class Workspace {
   readonly root: string;
   readonly runs: string;
   readonly scenarios: string;
+  readonly sweeps: string;
 
   constructor(root?: string, documents = join(homedir(), 'Documents')) {
     this.root = resolve([root, process.env.DROPLAB_HOME].find(Boolean) ?? join(documents, 'Droplab'));
     this.runs = join(this.root, 'runs');
     this.scenarios = join(this.root, 'scenarios');
+    this.sweeps = join(this.root, 'sweeps');
   }
 
   async scenarioFiles(): Promise<string[]> {
@@ -39,10 +46,11 @@ export class Workspace {
     );
   }
 
-  /** An existing path as it is; else the workspace's run of that name, if there is one. */
+  /** An existing path as it is; else the workspace's run or sweep of that name, if there is one. */
   async findRun(name: string): Promise<string> {
-    const inside = join(this.runs, name);
-    return !(await pathKind(name)) && (await pathKind(inside)) ? inside : name;
+    for (const path of [name, join(this.runs, name), join(this.sweeps, name)])
+      if (await pathKind(path)) return path;
+    return name;
   }
 
   /** Makes an empty folder for a run, with a name that no other has. */
@@ -50,10 +58,7 @@ export class Workspace {
     await makeFolder(this.runs);
     const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString();
     const stamp = `${local.slice(0, 10)}-${local.slice(11, 19).replaceAll(':', '')}`;
-    const base = join(
-      this.runs,
-      `${scenario.replace(/[^\p{L}\p{N}_-]+/gu, '-').slice(0, 40)}-${stamp}-seed${seed}`,
-    );
+    const base = join(this.runs, `${plainName(scenario)}-${stamp}-seed${seed}`);
     for (let copy = 1; ; copy++) {
       const folder = copy === 1 ? base : `${base}-${copy}`;
       try {

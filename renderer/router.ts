@@ -1,4 +1,5 @@
 import { createRouter, createWebHashHistory } from 'vue-router';
+import ExperimentsView from './views/experiments/ExperimentsView.vue';
 import FilesView from './views/files/FilesView.vue';
 import HardwareView from './views/hardware/HardwareView.vue';
 import ModelView from './views/model/ModelView.vue';
@@ -16,6 +17,7 @@ export const router = createRouter({
     { name: 'robots', path: '/robots', component: RobotsView },
     { name: 'hardware', path: '/hardware', component: HardwareView },
     { name: 'runs', path: '/runs', component: RunsView },
+    { name: 'experiments', path: '/experiments', component: ExperimentsView },
     {
       path: '/run',
       component: RunFrame,

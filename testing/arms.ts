@@ -48,7 +48,10 @@ export async function armOf(kind: string, changes: Keys = {}): Promise<Arm> {
 export function useBenchClock(): void {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'performance'] });
   const { wait } = Atomics;
-  Atomics.wait = () => 'timed-out';
+  Atomics.wait = (_array, _index, _value, milliseconds = 0) => {
+    vi.advanceTimersByTime(milliseconds);
+    return 'timed-out';
+  };
   onTestFinished(() => {
     Atomics.wait = wait;
     vi.useRealTimers();
@@ -56,7 +59,7 @@ export function useBenchClock(): void {
 }
 
 export async function pass(seconds: number, eachMillisecond?: () => void): Promise<void> {
-  for (let ms = 0; ms < 1000 * seconds; ms++) {
+  for (const end = performance.now() + 1000 * seconds - 1e-6; performance.now() < end;) {
     vi.advanceTimersByTime(1);
     await realTurn();
     eachMillisecond?.();

@@ -13,13 +13,14 @@ import { VirtualArm } from '../../hardware/virtual/virtual-arm.ts';
 import { formatTable, printJson, say, warn } from '../../lab/terminal/output.ts';
 import { Questions } from '../../lab/terminal/questions.ts';
 import { onStopSignal, report, workspaceOf } from '../context.ts';
+import { collect } from '../flags.ts';
 import { addKindFlags, kindOf, type KindFlags } from './arm-find.ts';
 
 interface EmulateFlags extends KindFlags {
   link?: string;
   port?: string;
   factory?: boolean;
-  fault: string[];
+  fault?: string[];
 }
 
 const FAULTS = formatTable(
@@ -62,17 +63,12 @@ export function addEmulateCommand(arm: Command): void {
     .option('--link <path>', "the pty's name (default: one in the workspace)")
     .option('--port <path>', 'answer on this serial port instead, such as one end of a null-modem cable')
     .option('--factory', 'its servos hold no calibration')
-    .option(
-      '--fault <name[=value]>',
-      'switch a fault on; repeatable',
-      (fault: string, earlier: string[]) => [...earlier, fault],
-      [],
-    )
+    .option('--fault <name[=value]>', 'switch a fault on; repeatable', collect)
     .addHelpText('after', HELP)
     .action(async (flags: EmulateFlags, command: Command) => {
       const { name, config } = await kindOf(flags);
       const loaded = await Arm.load(name, config);
-      const faults = flags.fault.map(parseFault);
+      const faults = (flags.fault ?? []).map(parseFault);
       const virtual = await VirtualArm.create(flags.factory ? loaded : calibratedByDesign(loaded));
       const questions = new Questions();
       try {

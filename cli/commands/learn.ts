@@ -6,7 +6,7 @@ import { RESUME_SETTINGS, type SettingChoices } from '../../core/scenario/settin
 import { quoted } from '../../core/text.ts';
 import { settingsOnArm } from '../../lab/arms/arm-job.ts';
 import { report, workspaceOf } from '../context.ts';
-import { addSettingFlags, settingsOf } from '../flags.ts';
+import { addColumnFlag, addSettingFlags, collect, settingsOf } from '../flags.ts';
 import { addPlantFlags, runOnPlant, type PlantFlags, type PlantJob } from '../plant-flags.ts';
 import { RunProgress } from '../../lab/terminal/progress.ts';
 import { formatOutcome } from '../../lab/terminal/run-report.ts';
@@ -14,6 +14,8 @@ import { formatOutcome } from '../../lab/terminal/run-report.ts';
 interface RunFlags extends PlantFlags {
   out?: string;
   prior?: string;
+  import?: string[];
+  column?: Record<string, string>;
   verbose?: boolean;
 }
 
@@ -28,20 +30,26 @@ export function addLearnCommands(program: Command): void {
     .description('learn a scenario')
     .argument('<scenario>', 'a name from `droplab scenarios`, or a .ts or .js file')
     .option('--out <dir>', 'a new or empty folder for the run (default: one in the workspace)')
+    .option(
+      '--import <path>',
+      'begin with logged trajectories, in place of random episodes; repeatable',
+      collect,
+    )
     .option('--prior <run>', "begin with that run's model and policy, usually a simulated one's")
     .option(...VERBOSE)
     .addHelpText(
       'after',
       "\nDefaults are in [brackets]; a scenario's recommended settings take their place.",
     );
-  addSettingFlags(addPlantFlags(run)).action(
-    async (name: string, { out, prior, verbose, ...plant }: RunFlags) => {
+  addSettingFlags(addPlantFlags(addColumnFlag(run))).action(
+    async (name: string, { out, prior, import: paths, column, verbose, ...plant }: RunFlags) => {
       const workspace = workspaceOf(run);
       const input = {
         scenario: await workspace.findScenario(name),
         settings: settingsFor(run, plant),
         workspace: workspace.root,
         prior: prior && (await workspace.findRun(prior)),
+        logs: paths && { paths, columns: column },
         out,
       };
       await runOnPlant(run, plant, { kind: 'learn', input, ...following(run, verbose) });

@@ -34,7 +34,7 @@ export function addServeCommand(program: Command): void {
         report(command, { url, workspace: lab.root }, () => url);
         await lab.welcome();
         await stopped;
-        await lab.stopRuns();
+        await lab.windDown();
         if (lab.bench.needsHost) await ArmTerminal.takeOver(lab.bench.handOver());
       } finally {
         await lab.close();

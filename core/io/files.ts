@@ -128,6 +128,14 @@ export async function requireNew(path: string): Promise<void> {
     );
 }
 
+/** `stem` with the ending, or with -2, -3 and so on before it if that is taken. */
+export async function freePath(stem: string, ending = ''): Promise<string> {
+  for (let copy = 1; ; copy++) {
+    const candidate = `${stem}${copy > 1 ? `-${copy}` : ''}${ending}`;
+    if (!(await pathKind(candidate))) return candidate;
+  }
+}
+
 export async function writeNewFile(path: string, data: string | Uint8Array): Promise<void> {
   await requireNew(path);
   await makeFolder(dirname(path));

@@ -60,26 +60,22 @@ export function parseTable(text: string, place: string): Table {
   };
 }
 
-/** The given columns of every row, as numbers. */
-export function numbersOf(
-  { place, header, rows, decimalMark }: Table,
-  columns: readonly number[],
-): number[][] {
-  return rows.map(({ line, cells }) =>
-    columns.map((column) => {
-      const value = parseNumber(cells[column], decimalMark);
-      if (value !== undefined) return value;
-      const name = header?.[column] ? `"${header[column]}"` : column + 1;
-      const cause = cells[column]
-        ? `holds ${shown(cells[column])}, which is not a finite number`
-        : 'is empty';
-      throw badInput(
-        `${place}:${line}`,
-        `column ${name} ${cause}`,
-        `Write a number such as -1${decimalMark}5, or remove the row.`,
-      );
-    }),
+export function numberIn({ place, header, rows, decimalMark }: Table, row: number, column: number): number {
+  const { line, cells } = rows[row];
+  const value = parseNumber(cells[column], decimalMark);
+  if (value !== undefined) return value;
+  const name = header?.[column] ? `"${header[column]}"` : column + 1;
+  const cause = cells[column] ? `holds ${shown(cells[column])}, which is not a finite number` : 'is empty';
+  throw badInput(
+    `${place}:${line}`,
+    `column ${name} ${cause}`,
+    `Write a number such as -1${decimalMark}5, or remove the row.`,
   );
+}
+
+/** The given columns of every row, as numbers. */
+export function numbersOf(table: Table, columns: readonly number[]): number[][] {
+  return table.rows.map((_, row) => columns.map((column) => numberIn(table, row, column)));
 }
 
 /** Finds a column whatever its letter case, its spacing, or a unit in brackets after it; -1 if there is none. */

@@ -61,6 +61,8 @@ export const episodeSchema = playbackSchema.extend({
   plan: planSchema.nullable(),
   /** Whether its policy is that of a prior run. */
   fromPrior: z.literal(true).optional(),
+  /** Whether it was logged elsewhere. */
+  imported: z.literal(true).optional(),
   /** On hardware. */
   plantLog: plantLogSchema.optional(),
   /** Wall seconds, and CPU seconds of the whole process. The only part that a seed does not fix. */
@@ -75,6 +77,11 @@ export type Episode = z.output<typeof episodeSchema>;
 export interface PartialEpisode extends Playback, Pick<Episode, 'number' | 'parameters' | 'plantLog'> {
   partial: true;
   problem: Problem;
+}
+
+/** A run's first episodes may be imported. They teach it, but are not its results, and may be of any length. */
+export function scoredReturns(returns: readonly number[], imported = 0): number[] {
+  return returns.map((value, i) => (i < imported ? -Infinity : value));
 }
 
 export function solvedEpisode(

@@ -6,8 +6,8 @@ export type Phase = 'fit' | 'search' | 'trial';
 export interface EpisodeSummary {
   /** From 1, the random episodes included. */
   number: number;
-  /** `prior` is a prior run's policy, which takes the place of a random episode. */
-  kind: 'random' | 'prior' | 'learning';
+  /** A `prior` run's policy and `imported` episodes take the place of random ones. */
+  kind: 'random' | 'prior' | 'imported' | 'learning';
   return: number;
   /** What the model expected of the policy. */
   predictedReturn: number | null;
@@ -28,7 +28,7 @@ export function summariseEpisode(episode: Episode): EpisodeSummary {
   const { number, plan, evaluatedReturn, timing } = episode;
   return {
     number,
-    kind: plan ? 'learning' : episode.fromPrior ? 'prior' : 'random',
+    kind: plan ? 'learning' : episode.fromPrior ? 'prior' : episode.imported ? 'imported' : 'random',
     return: episode.return,
     predictedReturn: plan?.predictedReturn ?? null,
     evaluatedReturn,

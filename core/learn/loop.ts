@@ -3,20 +3,20 @@ import { MAX_EXACT_POINTS } from '../gp/model.ts';
 import { LIMITS } from '../limits.ts';
 import { deriveSeed, Random } from '../math/random.ts';
 import { sum } from '../math/statistics.ts';
-import type { Vector } from '../math/vectors.ts';
 import { createPolicy } from '../policy/create.ts';
 import { randomParameters, type Controller } from '../policy/policy.ts';
 import type { Plant } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { Settings } from '../scenario/settings.ts';
 import { count } from '../text.ts';
-import { solvedEpisode, type Episode, type PartialEpisode } from './episode.ts';
+import { scoredReturns, solvedEpisode, type Episode, type PartialEpisode } from './episode.ts';
 import { summariseEpisode, type LearnEvent } from './events.ts';
-import { basePosteriors, expectedChanges, type Expectation, type HeadStart } from './head-start.ts';
+import { basePosteriors, type HeadStart } from './head-start.ts';
 import { Planner, type PlannerContext } from './planner.ts';
-import { framesOf, playbackOfRollout } from './playback.ts';
+import { playbackOfRollout } from './playback.ts';
+import { recordTrial } from './record.ts';
 import { startSearchPool } from './search-pool.ts';
-import { runTrial, trialSeed, withPlant, type Trial } from './trial.ts';
+import { runTrial, trialSeed, withPlant } from './trial.ts';
 
 export interface LoopOptions {
   /** The episodes so far. New ones are added to it. */
@@ -30,9 +30,11 @@ export interface LoopOptions {
 }
 
 /** Refuses settings that cannot work with the scenario, before anything is written or moved. */
-export function checkFeasible(scenario: Scenario, settings: Settings): void {
+export function checkFeasible(scenario: Scenario, settings: Settings, begun: readonly Episode[] = []): void {
   createPolicy(scenario, settings);
-  const steps = (settings.randomEpisodes + settings.episodes) * scenario.description.steps;
+  const steps =
+    sum(begun.map(({ rewards }) => rewards.length)) +
+    (settings.randomEpisodes + settings.episodes - begun.length) * scenario.description.steps;
   const limit = settings.exact ? MAX_EXACT_POINTS : LIMITS.transitions;
   if (steps > limit) {
     const cause = `the run would take ${count(steps, 'step')}, and the limit${settings.exact ? ' with --exact' : ''} is ${limit.toLocaleString('en')}`;
@@ -50,7 +52,10 @@ export async function runLoop(scenario: Scenario, settings: Settings, options: L
     episodes.length >= settings.randomEpisodes + settings.episodes ||
     (settings.untilSolved &&
       solvedEpisode(
-        episodes.map((episode) => episode.return),
+        scoredReturns(
+          episodes.map((episode) => episode.return),
+          episodes.filter(({ imported }) => imported).length,
+        ),
         scenario.description.solvedAt,
       ) !== null);
   if (isDone()) return;
@@ -115,7 +120,7 @@ async function nextEpisode(
       });
     },
   });
-  const recorded = record({ scenario, base, values: decision?.plan.identified?.values }, trial);
+  const recorded = recordTrial({ scenario, base, values: decision?.plan.identified?.values }, trial);
   const evaluatedReturn = await evaluate(context, plant, controller, seed);
 
   const { user, system } = process.cpuUsage(cpuBefore);
@@ -142,40 +147,6 @@ async function nextEpisode(
 function randomActions({ description }: Scenario, random: Random): Controller {
   return (_input, _info, action) => {
     description.actions.forEach(({ low, high }, j) => (action[j] = random.uniform(low, high)));
-  };
-}
-
-type Recorded = Omit<Episode, 'number' | 'evaluatedReturn' | 'parameters' | 'plan' | 'timing'>;
-
-/** Adds what takes the scenario's code to work out, so that the stored episode can be used without it. */
-function record(
-  expectation: Expectation,
-  { states, trueStates, actions, rewards, target, plantLog }: Trial,
-): Recorded {
-  const { scenario, base } = expectation;
-  const { hasPrior, rewardInputs } = scenario.description;
-  const perStep = (compute: (action: Vector, step: number) => Vector): Vector[] => actions.map(compute);
-  const modelInputs = perStep((action, step) => [...scenario.features(states[step]), ...action]);
-  return {
-    return: sum(rewards),
-    states,
-    trueStates,
-    actions,
-    rewards,
-    modelInputs,
-    priorChanges: hasPrior || base ? expectedChanges(expectation, [{ states, actions, modelInputs }]) : null,
-    rewardInputs:
-      rewardInputs &&
-      perStep((action, step) =>
-        scenario.rewardInput(trueStates[step], action, trueStates[step + 1], scenario.infoAt(step, target)),
-      ),
-    policyInputs: scenario.definition.policyInput
-      ? perStep((_, step) =>
-          scenario.policyInput(scenario.features(states[step]), scenario.infoAt(step, target)),
-        )
-      : null,
-    frames: framesOf(scenario, trueStates, target),
-    plantLog,
   };
 }
 

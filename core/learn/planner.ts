@@ -151,6 +151,7 @@ export class Planner {
   private searchProblem(model: RolloutModel, shared: SharedRollouts): SearchProblem {
     const { scenario, settings, policy } = this.context;
     const { solvedAt } = scenario.description;
+    const last = this.episodes[this.episodes.length - 1];
     const [first, second] = [0, 1].map((seed) => scenario.drawStart(seed).state);
     return {
       policy,
@@ -161,7 +162,7 @@ export class Planner {
         parameters ? [{ parameters, return: total }] : [],
       ),
       scales: policy.scales?.(this.policyInputSpreads()) ?? policy.initial.map(() => 1),
-      solved: solvedAt === null ? undefined : this.episodes[this.episodes.length - 1].return >= solvedAt,
+      solved: solvedAt === null ? undefined : !last.imported && last.return >= solvedAt,
       rolloutCost: scenario.description.steps * stepCost(model),
       varies: {
         start: first.some((value, i) => value !== second[i]),

@@ -1,7 +1,7 @@
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { correlation } from '../gp/hyperparameters.ts';
-import { range, zeros } from '../math/vectors.ts';
-import { squash, toRange, type Policy, type PolicyShape } from './policy.ts';
+import { range, zeros, type Vector } from '../math/vectors.ts';
+import { squash, toRange, type Policy, type PolicyForm, type PolicyShape } from './policy.ts';
 
 /** Noise of 1e-4 and jitter of 1e-8, as in Black-DROPS. */
 const RIDGE = 1e-4 + 1e-8;
@@ -15,20 +15,25 @@ export function gaussianProcessPolicy({ actions, featureScale }: PolicyShape, po
   const targetsAt = pointCount * width;
   const lengthsAt = targetsAt + actions.length * pointCount;
   const size = lengthsAt + actions.length * width;
+  const form = (parameters: Vector): PolicyForm & { kind: 'gp' } => {
+    const row = (offset: number, index: number, length: number): number[] =>
+      parameters.slice(offset + index * length, offset + (index + 1) * length);
+    const points = range(pointCount).map((p) => row(0, p, width));
+    const outputs = actions.map((_, j) => {
+      const lengths = row(lengthsAt, j, width).map(Math.exp);
+      const training = points.map((a, p) =>
+        points.map((b, q) => correlation(a, b, lengths) + (p === q ? RIDGE : 0)),
+      );
+      return { lengths, weights: solve(training, row(targetsAt, j, pointCount)) };
+    });
+    return { kind: 'gp', scale: featureScale, points, outputs };
+  };
   return {
     size,
+    form,
     initial: zeros(size),
     bind(parameters) {
-      const row = (offset: number, index: number, length: number): number[] =>
-        parameters.slice(offset + index * length, offset + (index + 1) * length);
-      const points = range(pointCount).map((p) => row(0, p, width));
-      const outputs = actions.map((_, j) => {
-        const lengths = row(lengthsAt, j, width).map(Math.exp);
-        const training = points.map((a, p) =>
-          points.map((b, q) => correlation(a, b, lengths) + (p === q ? RIDGE : 0)),
-        );
-        return { lengths, weights: solve(training, row(targetsAt, j, pointCount)) };
-      });
+      const { points, outputs } = form(parameters);
       const scaled = zeros(width);
       return (input, _info, action) => {
         for (let i = 0; i < width; i++) scaled[i] = input[i] / featureScale[i];

@@ -12,6 +12,14 @@ export function linearPolicy({ actions, featureScale }: PolicyShape): Policy {
     size,
     initial: zeros(size),
     scales: (spreads) => [...actions.flatMap(() => spreads.map(unitWeight)), ...actions.map(() => 1)],
+    form: (parameters) => ({
+      kind: 'linear',
+      scale: featureScale.map(() => 1),
+      outputs: actions.map((_, j) => ({
+        weights: parameters.slice(j * width, (j + 1) * width),
+        bias: parameters[actions.length * width + j],
+      })),
+    }),
     bind: (parameters) => (input, _info, action) => {
       for (let j = 0; j < actions.length; j++) {
         let sum = parameters[actions.length * width + j];

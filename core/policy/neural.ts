@@ -1,5 +1,5 @@
 import { range, zeros, type Vector } from '../math/vectors.ts';
-import { toRange, unitWeight, type Policy, type PolicyShape } from './policy.ts';
+import { toRange, unitWeight, type Policy, type PolicyShape, type Unit } from './policy.ts';
 
 /**
  * u = tanh(W₂·tanh(W₁x + b₁) + b₂), mapped onto the action bounds.
@@ -15,6 +15,18 @@ export function neuralPolicy({ actions, featureScale }: PolicyShape, hiddenUnits
     scales(spreads) {
       const unit = [...spreads.map((spread, i) => unitWeight(spread / featureScale[i])), 1];
       return range(size).map((i) => (i < firstLayerSize ? unit[i % unit.length] : 1));
+    },
+    form(parameters) {
+      const units = (first: number, count: number, width: number): Unit[] =>
+        range(count)
+          .map((k) => first + k * (width + 1))
+          .map((at) => ({ weights: parameters.slice(at, at + width), bias: parameters[at + width] }));
+      return {
+        kind: 'neural',
+        scale: featureScale,
+        hidden: units(0, hiddenUnits, featureScale.length),
+        outputs: units(firstLayerSize, actions.length, hiddenUnits),
+      };
     },
     bind(parameters) {
       const scaled = zeros(featureScale.length);

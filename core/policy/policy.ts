@@ -9,12 +9,26 @@ export type PolicyShape = Pick<ScenarioDescription, 'actions' | 'featureScale'>;
 /** Writes the action for an input that is not yet divided by the feature scale. */
 export type Controller = (input: Vector, info: StepInfo, action: number[]) => void;
 
+/** weights·x + bias */
+export interface Unit {
+  weights: Vector;
+  bias: number;
+}
+
+/** A built-in policy's parameters by their meaning. Its inputs are first divided by `scale`. */
+export type PolicyForm = { scale: Vector } & (
+  | { kind: 'neural'; hidden: Unit[]; outputs: Unit[] }
+  | { kind: 'linear'; outputs: Unit[] }
+  | { kind: 'gp'; points: Vector[]; outputs: { lengths: Vector; weights: Vector }[] }
+);
+
 /** A family of controllers, one for each vector of `size` parameters. */
 export interface Policy {
   readonly size: number;
   /** Where fresh searches start. */
   readonly initial: Vector;
   bind(parameters: Vector): Controller;
+  form?(parameters: Vector): PolicyForm;
   /** Per parameter, the change that has a typical effect, given how much each raw input varies. */
   scales?(inputSpreads: Vector): Vector;
   /** Set by the neural policy, which rollouts then step through the SIMD kernel. */

@@ -10,7 +10,7 @@ export const EPISODES_FOLDER = 'episodes';
 const REMEDY =
   'Restore the file from a copy. To resume without it, move it and the later episodes out of the run.';
 
-function episodePath(folder: string, number: number): string {
+export function episodePath(folder: string, number: number): string {
   return join(folder, EPISODES_FOLDER, `${String(number).padStart(4, '0')}.json`);
 }
 

@@ -1,7 +1,6 @@
 import { join, resolve } from 'node:path';
 import { badInput, problemOf } from '../errors.ts';
 import { pathKind } from '../io/files.ts';
-import type { Episode } from '../learn/episode.ts';
 import type { LearnEvent } from '../learn/events.ts';
 import type { HeadStart } from '../learn/head-start.ts';
 import { checkFeasible, runLoop } from '../learn/loop.ts';
@@ -14,6 +13,7 @@ import {
   type SettingChoices,
   type Settings,
 } from '../scenario/settings.ts';
+import { importLogs, type LogChoice } from './import/import.ts';
 import { MANIFEST_FILE, RUN_FORMAT, type Manifest } from './manifest.ts';
 import { writeMeshes } from './mesh-file.ts';
 import { openRun, type Run } from './open-run.ts';
@@ -41,6 +41,8 @@ export interface LearnOptions extends SettingChoices, RunControls {
   out?: string | ((manifest: Manifest) => string | Promise<string>) | undefined;
   /** A run of the same scenario, usually a simulated one, whose model and policy this one begins with. */
   prior?: string | undefined;
+  /** Logged trajectories, which take the place of the random episodes. */
+  logs?: LogChoice | undefined;
 }
 
 export interface ResumeOptions extends Pick<SettingChoices, (typeof RESUME_SETTINGS)[number]>, RunControls {
@@ -64,25 +66,39 @@ export function resume(path: string, options: ResumeOptions = {}): Promise<Run> 
 export async function learnOn(
   plant: PlantChoice,
   input: ScenarioInput,
-  { out, prior: earlier, signal, onEvent, ...choices }: LearnOptions,
+  { out, prior: earlier, logs, signal, onEvent, ...choices }: LearnOptions,
 ): Promise<Run> {
   const scenario = await toScenario(input, plant);
+  if (logs && (earlier ?? choices.randomEpisodes) !== undefined)
+    throw badInput(
+      '--import',
+      `takes the place of the random episodes, and so cannot go with --${earlier === undefined ? 'random-episodes' : 'prior'}`,
+      'Give one of the two.',
+    );
   const prior = earlier === undefined ? undefined : await priorFrom(earlier, scenario);
-  const settings = resolveSettings(
-    { ...scenario.recommendedSettings, ...(prior && { ...prior.policy, randomEpisodes: 1 }) },
-    choices,
-  );
-  checkFeasible(scenario, settings);
+  const { episodes = [], files, warnings = [] } = (logs && (await importLogs(logs, scenario))) ?? {};
+  const beginning = (prior ?? logs) && { ...prior?.policy, randomEpisodes: Math.max(1, episodes.length) };
+  const settings = resolveSettings({ ...scenario.recommendedSettings, ...beginning }, choices);
+  checkFeasible(scenario, settings, episodes);
   if (prior) requireSamePolicy(prior, scenario, settings);
+  for (const problem of warnings) onEvent?.({ type: 'warning', problem });
   await preparePlant(scenario);
-  const manifest = { ...newManifest(scenario, settings), ...(prior && { prior: prior.record }) };
+  const manifest = {
+    ...newManifest(scenario, settings),
+    ...(prior && { prior: prior.record }),
+    ...(files && { imported: { files, episodes: episodes.length } }),
+  };
   const headStart = prior?.headStart;
   if (out !== undefined) {
     const folder = resolve(typeof out === 'string' ? out : await out(manifest));
-    return drive(scenario, await RunWriter.create(folder, manifest), {}, { headStart, signal, onEvent });
+    return drive(
+      scenario,
+      await RunWriter.create(folder, manifest, episodes),
+      {},
+      { headStart, signal, onEvent },
+    );
   }
   onEvent?.({ type: 'started', folder: null, manifest });
-  const episodes: Episode[] = [];
   await runLoop(scenario, settings, {
     episodes,
     save: () => Promise.resolve(),
@@ -128,7 +144,13 @@ export async function resumeOn(
       );
     }
     const settings = resolveSettings(manifest.settings, choices);
-    checkFeasible(scenario, settings);
+    if (writer.episodes.length < (manifest.imported?.episodes ?? 0))
+      throw badInput(
+        folder,
+        'lacks some of the episodes that it was importing',
+        'Start it again, in a new folder.',
+      );
+    checkFeasible(scenario, settings, writer.episodes);
     const source = sourceRecord(scenario);
     if (source?.sha256 !== manifest.source?.sha256) {
       const cause = 'differs from the scenario that the run last used; new episodes use it as it is now';

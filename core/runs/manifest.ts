@@ -30,6 +30,8 @@ const manifestSchema = z.looseObject({
   plant: z.looseObject({ kind: z.string(), arm: z.string().optional() }),
   /** The run whose model and policy this one began with. */
   prior: z.object({ run: z.string(), episode: z.number() }).optional(),
+  /** The logs that its first episodes came from. */
+  imported: z.object({ files: z.array(z.string()), episodes: z.number() }).optional(),
   /** Episodes that were cut short, each in its own file. */
   partial: z
     .array(z.object({ episode: z.number(), steps: z.number(), file: z.string(), problem: problemSchema }))

@@ -20,14 +20,19 @@ export class RunWriter {
     readonly episodes: Episode[],
   ) {}
 
-  /** Starts a run in a folder that is new or empty. */
-  static async create(folder: string, manifest: Manifest): Promise<RunWriter> {
+  /** Starts a run in a folder that is new or empty, perhaps with some episodes that it is given. */
+  static async create(
+    folder: string,
+    manifest: Manifest,
+    given: readonly Episode[] = [],
+  ): Promise<RunWriter> {
     await makeFolder(folder);
     await requireEmpty(folder);
     return RunWriter.locked(folder, async (lock) => {
       await requireEmpty(folder);
       await writeManifest(folder, manifest);
-      return new RunWriter(folder, lock, manifest, []);
+      for (const episode of given) await writeEpisode(folder, episode);
+      return new RunWriter(folder, lock, manifest, [...given]);
     });
   }
 

@@ -1,5 +1,5 @@
 import type { Problem } from '../errors.ts';
-import { solvedEpisode } from '../learn/episode.ts';
+import { scoredReturns, solvedEpisode } from '../learn/episode.ts';
 import { summariseEpisode, type EpisodeSummary } from '../learn/events.ts';
 import { sum } from '../math/statistics.ts';
 import { orderDescending } from '../math/vectors.ts';
@@ -44,8 +44,9 @@ export function summariseRun(
 ): RunSummary {
   const { folder, manifest, status, episodes, warnings } = run;
   const returns = episodes.map((episode) => episode.return);
-  const best = orderDescending(returns).at(0);
-  const solved = solvedEpisode(returns, scenario?.solvedAt);
+  const scored = scoredReturns(returns, manifest?.imported?.episodes);
+  const best = orderDescending(scored).find((i) => scored[i] > -Infinity);
+  const solved = solvedEpisode(scored, scenario?.solvedAt);
   return {
     folder,
     origin: manifest ? 'droplab' : 'blackdrops',

@@ -131,7 +131,7 @@ function probeInputs(outline: Scenario): Inputs {
     ? hooks.vector('features', features, () => transform([...state]))
     : outline.features(state);
   const policyInputs = policyInput
-    ? namesFor('policyInput', undefined, () => policyInput([...values], info))
+    ? namesFor('policyInput', definition.policyInputNames, () => policyInput([...values], info))
     : features;
   const { input, inputNames } = learnedReward ?? {};
   const rewardInputs = input

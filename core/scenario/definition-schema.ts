@@ -51,6 +51,7 @@ export const definitionSchema = z.strictObject({
   features: hook.optional(),
   featureNames: names.optional(),
   policyInput: hook.optional(),
+  policyInputNames: names.optional(),
   featureScale: z.array(z.number().positive()).optional(),
   observationNoise: z
     .union([deviation, z.array(deviation), hook], {

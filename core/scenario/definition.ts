@@ -82,6 +82,7 @@ export interface ScenarioDefinition<Target = unknown> {
   featureNames?: readonly string[];
   /** Changes what the policy sees, for instance to add the time or the target. */
   policyInput?: (features: Vector, info: StepInfo<Target>) => Vector;
+  policyInputNames?: readonly string[];
   /** The policy's inputs are divided by these. */
   featureScale?: Vector;
   /** A standard deviation, one per state, or a function that returns the whole noisy state. */

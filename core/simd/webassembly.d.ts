@@ -1,6 +1,9 @@
 // The little of WebAssembly that the kernels need. TypeScript ships these types only with the DOM's.
 declare namespace WebAssembly {
-  type Module = object;
+  // An interface, since Emscripten's types declare one of this name too.
+  interface Module {
+    readonly [Symbol.toStringTag]?: string;
+  }
   const Module: new (bytes: Uint8Array) => Module;
   const Instance: new (module: Module) => { exports: unknown };
   interface Memory {

@@ -10,7 +10,7 @@ export interface LoopTiming {
 
 const KEPT = 1_000;
 /** Milliseconds. */
-const EARLY = 2.5;
+const EARLY = 3;
 /** Of a period. After a late tick the grid is regained gradually, not by a very short one. */
 const SHORTEST = 0.93;
 const NEVER_SET = new Int32Array(new SharedArrayBuffer(4));
@@ -24,6 +24,8 @@ export class ControlClock {
   private ticks = 0;
   private due = 1;
   private last: number | undefined;
+  /** Undefined for an extra tick. */
+  private next: number | undefined;
   private longestGap = 0;
   private waking: (() => void) | undefined;
   private isRushed = false;
@@ -38,12 +40,30 @@ export class ControlClock {
     return { rate: this.rate, median: at(0.5), slowestPercent: at(0.99), longestGap: this.longestGap };
   }
 
-  async tick(): Promise<void> {
-    if (!this.isRushed) await this.sleep();
-    const now = performance.now();
-    const wasRushed = this.isRushed;
+  /** Resolves a little before the next tick, with its time. A timer is a millisecond off either way, and queues behind other work. */
+  async approach(): Promise<number> {
+    const time = Math.max(this.origin + this.due * this.period, (this.last ?? 0) + SHORTEST * this.period);
+    if (!this.isRushed)
+      await new Promise<void>((resolve) => {
+        const timer = setTimeout(
+          resolve,
+          Math.round(time - performance.now() - Math.min(EARLY, this.period / 3)),
+        );
+        this.waking = () => {
+          clearTimeout(timer);
+          resolve();
+        };
+      });
+    this.next = this.isRushed ? undefined : time;
     this.isRushed = false;
-    if (wasRushed) return;
+    return Math.max(this.next ?? 0, performance.now());
+  }
+
+  /** Blocks for the rest of that time. */
+  tick(): void {
+    if (this.next === undefined) return;
+    if (this.next > performance.now()) Atomics.wait(NEVER_SET, 0, 0, this.next - performance.now());
+    const now = performance.now();
     if (this.last !== undefined) {
       this.periods[this.ticks++ % KEPT] = now - this.last;
       this.longestGap = Math.max(this.longestGap, now - this.last);
@@ -61,19 +81,5 @@ export class ControlClock {
   /** The time until the next tick is the caller's own doing, and not a gap. */
   excuse(): void {
     this.last = undefined;
-  }
-
-  /** A timer is a millisecond off either way, and queues behind other work. So it is set early, and the rest is waited out. */
-  private async sleep(): Promise<void> {
-    const time = Math.max(this.origin + this.due * this.period, (this.last ?? 0) + SHORTEST * this.period);
-    const left = (): number => time - performance.now();
-    await new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, Math.round(left() - Math.min(EARLY, this.period / 4)));
-      this.waking = () => {
-        clearTimeout(timer);
-        resolve();
-      };
-    });
-    if (!this.isRushed && left() > 0) Atomics.wait(NEVER_SET, 0, 0, left());
   }
 }

@@ -51,16 +51,16 @@ export class ControlLoop {
 
   /** `onCycle` is told how each went: a sample if all answered, and the problem if the link failed. */
   start(onCycle: (sample: Sample | undefined, problem?: Problem) => void): void {
-    const turn = async (): Promise<void> => {
-      const problem = await this.cycle().then(() => undefined, problemOf);
+    const turn = async (time: number): Promise<void> => {
+      const problem = await this.cycle(time).then(() => undefined, problemOf);
       if (problem) this.watch.record([], undefined);
       onCycle(this.sample(), problem);
     };
     this.running = (async () => {
       for (;;) {
-        await this.clock.tick();
+        const time = await this.clock.approach();
         if (this.isEnded) return;
-        await this.queue.run(turn);
+        await this.queue.run(() => turn(time));
       }
     })();
   }
@@ -145,20 +145,19 @@ export class ControlLoop {
     this.clock.rush();
   }
 
-  private async cycle(): Promise<void> {
+  /** The goals are worked out before the tick, so that they leave on it. */
+  private async cycle(time: number): Promise<void> {
     const { governor, watch } = this;
-    if (governor) this.advance(governor);
-    const readings = await this.bus.exchange(
-      governor ? this.commander.next(governor) : [],
-      this.speed.patience,
-    );
+    if (governor) this.advance(governor, time);
+    const commands = governor ? this.commander.next(governor) : [];
+    this.clock.tick();
+    const readings = await this.bus.exchange(commands, this.speed.patience);
     watch.record(readings, this.governor?.goal);
   }
 
-  private advance(governor: Governor): void {
+  private advance(governor: Governor, now: number): void {
     const { watch, task } = this;
     const { arm, pose = governor.goal } = watch;
-    const now = performance.now();
     const h = clamp(now - this.advancedAt, 1, LONGEST_STEP * this.clock.period) / 1000;
     this.advancedAt = now;
 

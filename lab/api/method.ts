@@ -4,8 +4,10 @@ import type { Access, Shelf } from '../access.ts';
 import type { ActiveRuns } from '../active-runs.ts';
 import type { Bench } from '../arms/bench.ts';
 import type { Desktop } from '../desktop.ts';
+import type { Exports } from '../exports.ts';
 import type { ReaderClient } from '../reading/reader-client.ts';
 import type { ScenarioShelf } from '../scenario-shelf.ts';
+import type { LabSweeps } from '../sweeps/lab-sweeps.ts';
 import type { Trash } from '../trash.ts';
 import type { Uploads } from '../uploads.ts';
 import type { Workspace } from '../workspace.ts';
@@ -19,6 +21,8 @@ export interface Services {
   access: Access;
   shelf: ScenarioShelf;
   bench: Bench;
+  sweeps: LabSweeps;
+  exports: Exports;
   active: ActiveRuns;
   /** Two threads, so that drawing a model never holds up the list of runs. */
   index: ReaderClient;
@@ -52,3 +56,7 @@ export const path = z
   .regex(/^[^\0]*$/, 'must not hold a null character');
 export const episodeNumber = z.int().min(1);
 export const shortName = z.string().min(1).max(255);
+export const logsShape = {
+  paths: z.array(path).min(1).max(1_000),
+  columns: z.record(shortName, z.string().max(1_000)).optional(),
+};

@@ -5,6 +5,7 @@ import { SHELVES } from '../access.ts';
 import { TEMPLATES } from '../templates.ts';
 import { uploadPathSchema } from '../uploads.ts';
 import { armMethods } from './arm-methods.ts';
+import { experimentMethods } from './experiment-methods.ts';
 import { method } from './method.ts';
 import { robotMethods } from './robot-methods.ts';
 import { runMethods } from './run-methods.ts';
@@ -15,11 +16,12 @@ const upload = z.string().max(100);
 
 /** The whole API. Both carriers reach it through `Lab.call`. */
 export const methods = {
-  describeLab: method({}, ({ access, active, bench }) => ({
+  describeLab: method({}, ({ access, active, bench, sweeps }) => ({
     version: VERSION,
     workspace: access.root,
     active: active.list,
     arm: bench.view,
+    sweeps: sweeps.folders,
     settingFields: SETTING_FIELDS,
     templates: TEMPLATES,
   })),
@@ -42,4 +44,5 @@ export const methods = {
   ...armMethods,
   ...runMethods,
   ...viewMethods,
+  ...experimentMethods,
 };

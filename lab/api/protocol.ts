@@ -18,6 +18,7 @@ export type { ResultFile, ResultTable } from '../reading/result-files.ts';
 export type { Posture, RobotDetail } from '../reading/robot-view.ts';
 export type { RunEntry } from '../reading/run-index.ts';
 export type { Surface, SurfaceSource } from '../reading/surface.ts';
+export type { SweepEntry } from '../reading/sweep-index.ts';
 export type { ScenarioEntry } from '../scenario-entry.ts';
 
 type Methods = typeof methods;
@@ -34,6 +35,10 @@ export type LabEvent =
   | { type: 'active'; active: ActiveRun[] }
   | { type: 'changed'; what: Changeable }
   | { type: 'arm'; arm: BenchView | null }
+  /** The folders of the sweeps that this lab is working on. */
+  | { type: 'sweeps'; sweeps: string[] }
+  /** Null when it has ended. */
+  | { type: 'export'; progress: number | null }
   | { type: 'ended'; ending: RunEnding }
   | { type: 'warning'; problem: Problem }
   /** The user opened something from outside the page, which should now show it. */
@@ -41,10 +46,19 @@ export type LabEvent =
 
 /** What the app's menu can ask of the page. */
 export type MenuCommand =
-  'scenarios' | 'robots' | 'hardware' | 'runs' | 'run' | 'model' | 'files' | 'new-scenario' | 'toggle-theme';
+  | 'scenarios'
+  | 'robots'
+  | 'hardware'
+  | 'runs'
+  | 'experiments'
+  | 'run'
+  | 'model'
+  | 'files'
+  | 'new-scenario'
+  | 'toggle-theme';
 
 /** Windows and Linux have no dialog that takes both files and folders. */
-export type DialogKind = Opened['kind'] | 'robot-folder';
+export type DialogKind = 'run' | 'zip' | 'scenario' | 'robot' | 'robot-folder';
 
 /** All that the Electron preload gives the page, as `window.droplab`. Replies are the JSON text of a Reply. */
 export interface DesktopBridge {

@@ -8,7 +8,7 @@ import type { JobEvent, JobInput, JobResult } from '../jobs/handlers.ts';
 import { startJob, type Job } from '../jobs/job.ts';
 import { notesSchema, writeNotes } from '../reading/notes.ts';
 import type { RunPlace } from '../reading/places.ts';
-import { episodeNumber, method, path, shortName, type Services } from './method.ts';
+import { episodeNumber, logsShape, method, path, shortName, type Services } from './method.ts';
 
 const { episodes, untilSolved, seed } = choicesSchema.shape;
 
@@ -65,13 +65,20 @@ async function launcher<Kind extends ArmJobKind>(
 /** What starts, stops and changes runs. */
 export const runMethods = {
   startRun: method(
-    { scenario: path, settings: choicesSchema, prior: path.optional(), ...plantShape },
-    async (services, { scenario, settings, prior, ...plant }) => {
+    {
+      scenario: path,
+      settings: choicesSchema,
+      prior: path.optional(),
+      logs: z.strictObject(logsShape).optional(),
+      ...plantShape,
+    },
+    async (services, { scenario, settings, prior, logs, ...plant }) => {
       const { access, active } = services;
       const input = {
         scenario: await access.scenario(scenario),
         settings: settingsFor(services, plant.arm, settings),
         prior: prior && (await access.check(prior)),
+        logs: logs && { ...logs, paths: await Promise.all(logs.paths.map((each) => access.check(each))) },
         workspace: access.root,
       };
       return active.start(await launcher(services, plant, 'learn', input));
@@ -92,10 +99,10 @@ export const runMethods = {
     },
   ),
 
-  /** Without a folder, holds the arm and stops every run of this lab. */
-  stopRun: method({ folder: path.optional() }, ({ active, bench }, { folder }) => {
+  /** Without a folder, holds the arm and stops every run and sweep of this lab. */
+  stopRun: method({ folder: path.optional() }, async ({ active, bench, sweeps }, { folder }) => {
     if (folder === undefined) bench.stop();
-    return active.stop(folder);
+    await Promise.all([active.stop(folder), folder === undefined && sweeps.stop()]);
   }),
 
   replayRun: method(
@@ -134,12 +141,14 @@ export const runMethods = {
   deleteRun: method({ folder: path }, async ({ trash, edits, changed }, { folder }) => {
     const ticket = await edits.run(() => trash.remove(folder));
     changed('runs');
+    changed('sweeps');
     return ticket;
   }),
 
   restoreRun: method({ ticket: z.string().max(100) }, async ({ trash, changed }, { ticket }) => {
     await trash.restore(ticket);
     changed('runs');
+    changed('sweeps');
   }),
 
   revealRun: method({ folder: path }, async ({ access, desktop }, { folder }) => {

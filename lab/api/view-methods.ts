@@ -14,9 +14,7 @@ const surfaceRequest = {
 
 /** What only looks at runs. */
 export const viewMethods = {
-  listRuns: method({}, ({ access, index }) =>
-    index.ask('listRuns', { workspace: access.root, opened: access.opened('run') }),
-  ),
+  listRuns: method({}, ({ access, index }) => index.ask('listRuns', access.indexRequest())),
 
   getRun: method({ folder: path }, async ({ access, reader }, { folder }) =>
     reader.ask('run', { run: await access.run(folder) }),

@@ -5,6 +5,7 @@ import type { Connection } from '../../hardware/connection.ts';
 import { ArmEpisodes } from '../../hardware/plant/episodes.ts';
 import type { JobEvent, JobInput, JobResult } from '../jobs/handlers.ts';
 import { startJob, type Job } from '../jobs/job.ts';
+import type { Launch } from '../sweeps/cells.ts';
 
 export type ArmJobKind = 'learn' | 'resume' | 'replay';
 
@@ -62,4 +63,15 @@ export function startArmJob<Kind extends ArmJobKind>(
     await supervisor.finish();
   });
   return { result, stop: () => supervisor.hold() };
+}
+
+/** A launch of runs that gives each the settings of one on an arm. */
+export function onArmLaunch(launch: Launch): Launch {
+  return (kind, input) =>
+    launch(kind, {
+      ...input,
+      ...('settings' in input
+        ? { settings: settingsOnArm(input.settings as SettingChoices) }
+        : settingsOnArm(input as SettingChoices)),
+    });
 }

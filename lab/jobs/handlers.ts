@@ -1,4 +1,5 @@
 import { learnOn, resumeOn, type ResumeOptions, type RunEvent } from '../../core/runs/learn.ts';
+import type { LogChoice } from '../../core/runs/import/import.ts';
 import { writeMeshes } from '../../core/runs/mesh-file.ts';
 import { openRun } from '../../core/runs/open-run.ts';
 import { predict, type Predictions } from '../../core/runs/predict.ts';
@@ -14,6 +15,7 @@ import type { RunPlace } from '../reading/places.ts';
 import { viewRun } from '../reading/run-view.ts';
 import { surfaceOf, type Surface, type SurfaceRequest } from '../reading/surface.ts';
 import type { ScenarioEntry } from '../scenario-entry.ts';
+import { dataHandlers } from './data-handlers.ts';
 import { inspectScenario } from './inspect-scenario.ts';
 import { plantChoice, type CallHost, type PlantInput } from './plant-input.ts';
 import { robotHandlers } from './robot-handlers.ts';
@@ -21,7 +23,8 @@ import { newScenario, type Template } from '../templates.ts';
 import type { RobotChoice } from '../robot-template.ts';
 import { Workspace } from '../workspace.ts';
 
-export type JobEvent = RunEvent;
+/** `work` is the progress, from 0 to 1, of a job that is no run. */
+export type JobEvent = RunEvent | { type: 'work'; progress: number };
 
 export interface JobContext {
   signal: AbortSignal;
@@ -40,11 +43,13 @@ export interface LearnInput extends PlantInput {
   /** By default a new folder in the workspace. */
   out?: string | undefined;
   prior?: string | undefined;
+  logs?: LogChoice | undefined;
 }
 
 /** Everything that computes for long or runs a user's code. Each call gets a thread of its own. */
 export const handlers = {
   ...robotHandlers,
+  ...dataHandlers,
 
   newScenario({
     workspace,
@@ -61,11 +66,12 @@ export const handlers = {
   },
 
   async learn(
-    { scenario, settings, workspace, out, prior, ...plant }: LearnInput,
+    { scenario, settings, workspace, out, prior, logs, ...plant }: LearnInput,
     { callHost, ...context }: JobContext,
   ): Promise<RunSummary> {
     const run = await learnOn(plantChoice(plant, callHost), scenario, {
       prior,
+      logs,
       ...settings,
       ...context,
       out:

@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
+import { compareRuns, type CompareOptions, type Comparison } from '../../core/compare/compare.ts';
 import { badInput, isDroplabError } from '../../core/errors.ts';
 import { listFolder } from '../../core/io/files.ts';
 import type { Episode } from '../../core/learn/episode.ts';
+import { inBatches } from '../../core/queue.ts';
 import { readMeshes } from '../../core/runs/mesh-file.ts';
 import { summariseRun, type RunSummary } from '../../core/runs/summary.ts';
 import type { ScenarioDescription } from '../../core/scenario/description.ts';
@@ -12,9 +14,17 @@ import type { RunPlace } from './places.ts';
 import { listResultFiles, readResultFile, type ResultFile, type ResultTable } from './result-files.ts';
 import { listRobots, type RobotEntry, type RobotShelf } from './robot-files.ts';
 import { RobotView, type Posture, type RobotDetail, type RobotPlace } from './robot-view.ts';
-import { describeRun, RunIndex, versionOf, type IndexRequest, type RunEntry } from './run-index.ts';
+import {
+  describeRun,
+  RunIndex,
+  sweepFolders,
+  versionOf,
+  type IndexRequest,
+  type RunEntry,
+} from './run-index.ts';
 import { episodeOf, modelIndexOf, viewRun, type RunView } from './run-view.ts';
 import { surfaceOf, type Surface, type SurfaceRequest } from './surface.ts';
+import { describeSweep, type SweepEntry } from './sweep-index.ts';
 
 export interface RunDetail {
   entry: RunEntry;
@@ -51,10 +61,18 @@ export class Reader {
     return this.#index.list(request);
   }
 
-  /** Changes whenever the list does. */
+  listSweeps(request: IndexRequest): Promise<SweepEntry[]> {
+    return inBatches(sweepFolders(request), describeSweep);
+  }
+
+  compare({ paths, ...options }: CompareOptions & { paths: string[] }): Promise<Comparison> {
+    return compareRuns(paths, options);
+  }
+
+  /** Changes whenever either list does. */
   async runsVersion(request: IndexRequest): Promise<string> {
     return createHash('sha1')
-      .update(JSON.stringify(await this.#index.list(request)))
+      .update(JSON.stringify([await this.listRuns(request), await this.listSweeps(request)]))
       .digest('hex');
   }
 

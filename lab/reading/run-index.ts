@@ -1,12 +1,14 @@
 import { readdirSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { problemOf, type Problem } from '../../core/errors.ts';
 import { isPartial, listFolder } from '../../core/io/files.ts';
-import { solvedEpisode } from '../../core/learn/episode.ts';
+import { scoredReturns, solvedEpisode } from '../../core/learn/episode.ts';
 import { maximum } from '../../core/math/statistics.ts';
+import { inBatches } from '../../core/queue.ts';
 import { isLockFile } from '../../core/runs/lock.ts';
 import { MANIFEST_FILE, readManifest } from '../../core/runs/manifest.ts';
 import { statusOf, type RunStatus } from '../../core/runs/open-run.ts';
+import { isCellName } from '../sweeps/spec.ts';
 import { NO_NOTES, NOTES_FILE, readNotes, type Notes } from './notes.ts';
 import { placeOf, refuseEscapingLinks, type RunPlace } from './places.ts';
 import { viewRun } from './run-view.ts';
@@ -15,6 +17,8 @@ import { viewRun } from './run-view.ts';
 export interface RunEntry extends Notes {
   folder: string;
   inWorkspace: boolean;
+  /** The folder of the sweep that it is a cell of. */
+  sweep: string | null;
   origin: 'droplab' | 'blackdrops';
   scenario: string | null;
   status: RunStatus | 'damaged';
@@ -34,8 +38,9 @@ export interface RunEntry extends Notes {
 
 export interface IndexRequest {
   workspace: string;
-  /** Run folders outside the workspace. */
+  /** Runs and sweeps outside the workspace. */
   opened: readonly string[];
+  sweeps: readonly string[];
 }
 
 type Facts = Pick<
@@ -50,7 +55,7 @@ type Facts = Pick<
   | 'returns'
   | 'plannedEpisodes'
   | 'solvedAt'
-> & { createdAt?: number };
+> & { createdAt?: number; imported?: number | undefined };
 
 const UNKNOWN: Omit<Facts, 'status'> = {
   origin: 'droplab',
@@ -63,8 +68,6 @@ const UNKNOWN: Omit<Facts, 'status'> = {
   plannedEpisodes: null,
   solvedAt: null,
 };
-/** Files open at once, well under the usual limit of a process. */
-const BATCH = 32;
 
 function statOf(path: string, field: 'mtimeMs' | 'ino'): number {
   try {
@@ -88,14 +91,18 @@ export function versionOf({ folder, extras }: RunPlace): string {
 export class RunIndex {
   private known = new Map<string, { version: string; entry: RunEntry | undefined }>();
 
-  async list({ workspace, opened }: IndexRequest): Promise<RunEntry[]> {
-    const folders = [...new Set([...foldersIn(join(workspace, 'runs')), ...opened])];
-    const current: typeof this.known = new Map();
-    for (let first = 0; first < folders.length; first += BATCH) {
-      const batch = folders.slice(first, first + BATCH);
-      const found = await Promise.all(batch.map((folder) => this.refresh(placeOf(folder, workspace))));
-      batch.forEach((folder, i) => current.set(folder, found[i]));
-    }
+  async list(request: IndexRequest): Promise<RunEntry[]> {
+    const { workspace, opened } = request;
+    const cells = sweepFolders(request)
+      .flatMap(foldersIn)
+      .filter((folder) => isCellName(basename(folder)));
+    const folders = [...new Set([...foldersIn(join(workspace, 'runs')), ...opened, ...cells])];
+    const current = new Map(
+      await inBatches(
+        folders,
+        async (folder) => [folder, await this.refresh(placeOf(folder, workspace))] as const,
+      ),
+    );
     this.known = current;
     return [...current.values()].flatMap(({ entry }) => entry ?? []);
   }
@@ -106,6 +113,10 @@ export class RunIndex {
     if (known?.version === version && known.entry?.status !== 'running') return known;
     return { version, entry: await describeRun(place) };
   }
+}
+
+export function sweepFolders({ workspace, sweeps }: IndexRequest): string[] {
+  return [...new Set([...foldersIn(join(workspace, 'sweeps')), ...sweeps])];
 }
 
 function foldersIn(parent: string): string[] {
@@ -130,16 +141,19 @@ export async function describeRun(place: RunPlace): Promise<RunEntry | undefined
   } catch (error) {
     facts = { ...UNKNOWN, status: 'damaged', problem: problemOf(error) };
   }
-  const { returns, solvedAt, createdAt = statOf(folder, 'mtimeMs') } = facts;
+  const { imported, createdAt = statOf(folder, 'mtimeMs'), ...shown } = facts;
+  const scored = scoredReturns(facts.returns, imported);
+  const sweep = isCellName(basename(folder)) ? dirname(folder) : null;
   return {
     ...notes,
-    ...facts,
-    name: notes.name || basename(folder),
+    ...shown,
+    name: notes.name || (sweep === null ? basename(folder) : `${basename(sweep)}/${basename(folder)}`),
     folder,
+    sweep,
     inWorkspace: extras === folder,
     createdAt,
-    bestReturn: returns.length > 0 ? maximum(returns) : null,
-    solvedEpisode: solvedEpisode(returns, solvedAt),
+    bestReturn: maximum(scored) > -Infinity ? maximum(scored) : null,
+    solvedEpisode: solvedEpisode(scored, facts.solvedAt),
   };
 }
 
@@ -158,6 +172,7 @@ async function ownFacts(folder: string, names: readonly string[]): Promise<Facts
     returns,
     plannedEpisodes: settings.randomEpisodes + settings.episodes,
     solvedAt: scenario.solvedAt,
+    imported: manifest.imported?.episodes,
   };
 }
 

@@ -24,7 +24,15 @@ export class RunProgress {
         this.announce(event.manifest);
         break;
       case 'progress':
-        if (this.interactive) this.drawBar(event.episode, event.phase, event.progress);
+        if (this.interactive)
+          this.drawBar(
+            `${this.label(event.episode)}  `,
+            event.phase === 'trial' ? 1 : event.progress,
+            PHASES[event.phase],
+          );
+        break;
+      case 'work':
+        if (this.interactive) this.drawBar('', event.progress, `${Math.round(100 * event.progress)}%`);
         break;
       case 'episode':
         say(this.episodeLine(event.episode));
@@ -39,11 +47,11 @@ export class RunProgress {
     this.barShown = false;
   }
 
-  private announce({ scenario, settings, returns, plant, prior }: Manifest): void {
-    const plan = `${settings.randomEpisodes} ${prior ? "of the prior's policy" : 'random'} and ${settings.untilSolved ? 'up to ' : ''}${count(settings.episodes, 'learning episode')}`;
+  private announce({ scenario, settings, returns, plant, prior, imported }: Manifest): void {
+    const plan = `${settings.randomEpisodes} ${prior ? "of the prior's policy" : imported ? 'imported' : 'random'} and ${settings.untilSolved ? 'up to ' : ''}${count(settings.episodes, 'learning episode')}`;
     const goal = scenario.solvedAt === null ? '' : `, solved at ${scenario.solvedAt}`;
     say(
-      `${scenario.name}${plant.arm === undefined ? '' : ` on ${plantName(plant.kind, plant.arm)}`}, seed ${settings.seed}: ${plan}${goal}${returns.length > 0 ? `; ${returns.length} done` : ''}`,
+      `${scenario.name}${plant.arm === undefined ? '' : ` on ${plantName(plant.kind, plant.arm)}`}, seed ${settings.seed}: ${plan}${goal}${returns.length > (imported?.episodes ?? 0) ? `; ${returns.length} done` : ''}`,
     );
     if (this.verbose) say(`settings: ${JSON.stringify(settings)}`);
   }
@@ -73,9 +81,9 @@ export class RunProgress {
     return parts.join('  ');
   }
 
-  private drawBar(episode: number, phase: Phase, progress: number): void {
-    const filled = Math.round(BAR_WIDTH * (phase === 'trial' ? 1 : progress));
-    const line = `${this.label(episode)}  ${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)}  ${PHASES[phase]}`;
+  private drawBar(before: string, progress: number, after: string): void {
+    const filled = Math.round(BAR_WIDTH * progress);
+    const line = `${before}${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)}  ${after}`;
     // A line that wraps could not be cleared.
     process.stderr.write(line.slice(0, (process.stderr.columns || 80) - 1));
     this.barShown = true;

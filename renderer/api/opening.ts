@@ -10,29 +10,41 @@ interface Item {
 }
 
 const PIECE_BYTES = 600_000;
+const LOG_EXTENSIONS = ['csv', 'tsv', 'txt', 'dat', 'parquet'];
 /** The other kinds are folders. */
 const ACCEPTED: Partial<Record<DialogKind, string[]>> = {
   scenario: ['ts', 'js', 'mts', 'mjs'],
   robot: ROBOT_EXTENSIONS,
+  zip: ['zip'],
 };
 
-export async function openByDialog(kind: DialogKind): Promise<void> {
-  if (window.droplab) return window.droplab.openDialog(kind);
+/** Files with these endings, or else a folder. */
+async function choose(extensions: readonly string[] | undefined, multiple = false): Promise<Item[]> {
   const input = Object.assign(document.createElement('input'), {
     type: 'file',
-    webkitdirectory: !ACCEPTED[kind],
-    accept: ACCEPTED[kind]?.map((extension) => `.${extension}`).join() ?? '',
+    multiple,
+    webkitdirectory: !extensions,
+    accept: extensions?.map((extension) => `.${extension}`).join() ?? '',
   });
   await new Promise((resolve) => {
     input.onchange = input.oncancel = resolve;
     input.click();
   });
-  await upload(
-    Array.from(input.files ?? [], (file) => ({
-      path: (file.webkitRelativePath || file.name).split('/'),
-      file,
-    })),
-  );
+  return Array.from(input.files ?? [], (file) => ({
+    path: (file.webkitRelativePath || file.name).split('/'),
+    file,
+  }));
+}
+
+export async function openByDialog(kind: DialogKind): Promise<void> {
+  return window.droplab ? window.droplab.openDialog(kind) : openCopy(await choose(ACCEPTED[kind]));
+}
+
+/** Copies logged trajectories into the workspace, without a data set's videos. Returns their path there. */
+export async function chooseLogs(kind: 'files' | 'folder'): Promise<string | undefined> {
+  const chosen = await choose(kind === 'files' ? LOG_EXTENSIONS : undefined, true);
+  const items = chosen.filter(({ path }) => !['videos', 'images'].includes(path[1]));
+  return items.length > 0 ? useLab().call('finishLogUpload', { upload: await upload(items) }) : undefined;
 }
 
 export async function openDropped({ files, items }: DataTransfer): Promise<void> {
@@ -40,8 +52,8 @@ export async function openDropped({ files, items }: DataTransfer): Promise<void>
   // Both are emptied as soon as the drop's handler returns.
   const dropped = [...items].map((item) => ({ entry: item.webkitGetAsEntry(), file: item.getAsFile() }));
   for (const { entry, file } of dropped) {
-    if (entry?.isDirectory) await upload(await itemsUnder(entry));
-    else if (file) await upload([{ path: [file.name], file }]);
+    if (entry?.isDirectory) await openCopy(await itemsUnder(entry));
+    else if (file) await openCopy([{ path: [file.name], file }]);
   }
 }
 
@@ -64,8 +76,13 @@ async function itemsUnder(entry: FileSystemEntry): Promise<Item[]> {
   }
 }
 
-async function upload(items: readonly Item[]): Promise<void> {
-  if (items.length === 0) return;
+async function openCopy(items: readonly Item[]): Promise<void> {
+  const lab = useLab();
+  if (items.length > 0) lab.opened = await lab.call('finishUpload', { upload: await upload(items) });
+}
+
+/** Returns the upload's id. */
+async function upload(items: readonly Item[]): Promise<string> {
   const lab = useLab();
   lab.notify({ text: `Copying ${items[0].path[0]} into the workspace…` });
   const id = await lab.call('beginUpload', {});
@@ -78,7 +95,7 @@ async function upload(items: readonly Item[]): Promise<void> {
       });
     }
   }
-  lab.opened = await lab.call('finishUpload', { upload: id });
+  return id;
 }
 
 export function base64Of(blob: Blob): Promise<string> {

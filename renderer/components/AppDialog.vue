@@ -6,7 +6,13 @@ import ProblemNote from './ProblemNote.vue';
 import StopButton from './StopButton.vue';
 
 /** A form in a modal dialog. It closes when `action` succeeds, and shows why if not. */
-const props = defineProps<{ title: string; confirm: string; action: () => Promise<unknown> }>();
+const props = defineProps<{
+  title: string;
+  confirm: string;
+  action: () => Promise<unknown>;
+  wide?: boolean;
+  disabled?: boolean;
+}>();
 const emit = defineEmits<{ close: [] }>();
 const dialog = useTemplateRef<HTMLDialogElement>('dialog');
 const problem = shallowRef<Problem>();
@@ -28,7 +34,7 @@ async function submit(): Promise<void> {
 </script>
 
 <template>
-  <dialog ref="dialog" class="panel" :aria-labelledby="titleId" @close="emit('close')">
+  <dialog ref="dialog" :class="['panel', { wide }]" :aria-labelledby="titleId" @close="emit('close')">
     <form class="stack" @submit.prevent="submit">
       <h1 :id="titleId">{{ title }}</h1>
       <slot />
@@ -37,7 +43,7 @@ async function submit(): Promise<void> {
         <!-- A modal dialog covers the one in the header. -->
         <StopButton class="apart" />
         <AppButton label="Cancel" :action="() => dialog?.close()" />
-        <AppButton :label="confirm" kind="primary" submit :disabled="busy" />
+        <AppButton :label="confirm" kind="primary" submit :disabled="busy || disabled" />
       </div>
     </form>
   </dialog>
@@ -49,6 +55,9 @@ dialog {
   padding: 16px;
   color: inherit;
   box-shadow: 0 12px 40px #0005;
+}
+.wide {
+  width: 620px;
 }
 dialog::backdrop {
   background: #0006;

@@ -11,6 +11,7 @@ export const ICONS = {
   again: 'M13 8a5 5 0 1 1-1.6-3.7M13 2.5v3h-3',
   sliders: 'M2 5h12M2 11h12M6 3v4M10.5 9v4',
   copy: 'M6 6h7.5v7.5H6zM10 3.5v-1H2.5V10h1',
+  save: 'M8 2.5V10M5 7.5l3 3 3-3M3 13.5h10',
   theme: 'M13.5 9.5A6 6 0 1 1 6.5 2.5a5 5 0 0 0 7 7z',
   focus: 'M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10',
   left: 'M10 3.5L5.5 8l4.5 4.5',

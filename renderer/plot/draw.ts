@@ -43,12 +43,11 @@ function padded([low, high]: [number, number], share: number): [number, number] 
 }
 
 /** Sampled rollouts may stray far, so they do not set the scale. */
-function rangeOf({ curves = [], band, dots, level, heat }: PlotSpec): [number, number] {
+function rangeOf({ curves = [], bands = [], dots, level, heat }: PlotSpec): [number, number] {
   if (heat) return padded(extentOf(heat.y), 0);
   const shown = [
     curves.filter(({ style }) => style !== 'faint').flatMap(({ values }) => values),
-    band?.low,
-    band?.high,
+    ...bands.flatMap(({ low, high }) => [low, high]),
     dots?.points.map(({ y }) => y),
     level && [level.value],
   ];
@@ -62,10 +61,10 @@ export function drawPlot(
   palette: Palette,
   onHover: (index: number | null) => void,
 ): uPlot {
-  const { x, band, dots, heat, level } = spec;
+  const { x, bands = [], dots, heat, level } = spec;
   // The first curve matters most, so it is drawn last.
   const curves = (spec.curves ?? []).toReversed();
-  const edges = band ? [band.high, band.low] : heat ? [x.values.map(() => heat.y[0])] : [];
+  const edges = heat ? [x.values.map(() => heat.y[0])] : bands.flatMap(({ high, low }) => [high, low]);
   const [xRange, yRange] = [padded(extentOf(x.values), x.whole && !heat ? 0.02 : 0), rangeOf(spec)];
   const drawLayers = (plot: uPlot): void => {
     if (heat) drawHeatMap(plot, heat, palette);
@@ -93,7 +92,10 @@ export function drawPlot(
       ...edges.map(() => ({ stroke: 'transparent', points: { show: false } })),
       ...curves.map((curve) => seriesOf(curve, palette)),
     ],
-    bands: band ? [{ series: [1, 2], fill: `${colorOf(band.color, palette)}30` }] : [],
+    bands: bands.map(({ color }, i) => ({
+      series: [2 * i + 1, 2 * i + 2],
+      fill: `${colorOf(color, palette)}30`,
+    })),
     hooks: { draw: [drawLayers], setCursor: [({ cursor }) => onHover(cursor.idx ?? null)] },
   };
   return new uPlot(

@@ -7,7 +7,7 @@ const LINE = 20;
 const MARGIN = 12;
 
 /** The plot's numbers at full precision. Dots follow as rows of their own, with a column of their own. */
-export function tableOf({ x, yLabel, curves = [], band, dots, heat }: PlotSpec): Cell[][] {
+export function tableOf({ x, yLabel, curves = [], bands = [], dots, heat }: PlotSpec): Cell[][] {
   if (heat) {
     const cells = heat.y.flatMap((y, row) =>
       x.values.map((value, i) => [value, y, heat.values[row * x.values.length + i]]),
@@ -22,12 +22,10 @@ export function tableOf({ x, yLabel, curves = [], band, dots, heat }: PlotSpec):
           : label,
       values,
     })),
-    ...(band
-      ? [
-          { label: `${band.label}, low`, values: band.low },
-          { label: `${band.label}, high`, values: band.high },
-        ]
-      : []),
+    ...bands.flatMap(({ label, low, high }) => [
+      { label: `${label}, low`, values: low },
+      { label: `${label}, high`, values: high },
+    ]),
   ];
   const extra = dots ? [dots.label] : [];
   return [

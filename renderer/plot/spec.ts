@@ -39,7 +39,8 @@ export interface PlotSpec {
   x: { label: string; values: readonly number[]; whole?: boolean };
   yLabel: string;
   curves?: readonly Curve[];
-  band?: Band;
+  /** The legend names one that is alone; several go by the colours of their curves. */
+  bands?: readonly Band[];
   dots?: Dots;
   heat?: HeatMap;
   /** A horizontal line, such as the solved return. */
@@ -57,7 +58,7 @@ export function colorOf(color: PlotColor, palette: Palette): string {
 }
 
 export function legendOf(
-  { curves = [], band, dots, level, heat }: PlotSpec,
+  { curves = [], bands = [], dots, level, heat }: PlotSpec,
   palette: Palette,
 ): LegendEntry[] {
   const shapes = { dashed: 'dashed', points: 'dot', faint: 'area', held: 'line', marked: 'line' } as const;
@@ -70,7 +71,9 @@ export function legendOf(
       color: colorOf(color, palette),
       shape: style ? shapes[style] : 'line',
     })),
-    ...(band ? [{ label: band.label, color: colorOf(band.color, palette), shape: 'area' } as const] : []),
+    ...(bands.length === 1
+      ? [{ label: bands[0].label, color: colorOf(bands[0].color, palette), shape: 'area' } as const]
+      : []),
     ...(dots
       ? [{ label: dots.label, color: heat ? palette.muted : palette.text, shape: 'dot' } as const]
       : []),

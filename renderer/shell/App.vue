@@ -23,6 +23,7 @@ watch(
     if (kind === 'scenario') scenarios.chosen = path;
     const routes = {
       run: { name: 'run', query: { folder: path } },
+      sweep: { name: 'experiments', query: { path } },
       scenario: { name: 'scenarios' },
       robot: { name: 'robots', query: { path } },
     };
@@ -61,7 +62,7 @@ function onDrop({ dataTransfer }: DragEvent): void {
     </main>
     <NoticeList />
     <div v-if="dragging" class="drop" @dragleave="dragging = false">
-      Drop a run folder, a scenario file or a robot to open it
+      Drop a run, a sweep, a zip of runs, a scenario file or a robot to open it
     </div>
   </div>
 </template>

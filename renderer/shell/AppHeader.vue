@@ -1,6 +1,7 @@
 <script setup lang="ts">
 import { computed } from 'vue';
 import { useRoute } from 'vue-router';
+import { count } from '../../core/text.ts';
 import AppBadge from '../components/AppBadge.vue';
 import AppButton from '../components/AppButton.vue';
 import StopButton from '../components/StopButton.vue';
@@ -46,8 +47,11 @@ const plant = computed(() => {
       <progress :value="overallProgress(active)" :aria-label="`Progress of ${active.scenario}`" />
     </RouterLink>
     <span v-if="lab.active.length > 2" class="muted">and {{ lab.active.length - 2 }} more</span>
+    <RouterLink v-if="lab.sweeps.length > 0" class="clip job" :to="{ name: 'experiments' }"
+      >{{ count(lab.sweeps.length, 'sweep') }} under way</RouterLink
+    >
     <AppButton
-      v-if="lab.active.length > 0"
+      v-if="lab.active.length + lab.sweeps.length > 0"
       label="Stop all"
       icon="stop"
       kind="danger"

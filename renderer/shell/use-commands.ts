@@ -10,6 +10,7 @@ export const VIEWS = [
   { name: 'robots', label: 'Robots', ofRun: false },
   { name: 'hardware', label: 'Hardware', ofRun: false },
   { name: 'runs', label: 'Runs', ofRun: false },
+  { name: 'experiments', label: 'Experiments', ofRun: false },
   { name: 'run', label: 'Run', ofRun: true },
   { name: 'model', label: 'Model', ofRun: true },
   { name: 'files', label: 'Files', ofRun: true },

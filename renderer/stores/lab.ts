@@ -31,8 +31,11 @@ export const useLab = defineStore('lab', () => {
   const connections = ref(0);
   const info = shallowRef<ResultOf<'describeLab'>>();
   const active = shallowRef<ActiveRun[]>([]);
+  /** The folders of the sweeps that this lab is working on. */
+  const sweeps = shallowRef<string[]>([]);
+  const exportProgress = ref<number | null>(null);
   const arm = shallowRef<BenchView | null>(null);
-  const versions = reactive({ runs: 0, scenarios: 0, robots: 0, arms: 0 });
+  const versions = reactive({ runs: 0, sweeps: 0, scenarios: 0, robots: 0, arms: 0 });
   /** What the user opened last; the shell shows it. */
   const opened = shallowRef<Opened>();
   const notices = shallowRef<Notice[]>([]);
@@ -40,6 +43,8 @@ export const useLab = defineStore('lab', () => {
   function onEvent(event: LabEvent): void {
     if (event.type === 'active') active.value = event.active;
     else if (event.type === 'arm') watchOver(event.arm);
+    else if (event.type === 'sweeps') sweeps.value = event.sweeps;
+    else if (event.type === 'export') exportProgress.value = event.progress;
     else if (event.type === 'changed') versions[event.what]++;
     else if (event.type === 'opened') opened.value = event.opened;
     else if (event.type === 'warning') notify({ problem: event.problem, isWarning: true });
@@ -60,12 +65,14 @@ export const useLab = defineStore('lab', () => {
   function onConnection(state: Connection): void {
     connection.value = state;
     active.value = [];
+    sweeps.value = [];
     arm.value = null;
     if (state !== 'open') return;
     connections.value++;
     void attempt(async () => {
       info.value = await call('describeLab', {});
       active.value = info.value.active;
+      sweeps.value = info.value.sweeps;
     });
   }
 
@@ -93,6 +100,12 @@ export const useLab = defineStore('lab', () => {
       setTimeout(() => dismiss(notice), notice.action ? NOTICE_MS.withAction : NOTICE_MS.plain);
   }
 
+  /** Deletes a run or a sweep, or forgets one from outside the workspace, and offers to undo that. */
+  async function discard(folder: string, text: string): Promise<void> {
+    const ticket = await call('deleteRun', { folder });
+    notify({ text, action: { label: 'Undo', run: () => call('restoreRun', { ticket }) } });
+  }
+
   function dismiss(notice: Notice): void {
     notices.value = notices.value.filter((other) => other !== notice);
   }
@@ -102,6 +115,8 @@ export const useLab = defineStore('lab', () => {
     connections,
     info,
     active,
+    sweeps,
+    exportProgress,
     arm,
     versions,
     opened,
@@ -110,6 +125,7 @@ export const useLab = defineStore('lab', () => {
     stopArm,
     attempt,
     notify,
+    discard,
     dismiss,
   };
 });

@@ -82,6 +82,7 @@ export default defineArmScenario((twin) => {
       ]),
     ),
     policyInput: (state) => joints.map(({ home }, i) => state[names.length + i] - home),
+    policyInputNames: joints.map(({ name, home }) => `${name} - (${home})`),
     featureScale: joints.map((joint) => moveOf(joint, move)),
     dt: DT,
     duration: STEPS * DT,

@@ -15,7 +15,7 @@ export function slicePlot({ axes: [axis], output, mean, deviation, data }: Surfa
     x: axis,
     yLabel: output,
     curves: [{ label: deviation ? 'mean' : 'action', values: mean, color: 'expected' }],
-    band: deviation ? bandAround(mean, deviation) : undefined,
+    bands: deviation ? [bandAround(mean, deviation)] : [],
     dots: {
       label: 'data, faint if other inputs shift it',
       points: data.map(({ at, value, nearness }) => ({ x: at[0], y: value, weight: nearness })),
@@ -48,6 +48,6 @@ export function validationPlot({ name, validation }: OutputReport, episode: numb
       { label: 'actual', values: actual, color: 'accent', style: 'points' },
       { label: 'predicted', values: predicted, color: 'expected' },
     ],
-    band: bandAround(predicted, deviation),
+    bands: [bandAround(predicted, deviation)],
   };
 }

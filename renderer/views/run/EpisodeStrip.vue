@@ -29,7 +29,10 @@ watch(
       v-for="episode in summary.episodes"
       :key="episode.number"
       type="button"
-      :class="['bare', { solved: episode.return >= (summary.solvedAt ?? Infinity) }]"
+      :class="[
+        'bare',
+        { solved: episode.kind !== 'imported' && episode.return >= (summary.solvedAt ?? Infinity) },
+      ]"
       :aria-label="`Episode ${episode.number}`"
       :aria-pressed="episode.number === chosen"
       :title="`Episode ${episode.number}, ${episode.kind}: return ${formatReturn(episode.return)}`"

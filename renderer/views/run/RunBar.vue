@@ -6,6 +6,7 @@ import type { RunDetail } from '../../../lab/api/protocol.ts';
 import AppBadge from '../../components/AppBadge.vue';
 import AppButton from '../../components/AppButton.vue';
 import AppDialog from '../../components/AppDialog.vue';
+import ExportButton from '../../components/ExportButton.vue';
 import RunStatus from '../../components/RunStatus.vue';
 import { overallProgress, phaseLabel } from '../../format.ts';
 import { useArms } from '../../stores/arms.ts';
@@ -87,6 +88,11 @@ const isOnOffer = computed(() =>
       </div>
       <AppButton label="Stop" icon="stop" kind="danger" :action="() => lab.call('stopRun', { folder })" />
     </template>
+    <RouterLink
+      v-else-if="entry.status === 'running' && entry.sweep"
+      :to="{ name: 'experiments', query: { path: entry.sweep } }"
+      >Its sweep is running it</RouterLink
+    >
     <span v-else-if="entry.status === 'running'" class="muted"
       >Another program is running this; stop it there.</span
     >
@@ -102,6 +108,7 @@ const isOnOffer = computed(() =>
       <AppButton label="Add episodes…" icon="plus" :action="() => (adding = true)" />
     </template>
     <AppButton v-if="isOnOffer" label="Run again with changes" icon="sliders" :action="runAgain" />
+    <ExportButton :paths="[folder]" is-one-run />
     <AppButton
       label="Show in folder"
       icon="folder"

@@ -24,11 +24,10 @@ onBeforeUnmount(save);
 
 async function remove(): Promise<void> {
   const { name, inWorkspace } = props.run;
-  const ticket = await lab.call('deleteRun', { folder });
-  lab.notify({
-    text: inWorkspace ? `Deleted ${name}.` : `Took ${name} off the list. Its folder is untouched.`,
-    action: { label: 'Undo', run: () => lab.call('restoreRun', { ticket }) },
-  });
+  await lab.discard(
+    folder,
+    inWorkspace ? `Deleted ${name}.` : `Took ${name} off the list. Its folder is untouched.`,
+  );
 }
 </script>
 

@@ -6,6 +6,7 @@ import { openByDialog } from '../../api/opening.ts';
 import { useQuery } from '../../api/use-query.ts';
 import AppButton from '../../components/AppButton.vue';
 import EmptyState from '../../components/EmptyState.vue';
+import ExportButton from '../../components/ExportButton.vue';
 import ProblemNote from '../../components/ProblemNote.vue';
 import AppPlot from '../../plot/AppPlot.vue';
 import { useLab } from '../../stores/lab.ts';
@@ -56,6 +57,14 @@ const overlay = computed(() => {
           aria-label="Search runs"
           placeholder="Search names, tags and notes"
         />
+        <template v-if="ticked.length > 0">
+          <AppButton
+            :label="`Compare ${ticked.length}`"
+            :action="() => router.push({ name: 'experiments', query: { path: ticked } })"
+          />
+          <ExportButton :paths="ticked" :is-one-run="ticked.length === 1" />
+        </template>
+        <AppButton label="Open zip…" :action="() => openByDialog('zip')" />
         <AppButton label="Open folder…" icon="folder" :action="() => openByDialog('run')" />
       </div>
       <div class="panel list grow">
@@ -69,7 +78,7 @@ const overlay = computed(() => {
         v-else
         class="panel"
         title="Learning curves"
-        hint="Click a row to see its curve and notes. Tick several to overlay them."
+        hint="Click a row to see its curve and notes. Tick several to overlay, compare or export them."
       />
       <RunNotes v-if="focusedRun" :key="focusedRun.folder" :run="focusedRun" />
     </div>

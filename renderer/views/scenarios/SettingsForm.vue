@@ -3,7 +3,7 @@ import { computed, ref, shallowRef } from 'vue';
 import { useRouter } from 'vue-router';
 import { problemOf, type Problem } from '../../../core/errors.ts';
 import type { SettingChoices, SettingField } from '../../../core/scenario/settings.ts';
-import type { ScenarioEntry } from '../../../lab/api/protocol.ts';
+import type { ArgumentsOf, ScenarioEntry } from '../../../lab/api/protocol.ts';
 import { useQuery } from '../../api/use-query.ts';
 import AppButton from '../../components/AppButton.vue';
 import AppSelect from '../../components/AppSelect.vue';
@@ -12,7 +12,8 @@ import { plantLabel } from '../../format.ts';
 import { useArms } from '../../stores/arms.ts';
 import { useLab } from '../../stores/lab.ts';
 import { referenceOf, useScenarios } from '../../stores/scenarios.ts';
-import { commandLine, differences } from './command-line.ts';
+import { commandLine, differences, logFlags } from './command-line.ts';
+import LogDialog from './LogDialog.vue';
 import PlantSwitch from './PlantSwitch.vue';
 import SettingInput from './SettingInput.vue';
 
@@ -41,11 +42,18 @@ const priors = computed(() =>
     .slice(0, 30),
 );
 const prior = ref<string>();
+const logs = shallowRef<ArgumentsOf<'startRun'>['logs']>();
+const isImporting = ref(false);
 const plant = computed(() => ({
   prior: prior.value,
   ...(isForArms.value && { [arms.isReal ? 'arm' : 'twin']: arms.selected?.name }),
 }));
-const command = computed(() => commandLine(reference.value, changes.value, fields.value, plant.value));
+const command = computed(() =>
+  commandLine(reference.value, changes.value, fields.value, [
+    ...Object.entries(plant.value),
+    ...logFlags(logs.value),
+  ]),
+);
 const problem = shallowRef<Problem>();
 const starting = ref(false);
 
@@ -66,13 +74,14 @@ async function start(): Promise<void> {
     const request = {
       scenario: reference.value,
       settings: changes.value,
+      logs: logs.value,
       ...plant.value,
       confirmed: arm !== undefined,
     };
     const run = async (): Promise<unknown> =>
       router.push({ name: 'run', query: { folder: await lab.call('startRun', request) } });
     await arms.withWord(arm, {
-      what: `learn ${props.entry.name}${prior.value ? '' : ', and its first moves are random'}`,
+      what: `learn ${props.entry.name}${prior.value || logs.value ? '' : ', and its first moves are random'}`,
       label: 'Start learning',
       run,
     });
@@ -133,6 +142,8 @@ function reveal({ target }: Event): void {
       <div class="row">
         <AppSelect v-if="!isForArms" label="Plant" :options="[plantLabel(entry.plant)]" :model-value="0" />
         <span class="grow" />
+        <AppButton v-if="logs" label="Drop the logs" kind="quiet" :action="() => (logs = undefined)" />
+        <AppButton v-else label="From logs…" kind="quiet" :action="() => (isImporting = true)" />
         <AppButton
           v-if="Object.keys(changes).length > 0"
           label="Reset"
@@ -143,6 +154,13 @@ function reveal({ target }: Event): void {
       </div>
     </footer>
   </form>
+  <LogDialog
+    v-if="isImporting"
+    :scenario="reference"
+    :twin="isForArms ? arms.selected?.name : undefined"
+    @choose="logs = $event"
+    @close="isImporting = false"
+  />
 </template>
 
 <style scoped>

@@ -1,3 +1,4 @@
+import type { LogChoice } from '../../../core/runs/import/import.ts';
 import type { SettingChoices, SettingField } from '../../../core/scenario/settings.ts';
 import { quoted } from '../../../core/text.ts';
 
@@ -10,12 +11,19 @@ export function differences(choices: SettingChoices, recommended: Record<string,
   );
 }
 
+export function logFlags(logs: LogChoice | undefined): (readonly [string, string])[] {
+  return [
+    ...(logs?.paths ?? []).map((path) => ['import', path] as const),
+    ...Object.entries(logs?.columns ?? {}).map((pair) => ['column', pair.join('=')] as const),
+  ];
+}
+
 /** The command that starts the same run from a terminal. */
 export function commandLine(
   reference: string,
   changes: SettingChoices,
   fields: readonly SettingField[],
-  named: Record<string, string | undefined> = {},
+  named: readonly (readonly [flag: string, value: string | undefined])[] = [],
 ): string {
   const flags = fields.flatMap(({ key, flag }) => {
     const value = changes[key];
@@ -27,7 +35,7 @@ export function commandLine(
     'droplab',
     'run',
     quoted(reference),
-    ...Object.entries(named).flatMap(([flag, value]) => (value ? [`--${flag}`, quoted(value)] : [])),
+    ...named.flatMap(([flag, value]) => (value ? [`--${flag}`, quoted(value)] : [])),
     ...flags,
   ].join(' ');
 }
