@@ -5,6 +5,7 @@ import { numberArgument } from '../cli/flags.ts';
 import { formatTable } from '../lab/terminal/output.ts';
 import type { BenchOptions, Figure, Part } from './figure.ts';
 import { armEndurance, armPrior, armTiming } from './parts/arm.ts';
+import { inverseKinematics, scenes, wholeBody } from './parts/control.ts';
 import { datasets } from './parts/datasets.ts';
 import { dynamics } from './parts/dynamics.ts';
 import { lab } from './parts/lab.ts';
@@ -25,6 +26,9 @@ const PARTS: Record<string, Part> = {
   reacher2d: reacher,
   'simple-arm': simpleArm,
   dynamics,
+  ik: inverseKinematics,
+  'whole-body': wholeBody,
+  scenes,
   lab,
   datasets,
   'arm-timing': armTiming,

@@ -51,3 +51,25 @@ test('the robot template learns to reach, whatever the names in the file', async
     stderr: expect.stringContaining('--robot FILE'),
   });
 });
+
+test('robot ik solves matrices and points, and says how far off the rest are', async () => {
+  const home = await scratchFolder();
+  await writeFile(join(home, 'arm.urdf'), armUrdf());
+  await writeFile(join(home, 'state.json'), JSON.stringify({ q: { shoulder: 0.4, elbow: -0.7 } }));
+  const { links } = await droplabJson(home, 'robot', 'eval', 'arm.urdf', '--state', 'state.json');
+  const link = Object.keys(links).at(-1);
+  await writeFile(
+    join(home, 'poses.json'),
+    `\uFEFF${JSON.stringify([links[link], { position: [0, 5, 0] }])}`,
+  );
+  expect(
+    await droplabJson(home, 'robot', 'ik', 'arm.urdf', '--link', link, '--targets', 'poses.json'),
+  ).toMatchObject([
+    { solved: true, q: { shoulder: expect.closeTo(0.4, 4), elbow: expect.closeTo(-0.7, 4) } },
+    { solved: false, positionError: expect.closeTo(5, 0) },
+  ]);
+  await writeFile(join(home, 'poses.json'), JSON.stringify([links[link], [[1, 2]]]));
+  expect(
+    await droplab(home, 'robot', 'ik', 'arm.urdf', '--link', link, '--targets', 'poses.json'),
+  ).toMatchObject({ status: 2, stderr: expect.stringContaining('target 2: is not a 4×4') });
+});

@@ -48,13 +48,16 @@ export {
   mergeRobots,
   moveSubtree,
   removeSubtree,
+  restingOn,
   splitRobot,
   withBase,
   withBaseLink,
   withBasePose,
   withFrame,
   withPrefix,
+  withStart,
 } from './robot/model/edit.ts';
+export { chainTo } from './robot/model/lookup.ts';
 export type { JointValues } from './robot/model/lookup.ts';
 export { reviewRobot } from './robot/model/review.ts';
 export { RobotState } from './robot/dynamics/robot-state.ts';
@@ -62,13 +65,33 @@ export type { StateOptions, TwistKind } from './robot/dynamics/kinematics.ts';
 export { SelfDistances } from './robot/dynamics/distances.ts';
 export type { Nearness } from './robot/dynamics/distances.ts';
 export { baseVelocity, wheelSpeeds } from './robot/dynamics/mobile-base.ts';
+export { compose, invert, transformPoint } from './math/pose.ts';
 export type { Pose } from './math/pose.ts';
 export type { Quaternion, Vector3 } from './math/rotations.ts';
+
+export { IkSolver } from './control/ik.ts';
+export type { IkOptions, IkResult } from './control/ik.ts';
+export type { PoseTarget } from './control/pose-error.ts';
+export { MoveGroups } from './control/groups/move-groups.ts';
+export type { GroupValues } from './control/groups/move-groups.ts';
+export { GROUP_DEFINITIONS } from './control/groups/definitions.ts';
+export type { GroupsDefinition } from './control/groups/definitions.ts';
+export { WholeBodyCommand } from './control/whole-body/command.ts';
+export { solveWholeBody, WholeBodyControl } from './control/whole-body/control.ts';
+export type { WholeBodyOutcome } from './control/whole-body/control.ts';
+export { ankleStrategy, computedTorque, operationalSpace, pd, stablePd } from './control/controllers.ts';
+export type { Controller } from './control/controllers.ts';
+export { controllerPolicy } from './control/controller-policy.ts';
 
 export { World } from './sim/mujoco/world.ts';
 export type { Contact, WorldOptions } from './sim/mujoco/world.ts';
 export type { MemberOptions } from './sim/mujoco/members.ts';
 export type { SimulatedRobot } from './sim/mujoco/simulated-robot.ts';
+export type { Constraint } from './sim/mujoco/mjcf-writer.ts';
+export { followCommand } from './sim/follow.ts';
+export { softBody } from './sim/soft-body.ts';
+export { defineScene } from './sandbox/scene.ts';
+export type { SandboxScene, SceneRun } from './sandbox/scene.ts';
 export { simulate } from './sim/simulate.ts';
 export type { JointState, SimulateOptions } from './sim/simulate.ts';
 

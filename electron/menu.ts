@@ -11,6 +11,7 @@ export interface MenuActions {
 const VIEWS = {
   Scenarios: 'scenarios',
   Robots: 'robots',
+  Sandbox: 'sandbox',
   Hardware: 'hardware',
   Runs: 'runs',
   Experiments: 'experiments',
@@ -26,7 +27,7 @@ export function menuTemplate(
   const separator = { type: 'separator' } as const;
   const views = Object.entries(VIEWS).map(([label, view], i) => ({
     label,
-    accelerator: `CmdOrCtrl+${i + 1}`,
+    accelerator: `CmdOrCtrl+${(i + 1) % 10}`,
     click: () => actions.send(view),
   }));
   return [

@@ -1,3 +1,5 @@
+import type { WholeBodyCommand } from '../core/control/whole-body/command.ts';
+import type { WholeBodyOutcome } from '../core/control/whole-body/control.ts';
 import type { Vector } from '../core/math/vectors.ts';
 import { readArmFile, readPreset } from './arms/arm-file.ts';
 import { Arm } from './arms/arm.ts';
@@ -20,6 +22,8 @@ export interface ArmHandle {
   /** Joint velocities, which lapse after that many seconds, 2 at most. */
   drive(velocities: Vector, seconds: number): void;
   moveTo(pose: Vector): Promise<void>;
+  /** Carries out a whole-body command, which names the links of the arm's twin. */
+  follow(command: WholeBodyCommand): Promise<WholeBodyOutcome>;
   /** Returns how far the limits let it go. */
   jog(joint: string, by: number): Promise<number>;
   hold(): void;
@@ -45,6 +49,7 @@ export async function openArm(fileOrPreset: string, { port }: OpenArmOptions = {
     confirm: () => supervisor.confirm(),
     drive: (velocities, seconds) => supervisor.drive(velocities, seconds),
     moveTo: (pose) => supervisor.moveTo(pose),
+    follow: (command) => supervisor.follow(command),
     jog: (joint, by) => supervisor.jog(joint, by),
     hold: () => supervisor.hold(),
     park: () => supervisor.park(),

@@ -25,7 +25,7 @@ export type Opened = z.output<typeof openedSchema>;
 type Memory = z.output<typeof memorySchema>;
 
 const MEMORY_FILE = 'lab.json';
-const BUILT_IN_ROBOTS = packageFile('dist', 'scenarios');
+const BUILT_IN_ROBOTS = ['scenarios', 'presets'].map((folder) => packageFile('dist', folder));
 
 /** The workspace's folder, and the lab's list, for each kind of thing. */
 export const SHELVES = { run: 'runs', sweep: 'sweeps', scenario: 'scenarios', robot: 'robots' } as const;
@@ -125,7 +125,7 @@ export class Access {
   robotPlaces(): RobotShelf[] {
     return [
       ...this.opened('robot').map((path) => ({ path, isOpened: true })),
-      ...[join(this.root, SHELVES.robot), BUILT_IN_ROBOTS].map((path) => ({
+      ...[join(this.root, SHELVES.robot), ...BUILT_IN_ROBOTS].map((path) => ({
         path,
         isOpened: false,
       })),
@@ -134,7 +134,8 @@ export class Access {
 
   /** A page can upload a robot, so one in the workspace may name no file outside it. */
   async robot(file: string): Promise<RobotPlace> {
-    if (isInside(resolve(file), BUILT_IN_ROBOTS) && hasRobotExtension(file)) return { file: resolve(file) };
+    if (BUILT_IN_ROBOTS.some((folder) => isInside(resolve(file), folder)) && hasRobotExtension(file))
+      return { file: resolve(file) };
     const real = await this.check(file);
     return { file: real, within: isInside(real, this.root) ? [this.root] : undefined };
   }

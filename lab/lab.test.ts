@@ -343,3 +343,22 @@ describe('a sweep', () => {
     );
   });
 });
+
+test("a dragged pose of an arm's twin is sent to the arm, on the user's word", async () => {
+  const { lab, call, root } = await openLab();
+  await droplabJson(root, 'arm', 'add', 'bench', '--preset', 'yam', '--port', 'virtual');
+  let view;
+  lab.subscribe(({ arm }) => arm && ((view = arm), call('watchArm')));
+  await call('connectArm', { name: 'bench' });
+  await soon(() => expect(view).toBeDefined());
+  const { summary, start } = await call('getRobot', { file: view.robotFile });
+  const pull = { grip: { link: 'tip', point: [0, 0, 0] }, target: [0.3, 0.05, 0.25] };
+  const { q } = await call('poseRobot', { file: view.robotFile, q: start.q, pull });
+  const request = {
+    name: 'bench',
+    q: Object.fromEntries(summary.coordinates.map(({ name }, i) => [name, q[i]])),
+  };
+  await expect(call('sendArmTo', request)).rejects.toThrow('confirmed');
+  await call('sendArmTo', { ...request, confirmed: true });
+  await soon(() => expectClose(view.poses.at(-1).position, pull.target, 0, 0.03));
+});

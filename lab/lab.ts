@@ -14,7 +14,7 @@ import { Bench } from './arms/bench.ts';
 import { systemDesktop, type Desktop } from './desktop.ts';
 import { Exports } from './exports.ts';
 import type { JobEvent } from './jobs/handlers.ts';
-import { Json, ReaderClient } from './reading/reader-client.ts';
+import { Json, ServiceClient } from './jobs/service-client.ts';
 import { ScenarioShelf } from './scenario-shelf.ts';
 import { LabSweeps } from './sweeps/lab-sweeps.ts';
 import { Trash } from './trash.ts';
@@ -77,8 +77,9 @@ export class Lab {
       exports: new Exports(join(access.root, 'exports'), (progress) =>
         this.emit({ type: 'export', progress }),
       ),
-      index: new ReaderClient(),
-      reader: new ReaderClient(),
+      index: new ServiceClient('reader-thread.js'),
+      reader: new ServiceClient('reader-thread.js'),
+      sandbox: new ServiceClient('sandbox-thread.js'),
       edits: new Queue(),
       trash: new Trash(access),
       uploads: new Uploads(access.root),
@@ -174,9 +175,9 @@ export class Lab {
   async close(): Promise<void> {
     this.closed = true;
     clearTimeout(this.timer);
-    const { index, reader, uploads } = this.services;
+    const { index, reader, sandbox, uploads } = this.services;
     await this.windDown();
-    await Promise.all([this.bench.close(), index.close(), reader.close(), uploads.close()]);
+    await Promise.all([this.bench.close(), index.close(), reader.close(), sandbox.close(), uploads.close()]);
   }
 
   private emit(event: LabEvent): void {

@@ -218,7 +218,7 @@ describe.skipIf(withoutBrowser)('the lab in a browser', () => {
     await button('Switch to the dark theme').click();
     await page.reload();
     await button('Switch to the light theme').waitFor();
-    await page.keyboard.press('Alt+4');
+    await page.keyboard.press('Alt+6');
     await page.getByRole('heading', { name: 'Runs' }).waitFor();
   });
 

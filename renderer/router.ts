@@ -7,6 +7,7 @@ import RobotsView from './views/robots/RobotsView.vue';
 import RunFrame from './views/run/RunFrame.vue';
 import RunView from './views/run/RunView.vue';
 import RunsView from './views/runs/RunsView.vue';
+import SandboxView from './views/sandbox/SandboxView.vue';
 import ScenariosView from './views/scenarios/ScenariosView.vue';
 
 /** The views of one run take its folder from the query, so a reload comes back to the same place. */
@@ -15,6 +16,7 @@ export const router = createRouter({
   routes: [
     { name: 'scenarios', path: '/scenarios', component: ScenariosView },
     { name: 'robots', path: '/robots', component: RobotsView },
+    { name: 'sandbox', path: '/sandbox', component: SandboxView },
     { name: 'hardware', path: '/hardware', component: HardwareView },
     { name: 'runs', path: '/runs', component: RunsView },
     { name: 'experiments', path: '/experiments', component: ExperimentsView },

@@ -7,6 +7,7 @@ test.each([
   ['cartpole', 7],
   ['simple-arm', 8],
   ['reacher2d', 15],
+  ['tuned-gains', 6],
 ])('%s is solved within %d learning episodes', async (name, episodes) => {
   const { returns, solved, solvedAt } = summariseRun(
     await learn(name, { seed: 3, episodes, untilSolved: true }),

@@ -28,6 +28,7 @@ const BUILDERS = {
       electron: 'electron/main.ts',
       'job-thread': 'lab/jobs/job-thread.ts',
       'reader-thread': 'lab/reading/reader-thread.ts',
+      'sandbox-thread': 'lab/sandbox/sandbox-thread.ts',
       'search-thread': 'core/learn/search-thread.ts',
       ...Object.fromEntries(scenarios.map((name) => [`scenarios/${name}`, `scenarios/${name}/scenario.ts`])),
     };

@@ -129,3 +129,45 @@ export const ARM_TEXTS = {
   </body>
 </worldbody></mujoco>`,
 };
+
+/** Links l0, l1, … in a row, on revolute joints of that reach either way, turned at random. */
+export function randomArm(random: Random, joints: number, limit = 2.5): Robot {
+  return buildRobot(
+    'arm',
+    range(joints).map((i) => ({
+      name: `l${i}`,
+      parent: i > 0 ? `l${i - 1}` : undefined,
+      joint: {
+        ...{
+          name: `j${i}`,
+          type: 'revolute',
+          lower: -limit,
+          upper: limit,
+          maxVelocity: random.uniform(1, 3),
+          maxAcceleration: random.uniform(3, 20),
+        },
+        ...{ position: [0.25, 0, 0], rotation: [random.uniform(0.8, 2), 0, 0] },
+      },
+      mass: 1,
+      shapes: [
+        {
+          kind: 'capsule',
+          radius: 0.03,
+          length: 0.17,
+          position: [0.125, 0, 0],
+          rotation: [0, Math.PI / 2, 0],
+        },
+      ],
+    })),
+  );
+}
+
+/** Puts each joint that has limits somewhere between them. */
+export function scatter(state: RobotState, random: Random, joints?: readonly string[]): RobotState {
+  state.coordinates.forEach(({ joint, lower, upper }, i) => {
+    if (Number.isFinite(upper - lower) && (joints?.includes(joint) ?? true))
+      state.q[i] = random.uniform(lower, upper);
+  });
+  state.applyMimics();
+  return state;
+}

@@ -1,11 +1,13 @@
 import { resolve } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
+import type { IkOptions, IkResult } from '../../core/control/ik.ts';
 import type { LoadOptions } from '../../core/robot/load.ts';
 import type { RobotSummary } from '../../core/robot/summary.ts';
-import { count } from '../../core/text.ts';
+import { count, formatFixed, shown } from '../../core/text.ts';
 import { startJob } from '../../lab/jobs/job.ts';
 import { formatTable, printJson, warn } from '../../lab/terminal/output.ts';
 import { report, untilDone } from '../context.ts';
+import { countArgument, numberArgument } from '../flags.ts';
 
 type Pairs = Record<string, string>;
 
@@ -14,6 +16,15 @@ interface RobotFlags {
   baseLink?: string;
   package?: Pairs;
   arg?: Pairs;
+}
+
+interface IkFlags extends Pick<IkOptions, 'tolerance' | 'iterations' | 'seed'> {
+  link: string;
+  targets: string;
+  joints?: string;
+  start?: string;
+  positionOnly?: boolean;
+  rotationWeight?: number;
 }
 
 const FILE = 'a URDF, xacro, SKEL, SDF or MJCF file';
@@ -74,6 +85,48 @@ export function addRobotCommands(program: Command): void {
         printJson(result);
       },
     );
+
+  addRobotFlags(robot.command('ik'))
+    .description('find joint positions that bring a link to each of some poses')
+    .argument('<file>', FILE)
+    .requiredOption('--link <name>', 'the link or frame to place')
+    .requiredOption('--targets <file>', 'JSON: a list of 4×4 matrices, or of {"position", "rotation"}')
+    .option('--joints <names>', 'those that may move, separated by commas (default: all above the link)')
+    .option('--start <file>', 'JSON with q by joint name: the first guess (default: mid-range)')
+    .option('--position-only', 'leave the rotation free')
+    .option('--rotation-weight <w>', 'of the squared angle, against 1 for the distance', numberArgument)
+    .option('--tolerance <size>', 'in metres and radians (default: 1e-5)', numberArgument)
+    .option('--iterations <n>', 'per target, over all restarts (default: 3000)', countArgument)
+    .option('--seed <n>', 'of the restarts', numberArgument)
+    .action(async (file: string, flags: IkFlags, command: Command) => {
+      const { link, targets, start, tolerance, iterations, seed } = flags;
+      const ik = {
+        tolerance,
+        iterations,
+        seed,
+        weights: { rotation: flags.positionOnly ? 0 : flags.rotationWeight },
+      };
+      const joints = flags.joints?.split(',').map((name) => name.trim());
+      const { results, warnings } = await untilDone(
+        startJob('robotIk', { file, link, targets, start, joints, ik, ...loadOptionsOf(command) }),
+      );
+      warnings.forEach(warn);
+      report(command, results, formatSolutions);
+    });
+}
+
+function formatSolutions(results: IkResult[]): string {
+  const rows = results.map(({ solved, q, positionError, rotationError }, i) => [
+    String(i + 1),
+    solved ? 'yes' : `off by ${shown(positionError)} m and ${shown(rotationError)} rad`,
+    ...Object.values(q).map((values) =>
+      [values]
+        .flat()
+        .map((value) => formatFixed(value, 5))
+        .join(' '),
+    ),
+  ]);
+  return formatTable([['target', 'solved', ...Object.keys(results[0].q)], ...rows]);
 }
 
 function formatRobot({ name, skeletons, mass, links, coordinates }: RobotSummary): string {

@@ -29,3 +29,16 @@ export function setIdentity(matrix: Float64Array, side: number): void {
   matrix.fill(0);
   for (let i = 0; i < side; i++) matrix[i * side + i] = 1;
 }
+
+/** Replaces the lower triangle of a symmetric matrix by its Cholesky factor. False if it is not positive definite. */
+export function factorInPlace(a: Float64Array, stride: number, size: number): boolean {
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) {
+      let rest = a[i * stride + j];
+      for (let k = 0; k < j; k++) rest -= a[i * stride + k] * a[j * stride + k];
+      if (i === j && !(rest > 0)) return false;
+      a[i * stride + j] = i === j ? Math.sqrt(rest) : rest / a[j * stride + j];
+    }
+  }
+  return true;
+}

@@ -71,7 +71,8 @@ function importBuilt(...parts: string[]): Promise<unknown> {
   return import(/* @vite-ignore */ pathToFileURL(packageFile('dist', ...parts)).href);
 }
 
-async function evaluateFile(file: string, text: string): Promise<unknown> {
+/** Runs a user's file, to which `droplab` is this very package. */
+export async function evaluateFile(file: string, text: string): Promise<unknown> {
   const [{ createJiti }, droplab, hardware] = await Promise.all([
     import('jiti'),
     importBuilt('index.js'),

@@ -53,6 +53,17 @@ const bodySchema = z.strictObject({
 
 export const sceneSchema = z.strictObject({
   bodies: z.array(bodySchema).max(2_000).readonly(),
+  /** Surfaces that stretch between the origins of bodies: three indices of `bodies` per triangle. */
+  skins: z
+    .array(
+      z.strictObject({
+        triangles: z.array(z.int().nonnegative()).readonly(),
+        color: appearance.color,
+        opacity: appearance.opacity,
+      }),
+    )
+    .readonly()
+    .optional(),
   camera: z.strictObject({ position: vector3, target: vector3 }).optional(),
 });
 

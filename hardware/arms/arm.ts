@@ -1,7 +1,10 @@
+import type { WholeBodyCommand } from '../../core/control/whole-body/command.ts';
+import { WholeBodyControl } from '../../core/control/whole-body/control.ts';
 import { badInput, type Problem } from '../../core/errors.ts';
 import { clamp, type Vector } from '../../core/math/vectors.ts';
 import { RobotState } from '../../core/robot/dynamics/robot-state.ts';
 import { loadRobot } from '../../core/robot/load.ts';
+import { withDofs } from '../../core/robot/model/edit.ts';
 import { chainTo, movingJoints, unknownName } from '../../core/robot/model/lookup.ts';
 import type { Robot } from '../../core/robot/model/robot.ts';
 import { chooseTip } from '../../core/robot/reaching.ts';
@@ -90,6 +93,27 @@ export class Arm {
       state.q[slots[i]] = joints[i].isKnown ? pose[i] : joints[i].calibrationPose;
     state.applyMimics();
     return state;
+  }
+
+  /** The control of a command from that pose, within the arm's own limits. */
+  controlFor(command: WholeBodyCommand, pose: Vector): WholeBodyControl {
+    const known = this.joints.filter(({ isKnown }) => isKnown);
+    const limited = withDofs(this.robot, ({ name }) => {
+      const joint = known.find((each) => each.name === name);
+      return joint
+        ? {
+            lower: joint.low,
+            upper: joint.high,
+            maxVelocity: joint.speed,
+            maxAcceleration: joint.acceleration,
+          }
+        : {};
+    });
+    const state = this.posed(pose);
+    return new WholeBodyControl(limited, command, {
+      joints: known.map(({ name }) => name),
+      q: state.byJoint(state.q),
+    });
   }
 
   /** What holds each joint still, by the twin's masses. */

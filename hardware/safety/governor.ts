@@ -1,13 +1,8 @@
+import { stoppingSpeed } from '../../core/math/braking.ts';
 import { clamp, zeros, type Vector } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
 import { mayFollow, type Breach } from '../arms/guards.ts';
 import type { ArmJoint } from '../arms/joint.ts';
-
-/** The speed from which braking, in steps of h seconds, stops within a distance: v²/2a + v·h/2 = d. */
-export function stoppingSpeed(distance: number, acceleration: number, h: number): number {
-  const half = (acceleration * h) / 2;
-  return distance > 0 ? Math.min(distance / h, Math.sqrt(half ** 2 + 2 * acceleration * distance) - half) : 0;
-}
 
 /**
  * Turns wanted velocities into position goals that keep to every limit. It integrates from the last goal, so the

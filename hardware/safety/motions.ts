@@ -1,6 +1,8 @@
+import type { WholeBodyControl } from '../../core/control/whole-body/control.ts';
+import { stoppingSpeed } from '../../core/math/braking.ts';
 import { subtract, zeros, type Vector } from '../../core/math/vectors.ts';
 import type { ArmJoint } from '../arms/joint.ts';
-import { stoppingSpeed, type Governor } from './governor.ts';
+import type { Governor } from './governor.ts';
 
 /** What is being done with the arm. It only asks: the governor decides. */
 export interface Motion {
@@ -38,6 +40,20 @@ export function along(joints: readonly ArmJoint[], poses: readonly Vector[], pac
       const gain = Math.min(...joints.map(({ acceleration, speed }) => acceleration / speed)) / 2;
       const rate = Math.min(pace, seconds(velocity) + gain * h, stoppingSpeed(length, gain, h));
       return way.map((distance) => (distance * rate) / length);
+    },
+  };
+}
+
+/** A whole-body command. Each tick starts from what the governor really allowed in the last. */
+export function commanded(joints: readonly ArmJoint[], control: WholeBodyControl): Motion {
+  const { state } = control;
+  const slots = joints.map(({ name }) => state.indexOf(name));
+  return {
+    mustArrive: true,
+    next({ goal, velocity }, h) {
+      slots.forEach((slot, i) => ([state.q[slot], state.qd[slot]] = [goal[i], velocity[i]]));
+      state.applyMimics();
+      return control.tick(h) ? slots.map((slot) => state.qd[slot]) : undefined;
     },
   };
 }

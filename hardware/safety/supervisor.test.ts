@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { WholeBodyCommand } from '../../core/index.ts';
 import { Random } from '../../core/math/random.ts';
 import { subtract } from '../../core/math/vectors.ts';
 import {
@@ -526,5 +527,25 @@ describe('the supervisor', () => {
     await expect(rig.connect(await armOf('koch'))).rejects.toThrow(
       'elbow_flex (id 3) is XL330-M077, not XL330-M288; gripper (id 6) does not answer',
     );
+  });
+});
+
+describe('a whole-body command', () => {
+  const tipTo = (position) => new WholeBodyCommand().addCartesianTarget('world', 'tip', { position });
+
+  test('brings the tip to its target, needs the word, and is stopped by a guard', async () => {
+    const { supervisor } = await benchOf('so101');
+    await expect(supervisor.follow(tipTo([0.2, 0, 0.1]))).rejects.toThrow('may not move');
+    await goHome(supervisor);
+    const tip = () =>
+      Array.from(
+        supervisor.arm.posed(supervisor.status().joints.map(({ position }) => position)).position('tip'),
+      );
+    expect((await until(supervisor.follow(tipTo([0.22, 0.1, 0.12]).setHoldTime(0.3)))).reason).toBe(
+      'reached',
+    );
+    expect(tip()).toEqual([0.22, 0.1, 0.12].map((value) => expect.closeTo(value, 1.7)));
+    await expect(until(supervisor.follow(tipTo([0.22, 0.1, -0.1])))).rejects.toThrow('was stopped short');
+    expect(tip()[2]).toBeGreaterThan(-0.005);
   });
 });

@@ -1,3 +1,5 @@
+import type { WholeBodyCommand } from '../../core/control/whole-body/command.ts';
+import type { WholeBodyOutcome } from '../../core/control/whole-body/control.ts';
 import { badInput, DroplabError, failure, problemOf, STOPPED, type Problem } from '../../core/errors.ts';
 import { clamp, type Vector } from '../../core/math/vectors.ts';
 import { shown } from '../../core/text.ts';
@@ -6,7 +8,7 @@ import { holdsWithoutHost } from '../arms/config.ts';
 import type { CalibrationMemory, MotorBus, Reading } from '../buses/motor-bus.ts';
 import { ControlLoop, type Sample } from './control-loop.ts';
 import { measureLink, type LinkSpeed } from './link-speed.ts';
-import { along, timed } from './motions.ts';
+import { along, commanded, timed } from './motions.ts';
 import type { Verdict } from './motor-watch.ts';
 import { findPath } from './paths.ts';
 import { requireCalibrated, requireChecked, requireFit, requireStoredCalibration } from './preflight.ts';
@@ -155,15 +157,27 @@ export class Supervisor {
     );
   }
 
-  /** Goes to the rest pose, from which a release drops the arm least, and holds there. */
-  async park(): Promise<void> {
+  /** The same by joint name. Joints that are not named go to zero, but a gripper stays as it is. */
+  async goTo(pose: Readonly<Record<string, number>>): Promise<void> {
+    this.requireNumbers(undefined, Object.values(pose));
     this.requireMotion(true);
-    await this.travel((goal) => this.arm.poseOf(this.arm.config.rest, goal));
+    await this.travel((goal) => this.arm.poseOf(pose, goal));
   }
 
-  async goHome(): Promise<void> {
-    this.requireMotion(true);
-    await this.travel((goal) => this.arm.poseOf(this.arm.config.home, goal));
+  /** Goes to the rest pose, from which a release drops the arm least, and holds there. */
+  park(): Promise<void> {
+    return this.goTo(this.arm.config.rest);
+  }
+
+  goHome(): Promise<void> {
+    return this.goTo(this.arm.config.home);
+  }
+
+  /** Carries out a whole-body command. It fails if a guard stands in its way. */
+  async follow(command: WholeBodyCommand): Promise<WholeBodyOutcome> {
+    const control = this.arm.controlFor(command, this.requireMotion(true));
+    await this.loop.run(commanded(this.arm.joints, control));
+    return control.outcome;
   }
 
   /** Moves one joint slowly by that much, or as far as its limits allow. Returns how far its goal went. */

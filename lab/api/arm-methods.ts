@@ -114,6 +114,21 @@ export const armMethods = {
     bench.idleArm.supervisor.jog(joint, by),
   ),
 
+  /** Gives the word, and goes to a pose of its twin by a checked path. A gripper stays as it is. */
+  sendArmTo: method(
+    { name, q: z.record(z.string(), z.number()), confirmed: z.literal(true) },
+    async ({ bench }, { name: wanted, q }) => {
+      const { supervisor } = bench.idleArm;
+      const { arm } = supervisor;
+      if (arm.name !== wanted) throw badInput(wanted, 'is no longer the connected arm', 'Connect it again.');
+      const pose = Object.fromEntries(
+        arm.joints.flatMap((joint) => (joint.config.grips ? [] : [[joint.name, q[joint.name]] as const])),
+      );
+      await supervisor.confirm();
+      await supervisor.goTo(pose);
+    },
+  ),
+
   homeArm: method({}, ({ bench }) => bench.idleArm.supervisor.goHome()),
 
   parkArm: method({}, ({ bench }) => bench.idleArm.supervisor.park()),

@@ -5,7 +5,9 @@ import type { ActiveRuns } from '../active-runs.ts';
 import type { Bench } from '../arms/bench.ts';
 import type { Desktop } from '../desktop.ts';
 import type { Exports } from '../exports.ts';
-import type { ReaderClient } from '../reading/reader-client.ts';
+import type { ServiceClient } from '../jobs/service-client.ts';
+import type { Reader } from '../reading/reader.ts';
+import type { SandboxService } from '../sandbox/service.ts';
 import type { ScenarioShelf } from '../scenario-shelf.ts';
 import type { LabSweeps } from '../sweeps/lab-sweeps.ts';
 import type { Trash } from '../trash.ts';
@@ -25,8 +27,9 @@ export interface Services {
   exports: Exports;
   active: ActiveRuns;
   /** Two threads, so that drawing a model never holds up the list of runs. */
-  index: ReaderClient;
-  reader: ReaderClient;
+  index: ServiceClient<Reader>;
+  reader: ServiceClient<Reader>;
+  sandbox: ServiceClient<SandboxService>;
   /** Changes to runs take effect in the order asked, or an older save could replace a newer. */
   edits: Queue;
   trash: Trash;

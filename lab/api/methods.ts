@@ -9,6 +9,7 @@ import { experimentMethods } from './experiment-methods.ts';
 import { method } from './method.ts';
 import { robotMethods } from './robot-methods.ts';
 import { runMethods } from './run-methods.ts';
+import { sandboxMethods } from './sandbox-methods.ts';
 import { scenarioMethods } from './scenario-methods.ts';
 import { viewMethods } from './view-methods.ts';
 
@@ -41,6 +42,7 @@ export const methods = {
 
   ...scenarioMethods,
   ...robotMethods,
+  ...sandboxMethods,
   ...armMethods,
   ...runMethods,
   ...viewMethods,

@@ -3,7 +3,7 @@ import type { Problem } from '../../core/errors.ts';
 import type { Opened } from '../access.ts';
 import type { ActiveRun, RunEnding } from '../active-runs.ts';
 import type { BenchView } from '../arms/bench-view.ts';
-import type { Json } from '../reading/reader-client.ts';
+import type { Json } from '../jobs/service-client.ts';
 import type { Changeable } from './method.ts';
 import type { methods } from './methods.ts';
 
@@ -15,10 +15,11 @@ export type { LandscapeChoices, ModelReport, OutputReport } from '../reading/mod
 export type { Notes } from '../reading/notes.ts';
 export type { RunDetail } from '../reading/reader.ts';
 export type { ResultFile, ResultTable } from '../reading/result-files.ts';
-export type { Posture, RobotDetail } from '../reading/robot-view.ts';
+export type { Posture, Pull, RobotDetail } from '../reading/robot-view.ts';
 export type { RunEntry } from '../reading/run-index.ts';
 export type { Surface, SurfaceSource } from '../reading/surface.ts';
 export type { SweepEntry } from '../reading/sweep-index.ts';
+export type { SandboxFrame } from '../sandbox/service.ts';
 export type { ScenarioEntry } from '../scenario-entry.ts';
 
 type Methods = typeof methods;
@@ -48,6 +49,8 @@ export type LabEvent =
 export type MenuCommand =
   | 'scenarios'
   | 'robots'
+  | 'sandbox'
+  | 'planning'
   | 'hardware'
   | 'runs'
   | 'experiments'

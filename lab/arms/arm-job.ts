@@ -71,7 +71,7 @@ export function onArmLaunch(launch: Launch): Launch {
     launch(kind, {
       ...input,
       ...('settings' in input
-        ? { settings: settingsOnArm(input.settings as SettingChoices) }
+        ? { settings: settingsOnArm(input.settings) }
         : settingsOnArm(input as SettingChoices)),
     });
 }

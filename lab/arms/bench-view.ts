@@ -7,6 +7,7 @@ import type { Meshes, Scene } from '../../core/scenario/scene.ts';
 import type { Arm } from '../../hardware/arms/arm.ts';
 import { holdsWithoutHost } from '../../hardware/arms/config.ts';
 import { hasLerobotForm } from '../../hardware/arms/lerobot.ts';
+import { robotFileOf } from '../../hardware/arms/presets.ts';
 import type { ArmStatus } from '../../hardware/safety/status.ts';
 import type { TravelSoFar } from '../../hardware/setup/calibration.ts';
 import type { Faults } from '../../hardware/virtual/faults.ts';
@@ -27,6 +28,8 @@ export interface ArmReport extends ArmStatus {
 export interface BenchView extends ArmReport {
   /** Of the bodies of the twin's scene. */
   poses: Pose[];
+  /** Its twin's. */
+  robotFile: string;
   canCalibrate: boolean;
   calibrationPose: string | null;
   hasLerobotForm: boolean;
@@ -72,6 +75,7 @@ export function viewOfArm(connected: ConnectedArm): Omit<BenchView, 'hasJob' | '
       arm,
       report.joints.map(({ position }) => position ?? 0),
     ),
+    robotFile: robotFileOf(arm.config.robot),
     canCalibrate: arm.joints.some(({ config }) => typeof config.zero !== 'number'),
     calibrationPose: arm.config.calibrationPose ?? null,
     hasLerobotForm: hasLerobotForm(arm.config),

@@ -13,7 +13,7 @@ import { choicesOf, reportOutputs, type LandscapeChoices, type ModelReport } fro
 import type { RunPlace } from './places.ts';
 import { listResultFiles, readResultFile, type ResultFile, type ResultTable } from './result-files.ts';
 import { listRobots, type RobotEntry, type RobotShelf } from './robot-files.ts';
-import { RobotView, type Posture, type RobotDetail, type RobotPlace } from './robot-view.ts';
+import { RobotView, type Posture, type Pull, type RobotDetail, type RobotPlace } from './robot-view.ts';
 import {
   describeRun,
   RunIndex,
@@ -145,8 +145,12 @@ export class Reader {
     return (await this.#robotAt(place)).detail();
   }
 
-  async posture({ q, ...place }: RobotPlace & { q: number[] }): Promise<Posture> {
-    return (await this.#robotAt(place)).posture(q);
+  async posture({
+    q,
+    pull,
+    ...place
+  }: RobotPlace & { q: number[]; pull?: Pull | undefined }): Promise<Posture> {
+    return (await this.#robotAt(place)).posture(q, pull);
   }
 
   #robotAt(place: RobotPlace): Promise<RobotView> {

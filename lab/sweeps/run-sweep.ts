@@ -17,8 +17,8 @@ export interface Assignment {
   signal: AbortSignal;
   /** A run has ended. `problem` is why it failed, if its folder does not say. */
   report(cell: Cell, problem?: Problem): Promise<void>;
-  say(line: string): void;
-  save(changes: Partial<Sweep>): Promise<void>;
+  say: (line: string) => void;
+  save: (changes: Partial<Sweep>) => Promise<void>;
 }
 
 /** Returns how it leaves the sweep. `running` is one that goes on without this process. */

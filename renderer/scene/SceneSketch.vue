@@ -33,6 +33,14 @@ const line = (points: readonly Vector3[]): string =>
       :stroke-width="width"
       :opacity
     />
+    <path
+      v-for="({ from, to, color }, i) in moment.arrows"
+      :key="`arrow ${i}`"
+      class="path"
+      :stroke="color"
+      stroke-width="3"
+      :d="line([from, to])"
+    />
   </svg>
 </template>
 

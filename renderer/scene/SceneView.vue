@@ -6,7 +6,7 @@ import type { Meshes, Scene } from '../../core/scenario/scene.ts';
 import AppButton from '../components/AppButton.vue';
 import { useSize } from '../components/use-size.ts';
 import { useTheme } from '../stores/theme.ts';
-import { tipOf, type Framing, type Moment } from './poses.ts';
+import { tipOf, type Framing, type Grip, type Moment } from './poses.ts';
 import SceneSketch from './SceneSketch.vue';
 import type { Stage } from './stage.ts';
 import { hasWebGl } from './webgl.ts';
@@ -17,7 +17,10 @@ const props = defineProps<{
   moment: Moment;
   framing: Framing;
   label: string;
+  /** By index, the bodies that the user may drag. */
+  canGrab?: ((body: number) => boolean) | undefined;
 }>();
+const emit = defineEmits<{ grip: [grip: Grip | undefined] }>();
 
 /** The tip may stray this share of the camera's distance from the target before the camera goes with it. */
 const LEASH = 0.3;
@@ -43,6 +46,10 @@ onMounted(async () => {
   const module = hasWebGl() ? await import('./stage.ts') : undefined;
   if (!module || !holder.value) return;
   stage.value = module.Stage.borrow(() => (drawn.value = true));
+  stage.value.dragListener = {
+    canGrab: (body) => props.canGrab?.(body) ?? false,
+    onGrip: (grip) => emit('grip', grip),
+  };
   holder.value.append(stage.value.canvas);
 });
 onBeforeUnmount(() => stage.value?.giveBack());

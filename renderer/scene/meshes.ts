@@ -1,7 +1,7 @@
 import type { Material } from '@babylonjs/core/Materials/material.js';
 import { StandardMaterial } from '@babylonjs/core/Materials/standardMaterial.js';
 import { Color3 } from '@babylonjs/core/Maths/math.color.js';
-import { Quaternion } from '@babylonjs/core/Maths/math.vector.js';
+import { Quaternion, Vector3 as Point } from '@babylonjs/core/Maths/math.vector.js';
 import { CreateBox } from '@babylonjs/core/Meshes/Builders/boxBuilder.js';
 import { CreateCapsule } from '@babylonjs/core/Meshes/Builders/capsuleBuilder.js';
 import { CreateCylinder } from '@babylonjs/core/Meshes/Builders/cylinderBuilder.js';
@@ -11,11 +11,21 @@ import { VertexData } from '@babylonjs/core/Meshes/mesh.vertexData.js';
 import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import type { Scene as World } from '@babylonjs/core/scene.js';
 import { compose, IDENTITY_POSE, poseOf, type Pose } from '../../core/math/pose.ts';
+import type { Vector3 } from '../../core/math/rotations.ts';
 import type { Body, Meshes, Shape } from '../../core/scenario/scene.ts';
 import { DEFAULT_COLOR, GOAL_COLOR } from './poses.ts';
 
 /** Babylon's cylinders and capsules lie along y, and ours along z. */
-const Y_TO_Z: Pose = { position: [0, 0, 0], rotation: [Math.SQRT1_2, Math.SQRT1_2, 0, 0] };
+export const Y_TO_Z: Pose = { position: [0, 0, 0], rotation: [Math.SQRT1_2, Math.SQRT1_2, 0, 0] };
+
+/** Ours is z up, and Babylon's camera orbits about y. */
+export function toWorld([x, y, z]: Vector3): Point {
+  return new Point(x, z, -y);
+}
+
+export function fromWorld({ x, y, z }: Point): Vector3 {
+  return [x, -z, y];
+}
 
 export function place(node: TransformNode, { position, rotation: [w, x, y, z] }: Pose): void {
   node.position.set(...position);

@@ -16,6 +16,21 @@ export interface Moment {
   trail?: readonly Vector3[] | undefined;
   /** The same for rollouts sampled from the model. */
   fan?: readonly (readonly Vector3[])[] | undefined;
+  arrows?: readonly Arrow[] | undefined;
+}
+
+export interface Arrow {
+  from: Vector3;
+  to: Vector3;
+  color: string;
+}
+
+/** Where the user holds a body: its index, the point in its frame and in the world, and where the pointer has got to. */
+export interface Grip {
+  body: number;
+  point: Vector3;
+  start: Vector3;
+  target: Vector3;
 }
 
 export const DEFAULT_COLOR = '#8b95a7';

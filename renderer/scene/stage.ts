@@ -4,63 +4,20 @@ import { DirectionalLight } from '@babylonjs/core/Lights/directionalLight.js';
 import { HemisphericLight } from '@babylonjs/core/Lights/hemisphericLight.js';
 import { Color3, Color4 } from '@babylonjs/core/Maths/math.color.js';
 import { Vector3 as Point } from '@babylonjs/core/Maths/math.vector.js';
-import { CreateLineSystem } from '@babylonjs/core/Meshes/Builders/linesBuilder.js';
-import type { LinesMesh } from '@babylonjs/core/Meshes/linesMesh.js';
 import { TransformNode } from '@babylonjs/core/Meshes/transformNode.js';
 import { Scene as World } from '@babylonjs/core/scene.js';
 import type { Vector3 } from '../../core/math/rotations.ts';
-import { range } from '../../core/math/vectors.ts';
+import { norm, range, subtract } from '../../core/math/vectors.ts';
 import type { Meshes, Scene } from '../../core/scenario/scene.ts';
 import type { Palette } from '../stores/theme.ts';
-import { buildBody, matte, place } from './meshes.ts';
+import { watchDrags, type DragListener } from './dragging.ts';
+import { buildBody, matte, place, toWorld } from './meshes.ts';
+import { Arrows, Paths, Skin } from './overlays.ts';
 import type { Framing, Moment } from './poses.ts';
 
 const GRID_LINES = 40;
 /** Frames drawn after a change, the second of which shows whether the camera is still gliding. */
 const SETTLING_FRAMES = 2;
-
-/** Ours is z up, and Babylon's camera orbits about y. */
-function toWorld([x, y, z]: Vector3): Point {
-  return new Point(x, z, -y);
-}
-
-/** Lines whose number of points changes from frame to frame. Spare points rest on the end of their line. */
-class Paths {
-  private mesh: LinesMesh | undefined;
-  private capacity = { lines: 0, points: 0 };
-
-  constructor(
-    private readonly root: TransformNode,
-    private readonly color: string,
-    private readonly opacity: number,
-  ) {}
-
-  show(paths: readonly (readonly Vector3[])[]): void {
-    const drawn = paths.filter(({ length }) => length > 0);
-    this.mesh?.setEnabled(drawn.length > 0);
-    if (drawn.length === 0) return;
-    const longest = Math.max(...drawn.map(({ length }) => length));
-    if (drawn.length !== this.capacity.lines || longest > this.capacity.points) {
-      this.mesh?.dispose();
-      this.mesh = undefined;
-      this.capacity = { lines: drawn.length, points: 2 * longest };
-    }
-    const lines = drawn.map((path) =>
-      range(this.capacity.points).map((i) => new Point(...path[Math.min(i, path.length - 1)])),
-    );
-    this.mesh = CreateLineSystem(
-      'paths',
-      { lines, updatable: true, instance: this.mesh ?? null, useVertexAlpha: true },
-      this.root.getScene(),
-    );
-    Object.assign(this.mesh, {
-      parent: this.root,
-      color: Color3.FromHexString(this.color),
-      alpha: this.opacity,
-      alwaysSelectAsActiveMesh: true,
-    });
-  }
-}
 
 interface Cast {
   root: TransformNode;
@@ -70,12 +27,15 @@ interface Cast {
   buildGhosts: () => (TransformNode | undefined)[];
   trail: Paths;
   fan: Paths;
+  arrows: Arrows;
+  skins: Skin[];
 }
 
 /** Draws scenes with Babylon.js. It renders only when something has changed, so an idle view costs nothing. */
 export class Stage {
   private static spare: Stage | undefined;
   readonly canvas = document.createElement('canvas');
+  dragListener: DragListener | undefined;
   private onDrawn: (() => void) | undefined;
   private readonly engine: Engine;
   private readonly world: World;
@@ -96,6 +56,12 @@ export class Stage {
       angularSensibilityY: 400,
     });
     this.camera.attachControl();
+    watchDrags(
+      this.canvas,
+      this.camera,
+      () => this.cast?.bodies ?? [],
+      () => this.dragListener,
+    );
     // The arrow keys step the playback.
     this.camera.inputs.removeByType('ArcRotateCameraKeyboardMoveInput');
     this.camera.onViewMatrixChangedObservable.add(() => this.invalidate());
@@ -123,12 +89,12 @@ export class Stage {
   giveBack(): void {
     this.engine.stopRenderLoop();
     this.canvas.remove();
-    this.onDrawn = undefined;
+    this.onDrawn = this.dragListener = undefined;
     Stage.spare?.engine.dispose();
     Stage.spare = this;
   }
 
-  setScene({ bodies }: Scene, meshes: Meshes, framing: Framing, palette: Palette): void {
+  setScene({ bodies, skins = [] }: Scene, meshes: Meshes, framing: Framing, palette: Palette): void {
     this.cast?.root.dispose(false, true);
     const root = new TransformNode('root', this.world);
     root.rotation.x = -Math.PI / 2;
@@ -147,6 +113,8 @@ export class Stage {
         ),
       trail: new Paths(root, palette.accent, 1),
       fan: new Paths(root, palette.expected, 0.35),
+      arrows: new Arrows(root, norm(subtract(framing.position, framing.target)) / 90),
+      skins: skins.map((skin) => new Skin(root, skin, bodies.length)),
     };
     new Paths(root, palette.line, 1).show(gridOf(framing));
     this.invalidate();
@@ -173,7 +141,7 @@ export class Stage {
     this.invalidate();
   }
 
-  show({ poses, ghost, trail, fan }: Moment): void {
+  show({ poses, ghost, trail, fan, arrows }: Moment): void {
     this.cast?.bodies.forEach((node, i) => place(node, poses[i]));
     if (this.cast && ghost) this.cast.ghosts ??= this.cast.buildGhosts();
     this.cast?.ghosts?.forEach((node, i) => {
@@ -182,6 +150,8 @@ export class Stage {
     });
     this.cast?.trail.show(trail ? [trail] : []);
     this.cast?.fan.show(fan ?? []);
+    this.cast?.arrows.show(arrows ?? []);
+    for (const skin of this.cast?.skins ?? []) skin.show(poses);
     this.invalidate();
   }
 

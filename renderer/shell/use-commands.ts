@@ -8,6 +8,7 @@ import { useTheme } from '../stores/theme.ts';
 export const VIEWS = [
   { name: 'scenarios', label: 'Scenarios', ofRun: false },
   { name: 'robots', label: 'Robots', ofRun: false },
+  { name: 'sandbox', label: 'Sandbox', ofRun: false },
   { name: 'hardware', label: 'Hardware', ofRun: false },
   { name: 'runs', label: 'Runs', ofRun: false },
   { name: 'experiments', label: 'Experiments', ofRun: false },
@@ -34,7 +35,7 @@ export function useCommands(): void {
   // Before anything else can take the key, in a dialog or a field too.
   addEventListener('keydown', (event) => event.key === 'Escape' && useLab().stopArm(), { capture: true });
   addEventListener('keydown', (event) => {
-    const view = VIEWS.find((_, i) => event.code === `Digit${i + 1}`);
+    const view = VIEWS.find((_, i) => event.code === `Digit${(i + 1) % 10}`);
     // On a Mac, Alt with a digit types a character.
     if (!event.altKey || event.ctrlKey || !view || (event.target as Element).matches('input, textarea'))
       return;

@@ -2,7 +2,18 @@ import { defineStore } from 'pinia';
 import { computed, ref, watchEffect } from 'vue';
 
 const KEY = 'droplab.theme';
-const NAMES = ['panel', 'sunken', 'line', 'grid', 'text', 'muted', 'accent', 'expected', 'good'] as const;
+const NAMES = [
+  'panel',
+  'sunken',
+  'line',
+  'grid',
+  'text',
+  'muted',
+  'accent',
+  'expected',
+  'good',
+  'bad',
+] as const;
 /** For several curves in one plot; they stay apart under the common forms of colour blindness. */
 const SERIES = {
   light: ['#2563eb', '#d97706', '#059669', '#c026d3', '#0891b2', '#dc2626', '#6d28d9', '#64748b'],

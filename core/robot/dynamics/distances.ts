@@ -1,5 +1,5 @@
-import { rotate, transformPoint } from '../../math/pose.ts';
-import { vector3, type Vector3 } from '../../math/rotations.ts';
+import { cross, rotate, transformPoint } from '../../math/pose.ts';
+import { scaled3, vector3, type Vector3 } from '../../math/rotations.ts';
 import { maximum, minimum } from '../../math/statistics.ts';
 import { addScaled, clamp, dot, norm, subtract } from '../../math/vectors.ts';
 import { spanOf } from '../model/extent.ts';
@@ -116,6 +116,7 @@ export class SelfDistances {
   private readonly ends: Float64Array;
   private readonly shares = new Float64Array(2);
   private readonly transform = new Float64Array(16);
+  private readonly jacobian: Float64Array;
 
   constructor(private readonly state: Kinematics) {
     const { robot } = state;
@@ -129,6 +130,7 @@ export class SelfDistances {
       ).flatMap((geometry) => capsuleOf(name, geometry) ?? []),
     );
     this.capsules = capsules;
+    this.jacobian = new Float64Array(6 * state.size);
     this.ends = new Float64Array(6 * capsules.length);
     this.placeCapsules();
 
@@ -172,16 +174,10 @@ export class SelfDistances {
     this.placeCapsules();
     const all = this.pairs.map(([i, j]): Nearness => {
       const distance = this.between(i, j);
-      const point = (capsule: number, share: number): Vector3 =>
-        vector3(
-          [0, 1, 2].map(
-            (k) => this.ends[6 * capsule + k] * (1 - share) + this.ends[6 * capsule + 3 + k] * share,
-          ),
-        );
       return {
         links: [this.capsules[i].link, this.capsules[j].link],
         distance,
-        points: [point(i, this.shares[0]), point(j, this.shares[1])],
+        points: [this.pointOn(i, this.shares[0]), this.pointOn(j, this.shares[1])],
       };
     });
     const seen = new Set<string>();
@@ -189,6 +185,32 @@ export class SelfDistances {
       .sort((a, b) => a.distance - b.distance)
       .filter(({ links }) => seen.size < seen.add(JSON.stringify(links)).size);
     return distinct.filter(({ distance }, i) => distance < 0 || i < count);
+  }
+
+  /** Writes how the distance of one of the `pairs` changes with each coordinate, at the q of the last measurement. */
+  gradient(pair: number, out: Float64Array): void {
+    const [i, j] = this.pairs[pair];
+    this.between(i, j);
+    const [a, b] = [this.pointOn(i, this.shares[0]), this.pointOn(j, this.shares[1])];
+    const away = subtract(a, b);
+    const normal = scaled3(vector3(away), 1 / (norm(away) || 1));
+    // A unit force along the normal, at the nearest point, does this much work per unit of each coordinate.
+    const wrench = [...cross(a, normal), ...normal];
+    out.fill(0);
+    for (const [capsule, sign] of [
+      [i, 1],
+      [j, -1],
+    ]) {
+      const jacobian = this.state.jacobian('space', this.capsules[capsule].link, undefined, this.jacobian);
+      for (let row = 0; row < 6; row++)
+        for (let k = 0; k < out.length; k++) out[k] += sign * wrench[row] * jacobian[row * out.length + k];
+    }
+  }
+
+  private pointOn(capsule: number, share: number): Vector3 {
+    return vector3(
+      [0, 1, 2].map((k) => this.ends[6 * capsule + k] * (1 - share) + this.ends[6 * capsule + 3 + k] * share),
+    );
   }
 
   private between(i: number, j: number): number {

@@ -1,11 +1,13 @@
 import { badInput } from '../../errors.ts';
-import { compose, IDENTITY_POSE, invert, poseOf, type Pose } from '../../math/pose.ts';
-import { scaled3 } from '../../math/rotations.ts';
+import { compose, IDENTITY_POSE, invert, poseOf, transformPoint, type Pose } from '../../math/pose.ts';
+import { scaled3, turnZTo } from '../../math/rotations.ts';
+import { minimum } from '../../math/statistics.ts';
 import type { Placement } from '../../scenario/scene.ts';
 import { assemble } from './assemble.ts';
 import { jointFromSpec, type JointSpec } from './build.ts';
+import { spanOf } from './extent.ts';
 import { childPose, makeJoint, startOf } from './joints.ts';
-import { chainTo, jointNamed, subtreeOf } from './lookup.ts';
+import { chainTo, jointNamed, positionsOf, subtreeOf, type JointValues } from './lookup.ts';
 import { JOINT_SIZES, type Dof, type Joint, type Link, type Robot } from './robot.ts';
 
 // Every edit returns a new robot, and leaves the one that it was given as it was.
@@ -88,12 +90,35 @@ export function changeJoint(robot: Robot, name: string, spec: JointSpec): Robot 
 }
 
 /** Changes the limits, friction and the like of every joint that moves. */
-export function withDofs(robot: Robot, changes: (joint: Joint) => Partial<Dof>): Robot {
+export function withDofs(robot: Robot, changes: (joint: Joint, index: number) => Partial<Dof>): Robot {
   const changed = (joint: Joint): Joint => ({
     ...joint,
-    dofs: joint.dofs.map((dof) => ({ ...dof, ...changes(joint) })),
+    dofs: joint.dofs.map((dof, index) => ({ ...dof, ...changes(joint, index) })),
   });
   return { ...robot, links: robot.links.map((link) => ({ ...link, joint: changed(link.joint) })) };
+}
+
+/** The turn that makes a robot's gravity point down the z axis. */
+export function uprightOf({ gravity }: Robot): Pose {
+  const pull = Math.hypot(...gravity);
+  return invert(poseOf(pull > 0 ? { rotation: turnZTo(scaled3(gravity, -1 / pull)) } : {}));
+}
+
+/** The same robot, starting at these positions. */
+export function withStart(robot: Robot, q: JointValues): Robot {
+  for (const name of Object.keys(q)) jointNamed(robot, name);
+  return withDofs(robot, (joint, index) => ({ start: positionsOf(robot, joint, q)[index] }));
+}
+
+/** Raises or lowers a robot until, as it starts, its lowest collision shape is at that height. */
+export function restingOn(robot: Robot, height = 0): Robot {
+  const poses = new Map<string | null, Pose>();
+  const heights = robot.links.flatMap(({ name, parent, joint, collisions }) => {
+    const pose = compose(poses.get(parent) ?? IDENTITY_POSE, childPose(joint, startOf(joint)));
+    poses.set(name, pose);
+    return collisions.flatMap(spanOf).map((point) => transformPoint(pose, point)[2]);
+  });
+  return withBasePose(robot, { position: [0, 0, heights.length > 0 ? height - minimum(heights) : 0] });
 }
 
 /** Welds the roots to the world where they start, or sets them free. Joints that lead to the world otherwise stay. */

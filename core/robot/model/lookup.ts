@@ -44,6 +44,11 @@ export function movingJoints({ links }: Robot): Joint[] {
   return links.map(({ joint }) => joint).filter(({ dofs }) => dofs.length > 0);
 }
 
+/** A floating base has no motor. */
+export function isFloatingBase({ links }: Robot, joint: Joint): boolean {
+  return joint.type === 'free' && links.some((link) => link.joint === joint && link.parent === null);
+}
+
 /** The link and all that hang on it, parents first. */
 export function subtreeOf(robot: Robot, name: string): Link[] {
   const inside = new Set<string | null>([linkNamed(robot, name).name]);

@@ -24,6 +24,11 @@ export type JointType = keyof typeof JOINT_SIZES;
 export const ACTUATORS = ['force', 'passive', 'position', 'velocity', 'acceleration', 'locked'] as const;
 export type Actuator = (typeof ACTUATORS)[number];
 
+/** These actuators dictate the motion, whatever force that takes. */
+export function isKinematic(actuator: Actuator): boolean {
+  return actuator === 'velocity' || actuator === 'acceleration' || actuator === 'locked';
+}
+
 /** One degree of freedom. A limit that is not set is infinite. */
 export interface Dof {
   lower: number;

@@ -9,7 +9,7 @@ import {
   type Vector3,
 } from '../../math/rotations.ts';
 import type { Vector } from '../../math/vectors.ts';
-import type { Joint } from '../../robot/model/robot.ts';
+import type { Dof, Joint } from '../../robot/model/robot.ts';
 import { OBJECT, view, type Mujoco } from './engine.ts';
 import { partName } from './mjcf-writer.ts';
 
@@ -21,15 +21,20 @@ export class JointPort {
   /** Where the joint begins in qpos, and in qvel and the forces. */
   readonly positionAt: number;
   readonly dofAt: number;
+  private readonly id: number;
   private readonly slides: number;
 
   constructor(
     mujoco: Mujoco,
-    model: MjModel,
+    private readonly model: MjModel,
     private readonly data: MjData,
     private readonly joint: Joint,
   ) {
-    const id = mujoco.mj_name2id(model, OBJECT.joint, partName(joint, joint.type === 'ball' ? 'ball' : 0));
+    const id = (this.id = mujoco.mj_name2id(
+      model,
+      OBJECT.joint,
+      partName(joint, joint.type === 'ball' ? 'ball' : 0),
+    ));
     this.positionAt = view(model.jnt_qposadr)[id];
     this.dofAt = view(model.jnt_dofadr)[id];
     this.slides = joint.type === 'free' ? 3 : 0;
@@ -47,15 +52,29 @@ export class JointPort {
 
   /** Sets q and qd together, since a free joint's velocity is in axes that depend on its q. */
   setState(q: Vector, qd: Vector): void {
-    const { type, axes, pitch, inChild } = this.joint;
-    const [qpos, qvel] = [view(this.data.qpos), view(this.data.qvel)];
-    const screwed = (values: Vector): Vector => (type === 'screw' ? [values[0], pitch * values[0]] : values);
-    const inBody = [inChild.rotation, quaternionFromVector(vector3(q)), conjugate(inChild.rotation)];
-    qpos.set(
-      axes.length > 0 ? screwed(q) : [...q.slice(3), ...inBody.reduce(multiplyQuaternions)],
-      this.positionAt,
+    view(this.data.qpos).set(this.enginePositions(q), this.positionAt);
+    view(this.data.qvel).set(this.screwed(this.toEngine(qd)), this.dofAt);
+  }
+
+  /** MuJoCo's springs are explicit. A further damping of h·stiffness makes them implicit, as DART's are. */
+  setSprings(dofs: readonly Dof[], h: number): void {
+    const { model, slides } = this;
+    const isBall = this.joint.axes.length === 0;
+    // A ball has one stiffness for its three axes.
+    const parts = isBall ? [...dofs.slice(3), dofs[0]] : dofs;
+    const rates = isBall ? [...dofs.slice(3), dofs[0], dofs[0], dofs[0]] : dofs;
+    view(model.jnt_stiffness).set(
+      parts.map(({ stiffness }) => stiffness),
+      this.id,
     );
-    qvel.set(screwed(this.toEngine(qd)), this.dofAt);
+    view(model.dof_damping).set(
+      rates.map(
+        ({ damping, stiffness }, i) =>
+          (isBall && i >= slides ? dofs[i - slides].damping : damping) + h * stiffness,
+      ),
+      this.dofAt,
+    );
+    view(model.qpos_spring).set(this.enginePositions(dofs.map(({ rest }) => rest)), this.positionAt);
   }
 
   /** The joint's share of velocities or forces that MuJoCo holds. */
@@ -71,6 +90,22 @@ export class JointPort {
     if (this.joint.axes.length > 0) return values;
     const angular: Vector3 = rotate(this.joint.inChild.rotation, vector3(values));
     return this.slides === 0 ? angular : [...rotate(this.turn(), vector3(values, 3)), ...angular];
+  }
+
+  private enginePositions(q: Vector): Vector {
+    const { axes, inChild } = this.joint;
+    if (axes.length > 0) return this.screwed(q);
+    return [
+      ...q.slice(3),
+      ...[inChild.rotation, quaternionFromVector(vector3(q)), conjugate(inChild.rotation)].reduce(
+        multiplyQuaternions,
+      ),
+    ];
+  }
+
+  /** A screw is a hinge and a slide. */
+  private screwed(values: Vector): Vector {
+    return this.joint.type === 'screw' ? [values[0], this.joint.pitch * values[0]] : values;
   }
 
   private turn(): Quaternion {

@@ -20,6 +20,17 @@ export interface MemberOptions {
   selfCollision?: boolean | undefined;
   /** Of `position` joints. By default each is critically damped for the inertia that it starts with. */
   servo?: ServoGains | undefined;
+  /** The share of its speed with which it rebounds, from 0 to 1. By default it does not. */
+  bounce?: number | undefined;
+  /** A soft surface: its links' origins, joined in triangles whose edges are springs of that many N/m. */
+  skin?: Skin | undefined;
+}
+
+export interface Skin {
+  links: readonly string[];
+  /** Three indices of `links` each. */
+  triangles: readonly number[];
+  stiffness: number;
 }
 
 /** A joint with all that the options decide about it. */
@@ -29,8 +40,7 @@ export interface Drive {
   gains: ServoGains[];
 }
 
-export interface Member {
-  robot: Robot;
+export interface Member extends Pick<MemberOptions, 'robot' | 'bounce' | 'skin'> {
   limits: boolean;
   selfCollision: boolean;
   drives: Drive[];
@@ -39,18 +49,17 @@ export interface Member {
 /** The servos' natural frequency in rad/s, and the error in rad or m at which they give all that they have. */
 const SERVO = { frequency: 60, fullEffortAt: 0.1 };
 
-/** These actuators dictate the motion, whatever force that takes. */
-export function isKinematic(actuator: Actuator): boolean {
-  return actuator === 'velocity' || actuator === 'acceleration' || actuator === 'locked';
-}
-
 export function resolveMember({
   robot,
   actuator: chosen = {},
   limits = true,
   selfCollision = false,
   servo,
+  bounce,
+  skin,
 }: MemberOptions): Member {
+  if (bounce !== undefined && !(bounce >= 0 && bounce <= 1))
+    throw badInput(robot.name, `has a bounce of ${bounce}`, 'Give one from 0 to 1.');
   if (typeof chosen === 'object') for (const name of Object.keys(chosen)) jointNamed(robot, name);
   const state = new RobotState(robot);
   const inertias = state.massMatrix();
@@ -88,5 +97,5 @@ export function resolveMember({
     });
     return { joint, actuator, gains };
   });
-  return { robot, limits, selfCollision, drives };
+  return { robot, limits, selfCollision, bounce, skin, drives };
 }

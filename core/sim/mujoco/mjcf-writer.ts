@@ -1,13 +1,14 @@
 import { badInput } from '../../errors.ts';
 import { xmlTag, type Attributes } from '../../io/xml-text.ts';
-import { compose, invert, rotate, type Pose } from '../../math/pose.ts';
+import { compose, IDENTITY_POSE, invert, rotate, type Pose } from '../../math/pose.ts';
 import { scaled3, type Vector3 } from '../../math/rotations.ts';
 import { boundsOf, simplify } from '../../robot/mesh/mesh.ts';
 import { principalAxes } from '../../robot/model/inertia.ts';
 import { slides, UNIT_AXES } from '../../robot/model/joints.ts';
 import { rigidBodies } from '../../robot/model/lookup.ts';
-import type { Geometry, Joint, Link } from '../../robot/model/robot.ts';
-import { isKinematic, type Drive, type Member } from './members.ts';
+import { isKinematic, type Geometry, type Joint, type Link } from '../../robot/model/robot.ts';
+import { bouncyContact } from './bounce.ts';
+import type { Drive, Member } from './members.ts';
 
 /**
  * A kinematic joint is given this much rotor inertia, and the force that gives it the wanted acceleration. Other forces
@@ -25,13 +26,56 @@ export interface Physics {
   step: number;
 }
 
+/** Holds a frame on a link to one on another link, or on the world: their origins, or for a weld all of them. */
+export interface Constraint {
+  kind: 'ball' | 'weld';
+  links: readonly [string, string | null];
+  frames: readonly [Pose, Pose];
+}
+
 /** The name in MJCF of a joint's part: one of its axes, or its `ball`, or the slide of a `screw`. */
 export function partName(joint: Joint, part: number | 'ball' | 'screw'): string {
   return `${joint.name}#${part}`;
 }
 
-export function writeMjcf(members: readonly Member[], { gravity, step }: Physics): string {
-  const sections: Sections = { asset: [], contact: [], equality: [], actuator: [] };
+export function writeMjcf(
+  members: readonly Member[],
+  { gravity, step }: Physics,
+  constraints: readonly Constraint[] = [],
+): string {
+  const sections: Sections = { asset: [], contact: [], equality: [], tendon: [], actuator: [] };
+  const sites: Sites = [];
+  const siteAt = (link: string | null, pose: Pose): string => {
+    sites.push({ link, tag: xmlTag('site', { name: `site${sites.length}`, ...placed(pose) }) });
+    return `site${sites.length - 1}`;
+  };
+  for (const { kind, links, frames } of constraints) {
+    const [site1, site2] = links.map((link, i) => siteAt(link, frames[i]));
+    sections.equality.push(
+      xmlTag(kind === 'ball' ? 'connect' : 'weld', {
+        site1,
+        site2,
+        solref: [2 * step, 1],
+        solimp: [0.99, 0.99, 0.001],
+      }),
+    );
+  }
+  for (const { links, triangles, stiffness } of members.flatMap(({ skin }) => skin ?? [])) {
+    const corners = links.map((link) => xmlTag('site', { site: siteAt(link, IDENTITY_POSE) }));
+    // Each edge of a closed surface comes once in each direction.
+    const edges = triangles
+      .map((corner, i) => [corner, triangles[i % 3 === 2 ? i - 2 : i + 1]])
+      .filter(([from, to]) => from < to);
+    sections.tendon.push(
+      ...edges.map((ends) =>
+        xmlTag(
+          'spatial',
+          { stiffness },
+          ends.map((end) => corners[end]),
+        ),
+      ),
+    );
+  }
   const apart = members.filter(({ robot, selfCollision }) => !selfCollision && robot.links.length > 1);
   if (apart.length > COLLISION_BITS)
     throw badInput(
@@ -41,7 +85,7 @@ export function writeMjcf(members: readonly Member[], { gravity, step }: Physics
     );
   // A robot without self-collision has a bit of its own, which all others meet and it does not.
   const bodies = members.flatMap((member) =>
-    new MemberWriter(member, 1 << (apart.indexOf(member) + 1), sections, step).write(),
+    new MemberWriter(member, 1 << (apart.indexOf(member) + 1), sections, sites, step).write(),
   );
   return xmlTag('mujoco', {}, [
     xmlTag('compiler', { angle: 'radian', inertiafromgeom: false, balanceinertia: true, fusestatic: false }),
@@ -50,12 +94,17 @@ export function writeMjcf(members: readonly Member[], { gravity, step }: Physics
     ...(members.some(({ drives }) => drives.some(({ actuator }) => isKinematic(actuator)))
       ? [xmlTag('statistic', { meaninertia: 1 })]
       : []),
-    xmlTag('worldbody', {}, bodies),
+    xmlTag('worldbody', {}, [...sitesOn(null, sites), ...bodies]),
     ...Object.entries(sections).map(([name, entries]) => xmlTag(name, {}, entries)),
   ]);
 }
 
-type Sections = Record<'asset' | 'contact' | 'equality' | 'actuator', string[]>;
+type Sections = Record<'asset' | 'contact' | 'equality' | 'tendon' | 'actuator', string[]>;
+type Sites = { link: string | null; tag: string }[];
+
+function sitesOn(link: string | null, sites: Sites): string[] {
+  return sites.flatMap((site) => (site.link === link ? site.tag : []));
+}
 
 function placed({ position, rotation }: Pose): Attributes {
   return { pos: position, quat: rotation };
@@ -68,6 +117,7 @@ class MemberWriter {
     private readonly member: Member,
     private readonly bit: number,
     private readonly sections: Sections,
+    private readonly sites: Sites,
     private readonly step: number,
   ) {
     this.rigid = rigidBodies(member.robot);
@@ -112,6 +162,7 @@ class MemberWriter {
         ...(drive || inertial.mass > 0 ? [mass] : []),
         ...(drive ? this.joints(drive) : []),
         ...collisions.filter(({ placeholder }) => !placeholder).map((geometry) => this.geom(geometry, link)),
+        ...sitesOn(name, this.sites),
         ...this.children(name),
       ],
     );
@@ -160,7 +211,7 @@ class MemberWriter {
     type: string,
     axis?: Vector3,
   ): string {
-    const { lower, upper, maxEffort, damping, friction, stiffness, rest, armature } = joint.dofs[index];
+    const { lower, upper, maxEffort, friction, armature } = joint.dofs[index];
     const name = partName(joint, part);
     const common = {
       name,
@@ -191,10 +242,7 @@ class MemberWriter {
     return xmlTag('joint', {
       ...common,
       ...limit,
-      damping,
       frictionloss: friction,
-      stiffness,
-      springref: axis && rest,
       armature,
     });
   }
@@ -206,6 +254,7 @@ class MemberWriter {
       ...placed(geometry.pose),
       ...this.form(geometry, link),
       friction: geometry.friction,
+      ...(this.member.bounce !== undefined && bouncyContact(this.member.bounce, this.step)),
       contype: this.bit,
       conaffinity,
     });

@@ -106,6 +106,7 @@ test('a screw advances by its pitch', async () => {
 });
 
 test('a blow-up is an error with a remedy', async () => {
-  const world = await worldOf([slider({ stiffness: 1e9 })], { step: 0.1 });
+  const world = await worldOf([slider({})], { step: 0.1 });
+  world.applyForce('cart', [0, 0, 1e9]);
   expect(() => world.step(1_000)).toThrow(/blew up.*smaller physics step/s);
 });

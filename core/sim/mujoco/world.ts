@@ -1,15 +1,14 @@
-import type { MjData, MjModel } from '@mujoco/mujoco';
 import { badInput, failure, messageOf } from '../../errors.ts';
-import { cross, type Pose } from '../../math/pose.ts';
+import { compose, cross, invert, poseOf, transformPoint, type Pose } from '../../math/pose.ts';
 import { vector3, type Vector3 } from '../../math/rotations.ts';
-import { range, subtract } from '../../math/vectors.ts';
+import { addScaled, range, subtract } from '../../math/vectors.ts';
 import { unknownName } from '../../robot/model/lookup.ts';
 import type { Robot } from '../../robot/model/robot.ts';
 import { shown } from '../../text.ts';
 import { compileMjcf, loadMujoco, OBJECT, view, type Mujoco } from './engine.ts';
 import { resolveMember, type Member, type MemberOptions } from './members.ts';
-import { bodyName, writeMjcf } from './mjcf-writer.ts';
-import { SimulatedRobot } from './simulated-robot.ts';
+import { bodyName, writeMjcf, type Constraint, type Physics } from './mjcf-writer.ts';
+import { SimulatedRobot, type Engine } from './simulated-robot.ts';
 
 export interface WorldOptions {
   /** By default that of the first robot. */
@@ -34,33 +33,37 @@ const RUNAWAY_SPEED = 1e6;
 /** MuJoCo answers a blow-up by silently resetting, time and all. Its clock starts here, so that shows. */
 const CLOCK_START = 1;
 
+/** Metres. Something new may rest on what is there, but not overlap it by more. */
+const TOUCHING = 1e-4;
+
+interface Load {
+  link: string;
+  /** In the link's frame. */
+  at: Vector3;
+  force: Vector3;
+  torque: Vector3;
+  /** Undefined lasts until the next call of `step` has ended. */
+  until: number | undefined;
+}
+
 /** Robots and objects under MuJoCo's physics. It blocks while it steps, so use it off the main thread. */
 export class World {
-  readonly robots: readonly SimulatedRobot[];
-  private readonly data: MjData;
-  private readonly links: readonly string[];
-  private readonly bodies: ReadonlyMap<string, number>;
+  robots: readonly SimulatedRobot[] = [];
+  constraints: readonly Constraint[] = [];
+  private engine: Engine;
+  private bodies = new Map<string, number>();
+  private loads: Load[] = [];
   private steps = 0;
   private posesAreCurrent = false;
 
   private constructor(
-    private readonly mujoco: Mujoco,
-    private readonly model: MjModel,
+    mujoco: Mujoco,
     members: readonly Member[],
-    readonly stepSeconds: number,
+    private readonly physics: Physics,
   ) {
-    this.data = new mujoco.MjData(model);
-    this.robots = members.map(
-      (member) => new SimulatedRobot(mujoco, model, this.data, member, () => (this.posesAreCurrent = false)),
-    );
-    this.bodies = new Map(
-      members.flatMap(({ robot }) =>
-        robot.links.map(({ name }) => [name, mujoco.mj_name2id(model, OBJECT.body, bodyName(name))]),
-      ),
-    );
-    // MuJoCo numbers bodies as they were written, after its own world.
-    this.links = ['world', ...this.bodies.keys()];
-    this.reset();
+    this.engine = compile(mujoco, members, physics, []);
+    this.robots = members.map((member) => this.simulated(member));
+    this.findBodies();
   }
 
   /** Links and joints must have different names throughout; `prefix` and `withPrefix` see to that. */
@@ -74,19 +77,12 @@ export class World {
         contents.length === 0 ? 'is empty' : `has a step of ${shown(step)} s`,
         'Give it a robot, and a step of up to 1 s.',
       );
-    const members = contents.map((entry) => resolveMember('links' in entry ? { robot: entry } : entry));
-    requireDistinctNames(members);
-    const mujoco = await loadMujoco();
-    const xml = writeMjcf(members, { gravity: gravity ?? members[0].robot.gravity, step });
-    try {
-      return new World(mujoco, compileMjcf(mujoco, xml), members, step);
-    } catch (error) {
-      throw badInput(
-        members[0].robot.name,
-        `MuJoCo cannot simulate it: ${messageOf(error).replace(/\s*\n\s*/g, '; ')}`,
-        'See what `droplab robot info` finds wrong with it.',
-      );
-    }
+    const members = contents.map(memberOf);
+    return new World(await loadMujoco(), members, { gravity: gravity ?? members[0].robot.gravity, step });
+  }
+
+  get stepSeconds(): number {
+    return this.physics.step;
   }
 
   /** Seconds since the last reset. */
@@ -94,20 +90,33 @@ export class World {
     return this.steps * this.stepSeconds;
   }
 
+  /** The pushes that are acting, in the world's frame. */
+  get forces(): { link: string; at: Vector3; force: Vector3 }[] {
+    return this.loads.map(({ link, at, force }) => ({
+      link,
+      force,
+      at: transformPoint(this.pose(link), at),
+    }));
+  }
+
   /** Everything back at its start, with no commands and no external forces. */
   reset(): void {
-    this.mujoco.mj_resetData(this.model, this.data);
-    this.data.time = CLOCK_START;
+    const { mujoco, model, data } = this.engine;
+    mujoco.mj_resetData(model, data);
+    data.time = CLOCK_START;
     this.steps = 0;
+    this.loads = [];
     for (const robot of this.robots) robot.setState();
   }
 
-  /** Advances by that many physics steps, and then clears the external forces. */
+  /** Advances by that many physics steps. */
   step(count = 1): void {
-    const { mujoco, model, data } = this;
-    this.posesAreCurrent = false;
+    const { mujoco, model, data } = this.engine;
     for (let i = 0; i < count; i++) {
-      for (const robot of this.robots) robot.actuate(this.stepSeconds);
+      view(data.qfrc_applied).fill(0);
+      for (const robot of this.robots) robot.actuate();
+      if (this.loads.length > 0) this.applyLoads();
+      this.posesAreCurrent = false;
       mujoco.mj_step(model, data);
       if (data.time <= CLOCK_START || !view(data.qvel).every((speed) => Math.abs(speed) < RUNAWAY_SPEED)) {
         throw failure(
@@ -117,38 +126,102 @@ export class World {
         );
       }
       this.steps++;
+      if (this.loads.length === 0) continue;
+      view(data.xfrc_applied).fill(0);
+      this.loads = this.loads.filter(({ until }) =>
+        until === undefined ? i < count - 1 : this.steps < until,
+      );
     }
-    view(data.xfrc_applied).fill(0);
   }
 
-  /** Pushes a link during the next call of `step`. All is in the world's frame; `at` is by default its centre of mass. */
+  /** Pushes a link for some seconds, or during the next call of `step`. All is in the world's frame; `at` is by default its centre of mass. */
   applyForce(
     link: string,
     force: Vector3,
-    { at, torque = [0, 0, 0] }: { at?: Vector3; torque?: Vector3 } = {},
+    {
+      at,
+      torque = [0, 0, 0],
+      seconds,
+    }: { at?: Vector3 | undefined; torque?: Vector3; seconds?: number } = {},
   ): void {
-    const body = this.bodyOf(link);
-    if (![...force, ...torque, ...(at ?? [])].every(Number.isFinite))
+    const pose = this.pose(link);
+    if (![...force, ...torque, ...(at ?? []), seconds ?? 0].every(Number.isFinite))
       throw badInput(`link ${link}`, `is pushed by ${shown(force)}`, 'Give finite numbers.');
-    this.updatePoses();
-    const lever = at
-      ? cross(vector3(subtract(at, vector3(view(this.data.xipos), 3 * body))), force)
-      : [0, 0, 0];
-    [...force, ...torque.map((value, k) => value + lever[k])].forEach(
-      (value, k) => (view(this.data.xfrc_applied)[6 * body + k] += value),
+    const point = transformPoint(
+      invert(pose),
+      at ?? vector3(view(this.engine.data.xipos), 3 * this.bodyOf(link)),
+    );
+    this.loads.push({
+      link,
+      at: point,
+      force,
+      torque,
+      until: seconds === undefined ? undefined : this.steps + Math.round(seconds / this.stepSeconds),
+    });
+  }
+
+  /** Adds a robot or an object while the rest go on. One that would start in collision is refused. */
+  add(content: Robot | MemberOptions): SimulatedRobot {
+    const member = memberOf(content);
+    this.recompile(this.robots, this.constraints, member);
+    const added = this.robots[this.robots.length - 1];
+    const own = new Set(member.robot.links.map(({ name }) => name));
+    const hit = this.contacts().find(
+      ({ links: [a, b], depth }) => own.has(a) !== own.has(b) && depth > TOUCHING,
+    );
+    if (!hit) return added;
+    this.remove(added);
+    throw badInput(
+      member.robot.name,
+      `would start in collision with "${hit.links.find((link) => !own.has(link)) ?? ''}"`,
+      'Place it elsewhere, or wait until there is room.',
+    );
+  }
+
+  /** With the constraints that hold it. */
+  remove(robot: SimulatedRobot): void {
+    const isOwn = (link: string | null): boolean => robot.robot.links.some(({ name }) => name === link);
+    this.recompile(
+      this.robots.filter((other) => other !== robot),
+      this.constraints.filter(({ links }) => !links.some(isOwn)),
+    );
+    this.loads = this.loads.filter(({ link }) => !isOwn(link));
+  }
+
+  /** Joins a link, as it now stands, to another or to the world. `at` is in the world, and by default the link's origin. */
+  constrain(
+    kind: Constraint['kind'],
+    link: string,
+    { to, at }: { to?: string | undefined; at?: Vector3 | undefined } = {},
+  ): Constraint {
+    if (link === to)
+      throw badInput(`link ${link}`, 'cannot be joined to itself', 'Choose another link, or the world.');
+    const place = poseOf({ position: at ?? this.pose(link).position });
+    const within = (name: string | undefined): Pose =>
+      name === undefined ? place : compose(invert(this.pose(name)), place);
+    const constraint: Constraint = { kind, links: [link, to ?? null], frames: [within(link), within(to)] };
+    this.recompile(this.robots, [...this.constraints, constraint]);
+    return constraint;
+  }
+
+  release(constraint: Constraint): void {
+    this.recompile(
+      this.robots,
+      this.constraints.filter((other) => other !== constraint),
     );
   }
 
   pose(link: string): Pose {
     const body = this.bodyOf(link);
     this.updatePoses();
-    const [w, x, y, z] = view(this.data.xquat).subarray(4 * body);
-    return { position: vector3(view(this.data.xpos), 3 * body), rotation: [w, x, y, z] };
+    const [w, x, y, z] = view(this.engine.data.xquat).subarray(4 * body);
+    return { position: vector3(view(this.engine.data.xpos), 3 * body), rotation: [w, x, y, z] };
   }
 
   /** Those of the last step. */
   contacts(): Contact[] {
-    const { mujoco, model, data } = this;
+    const { mujoco, model, data } = this.engine;
+    const links = new Map([...this.bodies].map(([name, body]) => [body, name]));
     const [list, wrench] = [data.contact, new mujoco.DoubleBuffer(6)];
     const contacts = range(data.ncon).flatMap((i): Contact[] => {
       const contact = list.get(i);
@@ -156,7 +229,7 @@ export class World {
       mujoco.mj_contactForce(model, data, i, wrench);
       const [axes, local] = [view(contact.frame), view(wrench.GetView())];
       const [first, second] = [contact.geom1, contact.geom2].map(
-        (geom) => this.links[view(model.geom_bodyid)[geom]],
+        (geom) => links.get(view(model.geom_bodyid)[geom]) ?? 'world',
       );
       const force = vector3(
         range(3).map((k) => local[0] * axes[k] + local[1] * axes[3 + k] + local[2] * axes[6 + k]),
@@ -178,12 +251,56 @@ export class World {
 
   /** Frees MuJoCo's memory, which is not collected. */
   close(): void {
-    this.data.delete();
-    this.model.delete();
+    this.engine.data.delete();
+    this.engine.model.delete();
+  }
+
+  private simulated(member: Member): SimulatedRobot {
+    return new SimulatedRobot(member, this.engine, this.stepSeconds, () => (this.posesAreCurrent = false));
+  }
+
+  /** MuJoCo cannot change a model's make-up, so the state moves to a new one. If that fails, nothing has changed. */
+  private recompile(
+    robots: readonly SimulatedRobot[],
+    constraints: readonly Constraint[],
+    added?: Member,
+  ): void {
+    const { mujoco } = this.engine;
+    const engine = compile(
+      mujoco,
+      [...robots.map(({ member }) => member), ...(added ? [added] : [])],
+      this.physics,
+      constraints,
+    );
+    for (const robot of robots) robot.bind(engine);
+    this.close();
+    this.engine = engine;
+    this.robots = added ? [...robots, this.simulated(added)] : robots;
+    this.constraints = constraints;
+    this.findBodies();
+    mujoco.mj_forward(engine.model, engine.data);
+  }
+
+  private findBodies(): void {
+    const { mujoco, model } = this.engine;
+    const names = this.robots.flatMap(({ robot }) => robot.links.map(({ name }) => name));
+    this.bodies = new Map(names.map((name) => [name, mujoco.mj_name2id(model, OBJECT.body, bodyName(name))]));
+  }
+
+  private applyLoads(): void {
+    const { data } = this.engine;
+    for (const { link, at, force, torque } of this.loads) {
+      const [body, point] = [this.bodyOf(link), transformPoint(this.pose(link), at)];
+      const lever = cross(vector3(subtract(point, vector3(view(data.xipos), 3 * body))), force);
+      [...force, ...addScaled(torque, 1, lever)].forEach(
+        (value, k) => (view(data.xfrc_applied)[6 * body + k] += value),
+      );
+    }
   }
 
   private updatePoses(): void {
-    if (!this.posesAreCurrent) this.mujoco.mj_kinematics(this.model, this.data);
+    const { mujoco, model, data } = this.engine;
+    if (!this.posesAreCurrent) mujoco.mj_kinematics(model, data);
     this.posesAreCurrent = true;
   }
 
@@ -191,6 +308,32 @@ export class World {
     const body = this.bodies.get(link);
     if (body === undefined) throw unknownName('the world', 'link', link, [...this.bodies.keys()]);
     return body;
+  }
+}
+
+function memberOf(content: Robot | MemberOptions): Member {
+  return resolveMember('links' in content ? { robot: content } : content);
+}
+
+function compile(
+  mujoco: Mujoco,
+  members: readonly Member[],
+  physics: Physics,
+  constraints: readonly Constraint[],
+): Engine {
+  requireDistinctNames(members);
+  const xml = writeMjcf(members, physics, constraints);
+  try {
+    const model = compileMjcf(mujoco, xml);
+    const data = new mujoco.MjData(model);
+    data.time = CLOCK_START;
+    return { mujoco, model, data };
+  } catch (error) {
+    throw badInput(
+      members[0].robot.name,
+      `MuJoCo cannot simulate it: ${messageOf(error).replace(/\s*\n\s*/g, '; ')}`,
+      'See what `droplab robot info` finds wrong with it.',
+    );
   }
 }
 

@@ -40,7 +40,15 @@ const caption = computed(() => {
       :framing
       label="The arm's twin"
     >
-      <p class="caption muted">{{ caption }}</p>
+      <p class="caption muted">
+        {{ caption
+        }}<template v-if="!arm.needs">
+          ·
+          <RouterLink :to="{ name: 'robots', query: { path: arm.robotFile } }"
+            >Drag its twin to a pose</RouterLink
+          ></template
+        >
+      </p>
     </SceneView>
   </div>
 </template>

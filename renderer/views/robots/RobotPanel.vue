@@ -8,6 +8,7 @@ import AppDialog from '../../components/AppDialog.vue';
 import AppSelect from '../../components/AppSelect.vue';
 import EmptyState from '../../components/EmptyState.vue';
 import ProblemNote from '../../components/ProblemNote.vue';
+import { useArms } from '../../stores/arms.ts';
 import { useLab } from '../../stores/lab.ts';
 import { useScenarios } from '../../stores/scenarios.ts';
 import JointSliders from './JointSliders.vue';
@@ -25,7 +26,7 @@ const choice = (): { file: string; skeleton?: string | undefined } => ({
   skeleton: skeleton.value,
 });
 const { value: detail, problem } = useQuery('getRobot', choice, () => loads.value);
-const { q, posture, reset } = usePosture(detail, choice);
+const { q, posture, pull, reset } = usePosture(detail, choice);
 const skeletonIndex = computed({
   get: () => detail.value?.summary.skeletons.indexOf(detail.value.summary.name) ?? 0,
   set: (index) => (skeleton.value = detail.value?.summary.skeletons[index]),
@@ -35,6 +36,17 @@ const selected = ref<string>();
 watch(skeleton, () => (selected.value = undefined));
 /** The name for a new scenario, while its dialog is open. */
 const name = ref<string>();
+
+/** Only the connected arm's own twin shows what that would do. */
+const arm = computed(() => (lab.arm?.robotFile === props.file && !lab.arm.needs ? lab.arm : undefined));
+
+function sendToArm(armName: string): Promise<void> {
+  const pose = Object.fromEntries(
+    (detail.value?.summary.coordinates ?? []).map((coordinate, i) => [coordinate.name, q.value[i]]),
+  );
+  const run = (): Promise<void> => lab.call('sendArmTo', { name: armName, q: pose, confirmed: true });
+  return useArms().withWord(armName, { what: 'go to the pose that is shown', label: 'Move there', run });
+}
 
 async function makeScenario(): Promise<void> {
   scenarios.chosen = await lab.call('newScenario', {
@@ -65,6 +77,12 @@ async function makeScenario(): Promise<void> {
           {{ Number(detail.summary.mass.toPrecision(3)) }} kg
         </span>
         <AppButton label="Load again" icon="again" compact :action="() => loads++" />
+        <AppButton v-if="arm" :label="`Send to ${arm.name}…`" :action="() => arm && sendToArm(arm.name)" />
+        <AppButton
+          label="Simulate"
+          icon="play"
+          :action="() => router.push({ name: 'sandbox', query: choice() })"
+        />
         <AppButton
           label="Make a scenario from this…"
           kind="primary"
@@ -73,7 +91,7 @@ async function makeScenario(): Promise<void> {
           "
         />
       </div>
-      <RobotScene :key="detail.summary.name" :detail :posture :selected />
+      <RobotScene :key="detail.summary.name" :detail :posture :selected @pull="pull = $event" />
     </section>
     <aside class="panel padded scroll stack" aria-label="Joints and links">
       <AppSelect

@@ -1,0 +1,4 @@
+import { serveAsJson } from '../jobs/service-client.ts';
+import { SandboxService } from './service.ts';
+
+await serveAsJson(new SandboxService());
