@@ -7,6 +7,7 @@ export interface BenchOptions {
   peerRuns: number;
   seeds?: number;
   firstSeed: number;
+  timeLimit: number;
 }
 
 export interface Figure {

@@ -11,6 +11,7 @@ import { dynamics } from './parts/dynamics.ts';
 import { lab } from './parts/lab.ts';
 import { cartpole, pendulum, planarArm, reacher, simpleArm } from './parts/learning.ts';
 import { accuracy, fit, rollouts } from './parts/model.ts';
+import { parking, planning, steps, swaps } from './parts/planning.ts';
 import { large, memory, threads } from './parts/scaling.ts';
 
 const PARTS: Record<string, Part> = {
@@ -29,6 +30,10 @@ const PARTS: Record<string, Part> = {
   ik: inverseKinematics,
   'whole-body': wholeBody,
   scenes,
+  steps,
+  planning,
+  swaps,
+  parking,
   lab,
   datasets,
   'arm-timing': armTiming,
@@ -54,6 +59,7 @@ await new Command('npm run bench --')
   .option('--peer-runs <n>', 'learning runs of the original per scenario', numberArgument, 1)
   .option('--seeds <n>', 'seeds per learning benchmark', numberArgument)
   .option('--first-seed <n>', 'the first of them', numberArgument, 1)
+  .option('--time-limit <s>', 'of each run of the planning benchmark', numberArgument, 30)
   .action(async (names: string[], options: BenchOptions) => {
     console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}`);
     for (const name of names.length > 0 ? names : Object.keys(PARTS)) {

@@ -1,7 +1,10 @@
 import type { Command } from 'commander';
+import type { ErrorKind } from '../core/errors.ts';
 import type { Job } from '../lab/jobs/job.ts';
 import { Workspace } from '../lab/workspace.ts';
 import { print, printJson } from '../lab/terminal/output.ts';
+
+export const EXIT_STATUS: Record<ErrorKind, number> = { failed: 1, input: 2, interrupted: 130 };
 
 interface GlobalOptions {
   json?: boolean;

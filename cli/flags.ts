@@ -31,6 +31,11 @@ export function collect(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
 
+export const MODELS = [
+  '--models <dir>',
+  'a folder of Dynobench model files, or systems of your own',
+] as const;
+
 export function addColumnFlag(command: Command): Command {
   return command.option(
     '--column <name=column>',

@@ -1,19 +1,19 @@
 #!/usr/bin/env node
 import { Command, CommanderError, Option } from 'commander';
-import { codeOf, describeProblem, problemOf, type ErrorKind, type Problem } from '../core/errors.ts';
+import { codeOf, describeProblem, problemOf, type Problem } from '../core/errors.ts';
 import { VERSION } from '../core/package-files.ts';
 import { addArmCommands } from './commands/arm.ts';
 import { addDataCommands } from './commands/data.ts';
 import { addInspectCommands } from './commands/inspect.ts';
 import { addLearnCommands } from './commands/learn.ts';
+import { addPlanCommands } from './commands/plan.ts';
 import { addRobotCommands } from './commands/robot.ts';
 import { addScenarioCommands } from './commands/scenarios.ts';
 import { addServeCommand } from './commands/serve.ts';
 import { addSweepCommands } from './commands/sweep.ts';
+import { EXIT_STATUS } from './context.ts';
 import { normaliseFlags } from './flags.ts';
 import { printJson, say } from '../lab/terminal/output.ts';
-
-const EXIT_STATUS: Record<ErrorKind, number> = { failed: 1, input: 2, interrupted: 130 };
 
 function buildProgram(): Command {
   const program = new Command('droplab')
@@ -35,6 +35,7 @@ function buildProgram(): Command {
   addDataCommands(program);
   addScenarioCommands(program);
   addRobotCommands(program);
+  addPlanCommands(program);
   addArmCommands(program);
   addServeCommand(program);
   return program;

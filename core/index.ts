@@ -20,6 +20,8 @@ export type { Vector } from './math/vectors.ts';
 
 export { learn, resume } from './runs/learn.ts';
 export type { LearnOptions, ResumeOptions, RunEvent } from './runs/learn.ts';
+export { createEnvironment } from './learn/environment.ts';
+export type { Environment } from './learn/environment.ts';
 export type { Episode } from './learn/episode.ts';
 export { openRun } from './runs/open-run.ts';
 export type { Run } from './runs/open-run.ts';
@@ -94,6 +96,20 @@ export { defineScene } from './sandbox/scene.ts';
 export type { SandboxScene, SceneRun } from './sandbox/scene.ts';
 export { simulate } from './sim/simulate.ts';
 export type { JointState, SimulateOptions } from './sim/simulate.ts';
+
+export { defineSystem } from './plan/systems/definition.ts';
+export type { SystemDefinition } from './plan/systems/definition.ts';
+export { loadSystem } from './plan/systems/load.ts';
+export type { System } from './plan/systems/system.ts';
+export { loadProblem } from './plan/files/problem-file.ts';
+export { checkTrajectory, readTrajectory, writeTrajectory } from './plan/trajectories.ts';
+export type { Motion, PlanningProblem } from './plan/problem.ts';
+export type { Verdict } from './plan/check.ts';
+export { plan } from './plan/plan.ts';
+export type { Planned, PlanOptions, Solution } from './plan/plan.ts';
+export { problemScenario } from './plan/learning/problem-scenario.ts';
+export { track } from './plan/learning/track.ts';
+export type { Tracked, TrackOptions } from './plan/learning/track.ts';
 
 export { DroplabError } from './errors.ts';
 export type { Problem } from './errors.ts';

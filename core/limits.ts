@@ -24,6 +24,9 @@ export const LIMITS = {
   zipRatio: 100,
   zipEntries: 500_000,
   zipDepth: 16,
+  /** Of a planning problem. */
+  obstacles: 1_000,
+  plannedRobots: 32,
   links: 2_000,
   meshTriangles: 5_000_000,
   tableRows: 1_000_000,

@@ -49,6 +49,9 @@ export function singleQuoted(argument: string): string {
   return `'${argument.replaceAll("'", "'\\''")}'`;
 }
 
+/** The kinds of plant whose steps take exactly dt. */
+export const SIMULATED_PLANTS: readonly string[] = ['ode', 'mujoco', 'dynobench', 'twin'];
+
 /** "the twin of so101", "the virtual arm bench" */
 export function plantName(kind: string, arm: string | null | undefined): string {
   if (!arm) return `plant ${kind}`;
@@ -58,4 +61,9 @@ export function plantName(kind: string, arm: string | null | undefined): string 
 /** Without the minus that rounding leaves on a zero. */
 export function formatFixed(value: number, digits: number): string {
   return (Number(value.toFixed(digits)) || 0).toFixed(digits);
+}
+
+/** A name without the letter case, dashes, underscores and spaces in which users' spellings differ. */
+export function foldName(name: string): string {
+  return name.toLowerCase().replace(/[-_ ]/g, '');
 }

@@ -17,6 +17,11 @@ export const OPEN_DIALOGS: Record<DialogKind, OpenDialogOptions> = {
     filters: [{ name: 'Robots', extensions: ROBOT_EXTENSIONS }],
   },
   'robot-folder': { title: "Open a robot's folder", properties: ['openDirectory'] },
+  problem: {
+    title: 'Open a planning problem',
+    properties: ['openFile'],
+    filters: [{ name: 'Problems', extensions: ['yaml', 'yml', 'json'] }],
+  },
   zip: {
     title: 'Open a zip of runs',
     properties: ['openFile'],

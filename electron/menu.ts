@@ -1,4 +1,5 @@
 import type { MenuItemConstructorOptions } from 'electron';
+import { VIEWS } from '../core/views.ts';
 import type { DialogKind, MenuCommand } from '../lab/api/protocol.ts';
 
 export interface MenuActions {
@@ -8,27 +9,15 @@ export interface MenuActions {
   stopRuns(): void;
 }
 
-const VIEWS = {
-  Scenarios: 'scenarios',
-  Robots: 'robots',
-  Sandbox: 'sandbox',
-  Hardware: 'hardware',
-  Runs: 'runs',
-  Experiments: 'experiments',
-  Run: 'run',
-  Model: 'model',
-  Files: 'files',
-} as const;
-
 export function menuTemplate(
   actions: MenuActions,
   { isMac, isPackaged }: { isMac: boolean; isPackaged: boolean },
 ): MenuItemConstructorOptions[] {
   const separator = { type: 'separator' } as const;
-  const views = Object.entries(VIEWS).map(([label, view], i) => ({
+  const views = VIEWS.map(({ label, name }, i) => ({
     label,
     accelerator: `CmdOrCtrl+${(i + 1) % 10}`,
-    click: () => actions.send(view),
+    click: () => actions.send(name),
   }));
   return [
     ...(isMac ? [{ role: 'appMenu' } as const] : []),
@@ -40,6 +29,7 @@ export function menuTemplate(
         { label: 'Open Zip of Runs…', click: () => actions.open('zip') },
         { label: 'Open Scenario…', accelerator: 'CmdOrCtrl+Shift+O', click: () => actions.open('scenario') },
         { label: 'Open Robot…', click: () => actions.open('robot') },
+        { label: 'Open Planning Problem…', click: () => actions.open('problem') },
         { label: 'Show Workspace', click: () => actions.showWorkspace() },
         separator,
         { label: 'Stop the Arm and All Runs', accelerator: 'CmdOrCtrl+.', click: () => actions.stopRuns() },

@@ -1,10 +1,13 @@
 import type { WholeBodyCommand } from '../core/control/whole-body/command.ts';
 import type { WholeBodyOutcome } from '../core/control/whole-body/control.ts';
+import type { Environment } from '../core/learn/environment.ts';
 import type { Vector } from '../core/math/vectors.ts';
+import type { ScenarioInput } from '../core/scenario/input.ts';
 import { readArmFile, readPreset } from './arms/arm-file.ts';
 import { Arm } from './arms/arm.ts';
 import { findPreset } from './arms/presets.ts';
 import { connectArm } from './connection.ts';
+import { armEnvironment, type EnvironmentOptions } from './plant/environment.ts';
 import type { ArmStatus } from './safety/status.ts';
 import { calibratedByDesign } from './virtual/mounting.ts';
 import { MEMORY_PORT } from './virtual/ports.ts';
@@ -26,6 +29,8 @@ export interface ArmHandle {
   follow(command: WholeBodyCommand): Promise<WholeBodyOutcome>;
   /** Returns how far the limits let it go. */
   jog(joint: string, by: number): Promise<number>;
+  /** The arm as the plant of a scenario for arms, once motion is confirmed. Closing it holds the arm. */
+  environment(scenario: ScenarioInput, options?: EnvironmentOptions): Promise<Environment>;
   hold(): void;
   park(): Promise<void>;
   /** The arm falls unless it is parked or supported. */
@@ -51,6 +56,7 @@ export async function openArm(fileOrPreset: string, { port }: OpenArmOptions = {
     moveTo: (pose) => supervisor.moveTo(pose),
     follow: (command) => supervisor.follow(command),
     jog: (joint, by) => supervisor.jog(joint, by),
+    environment: (scenario, options) => armEnvironment(connection, scenario, options),
     hold: () => supervisor.hold(),
     park: () => supervisor.park(),
     release: () => supervisor.release(),

@@ -3,8 +3,9 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { z } from 'zod';
 import { badInput } from '../core/errors.ts';
 import { isInside, listFolder, makeFolder, onFile, pathKind, writeAtomically } from '../core/io/files.ts';
-import { readChecked } from '../core/io/text.ts';
+import { readChecked, readText } from '../core/io/text.ts';
 import { packageFile } from '../core/package-files.ts';
+import { isProblemFile } from '../core/plan/files/built-in.ts';
 import { Queue } from '../core/queue.ts';
 import { isRunFolder } from '../core/runs/find-runs.ts';
 import { findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
@@ -14,7 +15,10 @@ import type { RobotPlace } from './reading/robot-view.ts';
 import type { IndexRequest } from './reading/run-index.ts';
 import { SWEEP_FILE } from './sweeps/sweep-file.ts';
 
-const openedSchema = z.object({ kind: z.enum(['run', 'sweep', 'scenario', 'robot']), path: z.string() });
+const openedSchema = z.object({
+  kind: z.enum(['run', 'sweep', 'scenario', 'robot', 'problem']),
+  path: z.string(),
+});
 const memorySchema = z.looseObject({
   format: z.literal(1),
   welcomed: z.boolean(),
@@ -28,11 +32,17 @@ const MEMORY_FILE = 'lab.json';
 const BUILT_IN_ROBOTS = ['scenarios', 'presets'].map((folder) => packageFile('dist', folder));
 
 /** The workspace's folder, and the lab's list, for each kind of thing. */
-export const SHELVES = { run: 'runs', sweep: 'sweeps', scenario: 'scenarios', robot: 'robots' } as const;
+export const SHELVES = {
+  run: 'runs',
+  sweep: 'sweeps',
+  scenario: 'scenarios',
+  robot: 'robots',
+  problem: 'problems',
+} as const;
 export type Shelf = (typeof SHELVES)[keyof typeof SHELVES];
 
 export const OPENABLE =
-  'Open a run, a sweep or a zip of runs, a .ts or .js scenario file, or a robot file or its folder.';
+  'Open a run, a sweep or a zip of runs, a .ts or .js scenario file, a robot file or its folder, or a planning problem.';
 
 export function isZipFile(path: string): boolean {
   return /\.zip$/i.test(path);
@@ -44,12 +54,14 @@ export async function classify(path: string): Promise<Opened> {
   const isFolder = (await pathKind(real)) === 'folder';
   if (!isFolder && isScenarioFile(real)) return { kind: 'scenario', path: real };
   if (!isFolder && hasRobotExtension(real)) return { kind: 'robot', path: real };
+  if (!isFolder && isProblemFile(real) && /\brobots['"]?\s*:/i.test(await readText(real)))
+    return { kind: 'problem', path: real };
   const folder = isFolder ? real : dirname(real);
   const names = await listFolder(folder);
   if (isRunFolder(names)) return { kind: 'run', path: folder };
   if (names.includes(SWEEP_FILE)) return { kind: 'sweep', path: folder };
   if (isFolder && (await findRobotFiles(real)).length > 0) return { kind: 'robot', path: real };
-  throw badInput(path, 'is neither a run nor a scenario nor a robot', OPENABLE);
+  throw badInput(path, 'is not a run, a scenario, a robot or a planning problem', OPENABLE);
 }
 
 /** The paths that requests may name: those in the workspace, and those that the user has opened. */

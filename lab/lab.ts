@@ -15,6 +15,7 @@ import { systemDesktop, type Desktop } from './desktop.ts';
 import { Exports } from './exports.ts';
 import type { JobEvent } from './jobs/handlers.ts';
 import { Json, ServiceClient } from './jobs/service-client.ts';
+import { LabPlanner } from './planning/lab-planner.ts';
 import { ScenarioShelf } from './scenario-shelf.ts';
 import { LabSweeps } from './sweeps/lab-sweeps.ts';
 import { Trash } from './trash.ts';
@@ -80,6 +81,8 @@ export class Lab {
       index: new ServiceClient('reader-thread.js'),
       reader: new ServiceClient('reader-thread.js'),
       sandbox: new ServiceClient('sandbox-thread.js'),
+      planning: new ServiceClient('planning-thread.js'),
+      planner: new LabPlanner((event) => this.emit(event)),
       edits: new Queue(),
       trash: new Trash(access),
       uploads: new Uploads(access.root),
@@ -133,7 +136,7 @@ export class Lab {
     }
   }
 
-  /** Opens a run, a scenario or a robot that the user named outside the page, and lets requests read it from now on. */
+  /** Opens a run, a scenario, a robot or a problem that the user named outside the page, and lets requests read it from now on. */
   async openPath(path: string): Promise<void> {
     const opened = isZipFile(path) ? await this.services.uploads.unpack(path) : await classify(path);
     await this.services.access.grant(opened);
@@ -153,6 +156,7 @@ export class Lab {
       access.opened('run'),
       access.opened('scenario'),
       access.opened('robot'),
+      access.opened('problem'),
     ];
     if (contents.flat().length > 0) return;
     const path = await methods.startRun.handle(this.services, { scenario: WELCOME_SCENARIO, settings: {} });
@@ -167,17 +171,17 @@ export class Lab {
 
   /** Stops all work. Sweeps are left for the next lab to take up. */
   async windDown(): Promise<void> {
-    const { sweeps, exports } = this.services;
-    await Promise.all([sweeps.close(), this.stopRuns(), exports.stop(), this.takingUp]);
+    const { sweeps, exports, planner } = this.services;
+    await Promise.all([sweeps.close(), this.stopRuns(), exports.stop(), planner.stop(), this.takingUp]);
     await sweeps.stop();
   }
 
   async close(): Promise<void> {
     this.closed = true;
     clearTimeout(this.timer);
-    const { index, reader, sandbox, uploads } = this.services;
+    const { index, reader, sandbox, planning, uploads } = this.services;
     await this.windDown();
-    await Promise.all([this.bench.close(), index.close(), reader.close(), sandbox.close(), uploads.close()]);
+    await Promise.all([this.bench, index, reader, sandbox, planning, uploads].map((part) => part.close()));
   }
 
   private emit(event: LabEvent): void {

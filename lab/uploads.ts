@@ -67,7 +67,7 @@ export class Uploads {
       if (!found || found.path === folder) {
         throw badInput(
           names.join(', ') || 'the upload',
-          'is neither a run folder nor a scenario file nor a robot',
+          'is not a run folder, a scenario, a robot or a planning problem',
           OPENABLE,
         );
       }
@@ -77,12 +77,12 @@ export class Uploads {
     }
   }
 
-  /** Keeps logged trajectories in the workspace, and returns their path. Several files become one folder. */
-  async finishAsLog(id: string): Promise<string> {
+  /** Keeps files in a folder of the workspace, and returns their path. Several files become one folder. */
+  async keep(id: string, shelf: string): Promise<string> {
     try {
       const { folder } = this.find(id);
       const names = await listFolder(folder);
-      return await this.shelve(names.length === 1 ? join(folder, names[0]) : folder, 'logs');
+      return await this.shelve(names.length === 1 ? join(folder, names[0]) : folder, shelf);
     } finally {
       await this.discard(id);
     }

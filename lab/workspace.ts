@@ -1,8 +1,10 @@
 import { mkdir } from 'node:fs/promises';
 import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, extname, join, resolve } from 'node:path';
 import { codeOf } from '../core/errors.ts';
 import { fileError, listFolderIfAny, makeFolder, pathKind } from '../core/io/files.ts';
+import { isProblemFile } from '../core/plan/files/built-in.ts';
+import type { ModelPlaces } from '../core/plan/systems/load.ts';
 import { builtInScenarioNames, findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
 
 /** A user's text as the name of a folder. */
@@ -16,12 +18,31 @@ export class Workspace {
   readonly runs: string;
   readonly scenarios: string;
   readonly sweeps: string;
+  readonly problems: string;
+  readonly plans: string;
+  readonly primitives: string;
 
   constructor(root?: string, documents = join(homedir(), 'Documents')) {
     this.root = resolve([root, process.env.DROPLAB_HOME].find(Boolean) ?? join(documents, 'Droplab'));
     this.runs = join(this.root, 'runs');
     this.scenarios = join(this.root, 'scenarios');
     this.sweeps = join(this.root, 'sweeps');
+    this.problems = join(this.root, 'problems');
+    this.plans = join(this.root, 'plans');
+    this.primitives = join(this.root, 'primitives');
+  }
+
+  /** The user's own systems and model files. */
+  async modelPlaces(): Promise<ModelPlaces> {
+    const models = join(this.root, 'models');
+    return (await pathKind(models)) === 'folder' ? { models } : {};
+  }
+
+  async problemFiles(): Promise<string[]> {
+    const names = (await listFolderIfAny(this.problems)).filter(
+      (name) => isProblemFile(name) && !name.startsWith('.'),
+    );
+    return names.sort().map((name) => join(this.problems, name));
   }
 
   async scenarioFiles(): Promise<string[]> {
@@ -36,14 +57,11 @@ export class Workspace {
     return [...(await builtInScenarioNames()), ...(await this.scenarioFiles())];
   }
 
-  /** A built-in name or an existing file as it is; else the workspace's scenario of that name, if there is one. */
+  /** A built-in name or an existing file as it is; else the workspace's scenario or problem of that name, if there is one. */
   async findScenario(name: string): Promise<string> {
     if ((await findBuiltIn(name)) ?? (await pathKind(name)) === 'file') return name;
-    const wanted = join(this.scenarios, name);
-    return (
-      (await this.scenarioFiles()).find((file) => file === wanted || file.replace(/\.\w+$/, '') === wanted) ??
-      name
-    );
+    const files = [...(await this.scenarioFiles()), ...(await this.problemFiles())];
+    return files.find((file) => [basename(file), basename(file, extname(file))].includes(name)) ?? name;
   }
 
   /** An existing path as it is; else the workspace's run or sweep of that name, if there is one. */

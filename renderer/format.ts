@@ -1,3 +1,4 @@
+import { SIMULATED_PLANTS } from '../core/text.ts';
 import type { ActiveRun } from '../lab/api/protocol.ts';
 
 const PHASES: Record<ActiveRun['phase'], string> = {
@@ -7,7 +8,7 @@ const PHASES: Record<ActiveRun['phase'], string> = {
   stopping: 'Stopping',
 };
 const PLANTS = new Map([
-  ...['ode', 'mujoco', 'twin'].map((kind) => [kind, 'Simulated'] as const),
+  ...SIMULATED_PLANTS.map((kind) => [kind, 'Simulated'] as const),
   ['arm', 'Real'],
   ['virtual-arm', 'Virtual arm'],
 ]);

@@ -3,6 +3,7 @@ import ExperimentsView from './views/experiments/ExperimentsView.vue';
 import FilesView from './views/files/FilesView.vue';
 import HardwareView from './views/hardware/HardwareView.vue';
 import ModelView from './views/model/ModelView.vue';
+import PlanningView from './views/planning/PlanningView.vue';
 import RobotsView from './views/robots/RobotsView.vue';
 import RunFrame from './views/run/RunFrame.vue';
 import RunView from './views/run/RunView.vue';
@@ -17,6 +18,7 @@ export const router = createRouter({
     { name: 'scenarios', path: '/scenarios', component: ScenariosView },
     { name: 'robots', path: '/robots', component: RobotsView },
     { name: 'sandbox', path: '/sandbox', component: SandboxView },
+    { name: 'planning', path: '/planning', component: PlanningView },
     { name: 'hardware', path: '/hardware', component: HardwareView },
     { name: 'runs', path: '/runs', component: RunsView },
     { name: 'experiments', path: '/experiments', component: ExperimentsView },

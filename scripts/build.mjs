@@ -16,7 +16,7 @@ const BUILDERS = {
   },
 
   async node() {
-    for (const folder of ['chunks', 'scenarios', 'presets'])
+    for (const folder of ['chunks', 'scenarios', 'presets', 'problems'])
       rmSync(join(root, 'dist', folder), { recursive: true, force: true });
     const scenarios = readdirSync(join(root, 'scenarios')).filter((name) =>
       existsSync(join(root, 'scenarios', name, 'scenario.ts')),
@@ -29,11 +29,14 @@ const BUILDERS = {
       'job-thread': 'lab/jobs/job-thread.ts',
       'reader-thread': 'lab/reading/reader-thread.ts',
       'sandbox-thread': 'lab/sandbox/sandbox-thread.ts',
+      'planning-thread': 'lab/planning/planning-thread.ts',
+      'round-thread': 'core/plan/round-thread.ts',
       'search-thread': 'core/learn/search-thread.ts',
       ...Object.fromEntries(scenarios.map((name) => [`scenarios/${name}`, `scenarios/${name}/scenario.ts`])),
     };
     await bundle(entries, 'dist');
     cpSync(join(root, 'hardware', 'presets'), join(root, 'dist', 'presets'), { recursive: true });
+    cpSync(join(root, 'scenarios', 'problems'), join(root, 'dist', 'problems'), { recursive: true });
     // A scenario finds its robot beside itself, in the source and in dist/ alike.
     for (const name of scenarios) {
       for (const file of readdirSync(join(root, 'scenarios', name)).filter((each) => !each.endsWith('.ts'))) {

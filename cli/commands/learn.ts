@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { DroplabError, isDroplabError } from '../../core/errors.ts';
-import { armOfRun } from '../../core/runs/plant-choice.ts';
+import { armOfRun } from '../../core/runs/plant-of-run.ts';
 import type { RunSummary } from '../../core/runs/summary.ts';
 import { RESUME_SETTINGS, type SettingChoices } from '../../core/scenario/settings.ts';
 import { quoted } from '../../core/text.ts';
 import { settingsOnArm } from '../../lab/arms/arm-job.ts';
 import { report, workspaceOf } from '../context.ts';
-import { addColumnFlag, addSettingFlags, collect, settingsOf } from '../flags.ts';
+import { addColumnFlag, addSettingFlags, collect, MODELS, settingsOf } from '../flags.ts';
 import { addPlantFlags, runOnPlant, type PlantFlags, type PlantJob } from '../plant-flags.ts';
 import { RunProgress } from '../../lab/terminal/progress.ts';
 import { formatOutcome } from '../../lab/terminal/run-report.ts';
@@ -14,6 +14,7 @@ import { formatOutcome } from '../../lab/terminal/run-report.ts';
 interface RunFlags extends PlantFlags {
   out?: string;
   prior?: string;
+  models?: string;
   import?: string[];
   column?: Record<string, string>;
   verbose?: boolean;
@@ -28,7 +29,7 @@ export function addLearnCommands(program: Command): void {
   const run = program
     .command('run')
     .description('learn a scenario')
-    .argument('<scenario>', 'a name from `droplab scenarios`, or a .ts or .js file')
+    .argument('<scenario>', 'a name from `droplab scenarios`, a .ts or .js file, or a planning problem')
     .option('--out <dir>', 'a new or empty folder for the run (default: one in the workspace)')
     .option(
       '--import <path>',
@@ -36,13 +37,14 @@ export function addLearnCommands(program: Command): void {
       collect,
     )
     .option('--prior <run>', "begin with that run's model and policy, usually a simulated one's")
+    .option(...MODELS)
     .option(...VERBOSE)
     .addHelpText(
       'after',
       "\nDefaults are in [brackets]; a scenario's recommended settings take their place.",
     );
   addSettingFlags(addPlantFlags(addColumnFlag(run))).action(
-    async (name: string, { out, prior, import: paths, column, verbose, ...plant }: RunFlags) => {
+    async (name: string, { out, prior, models, import: paths, column, verbose, ...plant }: RunFlags) => {
       const workspace = workspaceOf(run);
       const input = {
         scenario: await workspace.findScenario(name),
@@ -50,6 +52,7 @@ export function addLearnCommands(program: Command): void {
         workspace: workspace.root,
         prior: prior && (await workspace.findRun(prior)),
         logs: paths && { paths, columns: column },
+        models,
         out,
       };
       await runOnPlant(run, plant, { kind: 'learn', input, ...following(run, verbose) });

@@ -4,7 +4,7 @@ import { bootstrapMedian, rankTest, type RankTest } from '../math/inference.ts';
 import { maximum, median, quantile } from '../math/statistics.ts';
 import { inBatches } from '../queue.ts';
 import { findRuns } from '../runs/find-runs.ts';
-import { count, listed } from '../text.ts';
+import { count, foldName, listed } from '../text.ts';
 import { curveOf, gridOf, type Axis, type Curve } from './curves.ts';
 import { factsOf, type RunFacts, type SettingValue } from './facts.ts';
 
@@ -167,8 +167,7 @@ export async function compareRuns(
   const differing = differingIn(runs);
   const known = [...new Set(runs.flatMap(({ settings }) => Object.keys(settings)))];
   const by = (chosen ?? Object.keys(differing)).map((name) => {
-    const fold = (text: string): string => text.toLowerCase().replace(/[-_ ]/g, '');
-    const key = known.find((each) => fold(each) === fold(name));
+    const key = known.find((each) => foldName(each) === foldName(name));
     if (key === undefined)
       throw badInput('--by', `"${name}" is not a setting`, `Choose from: ${listed(known)}.`);
     return key;

@@ -1,9 +1,26 @@
-import { isNode, LineCounter, parseDocument, type Document } from 'yaml';
+import { Document, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
 import type { z } from 'zod';
 import { badInput, messageOf } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { validate } from '../validate.ts';
 import { lineAt, readText } from './text.ts';
+
+function parseWithLines(text: string): { document: Document; lines: LineCounter } {
+  const lines = new LineCounter();
+  return { document: parseDocument(text, { lineCounter: lines, prettyErrors: false, merge: true }), lines };
+}
+
+/** yaml-cpp and PyYAML let a list in brackets go on at any indentation, and files rely on that. */
+function indentOpenLists(text: string): string {
+  let [depth, indent] = [0, ''];
+  const indented = text.split('\n').map((line) => {
+    if (depth === 0) indent = ' '.repeat(line.search(/[^ -]|$/) + 1);
+    const [code, before] = [line.replace(/(^|\s)#.*/, ''), depth > 0 ? indent : ''];
+    depth = Math.max(0, depth + code.split('[').length - code.split(']').length);
+    return before + line;
+  });
+  return indented.join('\n');
+}
 
 /** A parsed YAML file that can say on which line a value stands. */
 export class YamlFile {
@@ -33,13 +50,11 @@ export class YamlFile {
         `nests more than ${LIMITS.yamlDepth} deep`,
         'Check that it is the right file.',
       );
-    const lines = new LineCounter();
     // Text that was copied from a web page is often indented with no-break spaces.
-    const document = parseDocument(text.replaceAll('\u00a0', ' '), {
-      lineCounter: lines,
-      prettyErrors: false,
-      merge: true,
-    });
+    const plain = text.replaceAll('\u00a0', ' ');
+    const strict = parseWithLines(plain);
+    const lenient = strict.document.errors.length > 0 ? parseWithLines(indentOpenLists(plain)) : strict;
+    const { document, lines } = lenient.document.errors.length === 0 ? lenient : strict;
     const remedy =
       'Correct the file at that place. YAML indents with spaces, and has a space after each colon.';
     const error = document.errors.at(0);
@@ -70,4 +85,11 @@ export class YamlFile {
   check<Schema extends z.ZodType>(schema: Schema, remedy: string, value = this.value): z.output<Schema> {
     return validate(schema, value, { place: (keys) => this.place(keys), remedy });
   }
+}
+
+/** With each list of numbers on one line. */
+export function formatYaml(value: unknown): string {
+  const document = new Document(value, { aliasDuplicateObjects: false });
+  visit(document, { Seq: (_, list) => void (list.flow = list.items.every(isScalar)) });
+  return document.toString({ lineWidth: 0, flowCollectionPadding: false });
 }

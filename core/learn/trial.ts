@@ -1,10 +1,10 @@
-import { DroplabError, isDroplabError, problemOf, throwIfStopped, type Problem } from '../errors.ts';
-import { deriveSeed, Random } from '../math/random.ts';
+import { problemOf, throwIfStopped, type Problem } from '../errors.ts';
+import { deriveSeed } from '../math/random.ts';
 import { zeros, type Vector } from '../math/vectors.ts';
 import type { Controller } from '../policy/policy.ts';
-import { namesOf } from '../scenario/description.ts';
-import type { Plant, PlantContext, PlantLog } from '../scenario/plant.ts';
+import type { Plant, PlantLog } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
+import { callPlant, Stepper } from './stepper.ts';
 import type { Trajectory } from './trajectory.ts';
 
 /** One episode on the plant. `states` are as observed, which is all that the learner may use of them. */
@@ -20,9 +20,6 @@ export interface TrialOptions {
   /** Is given what there is of an episode on hardware that is cut short. */
   keepPartial?: (trial: Trial, problem: Problem) => Promise<void>;
 }
-
-/** A trial that is being filled in. */
-type Tape = Record<'states' | 'trueStates' | 'actions', Vector[]> & { rewards: number[]; target: unknown };
 
 export function trialSeed(runSeed: number, episodeNumber: number): number {
   return deriveSeed(runSeed, 'trial', episodeNumber);
@@ -40,20 +37,23 @@ export async function preparePlant(scenario: Scenario): Promise<void> {
   if (typeof plant === 'function') await callPlant(scenario, () => plant.prepare?.());
 }
 
+export async function openPlant(scenario: Scenario): Promise<Plant> {
+  const source = scenario.definition.plant;
+  const plant = typeof source === 'function' ? await callPlant(scenario, source) : source;
+  if (typeof (plant as Partial<Plant> | undefined)?.step === 'function') return plant;
+  throw scenario.hooks.fault(
+    'plant',
+    'did not make an object with reset and step',
+    'Wrap a differential equation in ode(…).',
+  );
+}
+
 /** Opens the scenario's plant, lends it to `work`, and closes it whatever happens. */
 export async function withPlant<Result>(
   scenario: Scenario,
   work: (plant: Plant) => Promise<Result>,
 ): Promise<Result> {
-  const source = scenario.definition.plant;
-  const plant = typeof source === 'function' ? await callPlant(scenario, source) : source;
-  if (typeof (plant as Partial<Plant> | undefined)?.step !== 'function') {
-    throw scenario.hooks.fault(
-      'plant',
-      'did not make an object with reset and step',
-      'Wrap a differential equation in ode(…).',
-    );
-  }
+  const plant = await openPlant(scenario);
   return finishing(
     () => work(plant),
     () => callPlant(scenario, () => plant.close?.()),
@@ -68,10 +68,11 @@ export async function runTrial(
   seed: number,
   { signal, keepPartial }: TrialOptions = {},
 ): Promise<Trial> {
-  const tape: Tape = { states: [], trueStates: [], actions: [], rewards: [], target: undefined };
+  const stepper = new Stepper(scenario, plant, seed);
+  const { tape } = stepper;
   try {
     await finishing(
-      () => stepThrough(scenario, plant, controller, seed, tape, signal),
+      () => stepThrough(stepper, controller, signal),
       () => callPlant(scenario, () => plant.stop?.()),
     );
   } catch (error) {
@@ -82,52 +83,16 @@ export async function runTrial(
   return { ...tape, plantLog: plant.log?.() };
 }
 
-async function stepThrough(
-  scenario: Scenario,
-  plant: Plant,
-  controller: Controller,
-  seed: number,
-  tape: Tape,
-  signal?: AbortSignal,
-): Promise<void> {
-  const { description, hooks, stateNames } = scenario;
-  const actionNames = namesOf(description.actions);
-  const { state: start, target } = scenario.drawStart(seed);
-  const [random, sensor] = ['plant', 'sensor'].map((stream) => new Random(deriveSeed(seed, stream)));
-  const contextAt = (time: number): PlantContext => ({ dt: description.dt, time, random, target });
-
-  const reached = await callPlant<unknown>(scenario, () => plant.reset([...start], contextAt(0)));
-  const { states, trueStates, actions, rewards } = Object.assign(tape, { target });
-  trueStates.push(hooks.vector('plant.reset', stateNames, () => reached ?? start));
-  states.push(scenario.observe(trueStates[0], sensor));
-  for (let step = 0; step < description.steps; step++) {
+async function stepThrough(stepper: Stepper, controller: Controller, signal?: AbortSignal): Promise<void> {
+  const { scenario } = stepper;
+  await stepper.reset();
+  while (!stepper.isOver) {
     throwIfStopped(signal);
-    try {
-      const info = scenario.infoAt(step, target);
-      const wanted = zeros(actionNames.length);
-      controller(scenario.policyInput(scenario.features(states[step]), info), info, wanted);
-      const command = hooks.vector('policy', actionNames, () => wanted);
-      const result = await callPlant(scenario, () => plant.step(command, contextAt(info.time)));
-      const { state = result, action = wanted } = Object(result) as { state?: unknown; action?: unknown };
-      trueStates.push(hooks.vector('plant.step', stateNames, () => state));
-      actions.push(hooks.vector('plant.step', actionNames, () => action));
-      states.push(scenario.observe(trueStates[step + 1], sensor));
-      rewards.push(scenario.reward(trueStates[step], actions[step], trueStates[step + 1], info));
-    } catch (error) {
-      if (!isDroplabError(error)) throw error;
-      throw new DroplabError({
-        ...error.problem,
-        cause: `${error.problem.cause} (step ${step + 1} of ${description.steps})`,
-      });
-    }
-  }
-}
-
-async function callPlant<Result>({ hooks }: Scenario, call: () => Result | Promise<Result>): Promise<Result> {
-  try {
-    return await call();
-  } catch (error) {
-    throw hooks.thrown('plant', error);
+    await stepper.step((observed, info) => {
+      const wanted = zeros(scenario.description.actions.length);
+      controller(scenario.policyInput(scenario.features(observed), info), info, wanted);
+      return wanted;
+    });
   }
 }
 

@@ -81,3 +81,10 @@ export function turnZTo([x, y, z]: Vector3): Quaternion {
   // The second form goes by way of a half turn about x, and keeps its digits where the first would lose them.
   return normalised(z >= 0 ? [1 + z, -y, x, 0] : [-y, 1 - z, 0, x]);
 }
+
+/** Into [−π, π). */
+export function wrapAngle(angle: number): number {
+  return angle >= -Math.PI && angle < Math.PI
+    ? angle
+    : angle - 2 * Math.PI * Math.floor((angle + Math.PI) / (2 * Math.PI));
+}

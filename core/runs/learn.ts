@@ -6,6 +6,7 @@ import type { HeadStart } from '../learn/head-start.ts';
 import { checkFeasible, runLoop } from '../learn/loop.ts';
 import { plantRecord, preparePlant } from '../learn/trial.ts';
 import { VERSION } from '../package-files.ts';
+import { toScenario, type PlantChoice, type ScenarioInput } from '../scenario/input.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import {
   resolveSettings,
@@ -17,16 +18,10 @@ import { importLogs, type LogChoice } from './import/import.ts';
 import { MANIFEST_FILE, RUN_FORMAT, type Manifest } from './manifest.ts';
 import { writeMeshes } from './mesh-file.ts';
 import { openRun, type Run } from './open-run.ts';
-import { requireSamePlant, type PlantChoice } from './plant-choice.ts';
+import { requireSamePlant } from './plant-of-run.ts';
 import { priorFrom, readHeadStart, requireSamePolicy, writeHeadStart } from './prior.ts';
 import { RunWriter } from './run-writer.ts';
-import {
-  incompatibilities,
-  scenarioOfRun,
-  sourceRecord,
-  toScenario,
-  type ScenarioInput,
-} from './scenario-of-run.ts';
+import { incompatibilities, scenarioOfRun, sourceRecord } from './scenario-of-run.ts';
 
 export type RunEvent = LearnEvent | { type: 'started'; folder: string | null; manifest: Manifest };
 

@@ -22,7 +22,12 @@ const manifestSchema = z.looseObject({
   scenario: descriptionSchema,
   /** What loads the scenario again, with the SHA-256 of a file's text. Null if a program passed it in. */
   source: z
-    .object({ reference: z.string(), sha256: z.string().nullable(), twin: z.unknown().optional() })
+    .object({
+      reference: z.string(),
+      sha256: z.string().nullable(),
+      twin: z.unknown().optional(),
+      models: z.string().optional(),
+    })
     .nullable(),
   settings: z.object(settingsSchema.shape),
   seed: z.number(),

@@ -7,14 +7,14 @@ import { plantRecord, preparePlant, runTrial, trialSeed, withPlant } from '../le
 import { sum } from '../math/statistics.ts';
 import type { Vector } from '../math/vectors.ts';
 import { policyOfSize } from '../policy/create.ts';
+import { toScenario, type PlantChoice, type ScenarioInput } from '../scenario/input.ts';
 import type { PlantLog } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { resolveSettings, type PolicyKind } from '../scenario/settings.ts';
 import { readVector } from './blackdrops/binary.ts';
 import { MANIFEST_FILE } from './manifest.ts';
 import { bestWithPolicy, openRun, type Run } from './open-run.ts';
-import type { PlantChoice } from './plant-choice.ts';
-import { scenarioOfRun, toScenario, type ScenarioInput } from './scenario-of-run.ts';
+import { scenarioOfRun } from './scenario-of-run.ts';
 
 export interface ReplayOptions {
   /** By default, the run's own. */

@@ -3,26 +3,12 @@ import { badInput } from '../errors.ts';
 import { pathKind } from '../io/files.ts';
 import type { Episode } from '../learn/episode.ts';
 import { median } from '../math/statistics.ts';
-import { compileScenario } from '../scenario/compile.ts';
-import type { ScenarioDefinition } from '../scenario/definition.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
-import { isFamily, type ScenarioFamily } from '../scenario/family.ts';
+import { toScenario, type PlantChoice, type ScenarioInput } from '../scenario/input.ts';
 import { builtInScenarioNames, findBuiltIn, loadScenario } from '../scenario/load.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { Manifest } from './manifest.ts';
 import type { Run } from './open-run.ts';
-import type { PlantChoice } from './plant-choice.ts';
-
-/** A built-in name, the path of a scenario file, or a definition. */
-export type ScenarioInput = string | ScenarioDefinition | ScenarioFamily;
-
-export async function toScenario(input: ScenarioInput, { twin, swap }: PlantChoice = {}): Promise<Scenario> {
-  const scenario =
-    typeof input === 'string'
-      ? await loadScenario(input, twin)
-      : compileScenario(isFamily(input) ? await input.forArm(twin) : input);
-  return swap ? swap(scenario) : scenario;
-}
 
 export function sourceRecord({ source }: Scenario): Manifest['source'] {
   if (!source) return null;
@@ -30,6 +16,7 @@ export function sourceRecord({ source }: Scenario): Manifest['source'] {
     reference: source.reference,
     sha256: source.text === undefined ? null : createHash('sha256').update(source.text).digest('hex'),
     ...(source.twin !== undefined && { twin: source.twin }),
+    ...(source.models !== undefined && { models: source.models }),
   };
 }
 
@@ -52,7 +39,7 @@ export async function scenarioOfRun(
   if (!(await findBuiltIn(source.reference)) && !(await pathKind(source.reference))) {
     throw badInput(place, `its scenario ${source.reference} is not there`, remedy);
   }
-  return toScenario(source.reference, { twin, swap });
+  return toScenario(source.reference, { twin, models: source.models, swap });
 }
 
 export function fitsEpisode({ state, actions }: ScenarioDescription, episode: Episode): boolean {

@@ -1,12 +1,14 @@
 import { extname, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { badInput, codeOf, isDroplabError, messageOf, type DroplabError } from '../errors.ts';
+import { badInput } from '../errors.ts';
 import { listFolder, pathKind } from '../io/files.ts';
 import { readText } from '../io/text.ts';
 import { packageFile } from '../package-files.ts';
+import { builtInProblemFile, builtInProblemNames, isProblemFile } from '../plan/files/built-in.ts';
+import { foldName } from '../text.ts';
 import { compileScenario } from './compile.ts';
+import { evaluateFile, explainLoadError, importBuilt } from './evaluate.ts';
 import { isFamily } from './family.ts';
-import { userFrame, type ScenarioSource } from './hooks.ts';
+import type { ScenarioSource } from './hooks.ts';
 import type { Scenario } from './scenario.ts';
 
 const EXTENSIONS = ['.ts', '.mts', '.cts', '.js', '.mjs', '.cjs'];
@@ -21,31 +23,44 @@ export async function builtInScenarioNames(): Promise<string[]> {
     .sort();
 }
 
-/** The built-in scenario that a name means. The original's `planar_arm` is our `planar-arm`. */
+/** The built-in scenario or problem that a name means. The original's `planar_arm` is our `planar-arm`. */
 export async function findBuiltIn(name: string): Promise<string | undefined> {
-  const fold = (text: string): string => text.toLowerCase().replace(/[-_]/g, '');
-  return (await builtInScenarioNames()).find((known) => fold(known) === fold(name));
+  const known = await (name.includes('/') ? builtInProblemNames() : builtInScenarioNames());
+  return known.find((each) => foldName(each) === foldName(name));
 }
 
-/** Loads a built-in scenario by name, or runs a user's `.ts` or `.js` file. `twin` is for one that suits any arm. */
-export async function loadScenario(nameOrFile: string, twin?: unknown): Promise<Scenario> {
-  const builtIn = await findBuiltIn(nameOrFile);
-  if (builtIn) return loadSource({ reference: builtIn, twin });
-  if (!EXTENSIONS.includes(extname(nameOrFile).toLowerCase()) || (await pathKind(nameOrFile)) !== 'file') {
+/** Loads a built-in scenario by name, runs a user's `.ts` or `.js` file, or makes one of a planning problem. */
+export async function loadScenario(
+  nameOrFile: string,
+  { twin, models: given }: Pick<ScenarioSource, 'twin' | 'models'> = {},
+): Promise<Scenario> {
+  const [builtIn, models] = [await findBuiltIn(nameOrFile), given && resolve(given)];
+  if (builtIn) return loadSource({ reference: builtIn, twin, models });
+  const isKnownKind = EXTENSIONS.includes(extname(nameOrFile).toLowerCase()) || isProblemFile(nameOrFile);
+  if (!isKnownKind || (await pathKind(nameOrFile)) !== 'file') {
     const names = (await builtInScenarioNames()).join(', ');
     throw badInput(
       nameOrFile,
-      'is neither a built-in scenario nor an existing .ts or .js file',
-      `Give a scenario file, or one of: ${names}.`,
+      'is neither a built-in scenario nor an existing .ts, .js or .yaml file',
+      `Give a scenario file, a planning problem, or one of: ${names}.`,
     );
   }
   const file = resolve(nameOrFile);
-  return loadSource({ reference: file, text: await readText(file), twin });
+  return loadSource({ reference: file, text: await readText(file), twin, models });
 }
 
 /** Other threads load from the same text, so saving the file during a run cannot set them at odds. */
 export async function loadSource(source: ScenarioSource): Promise<Scenario> {
-  const { reference, text } = source;
+  const { reference, text, models } = source;
+  if (text === undefined ? reference.includes('/') : isProblemFile(reference)) {
+    const file = text === undefined ? builtInProblemFile(reference) : reference;
+    const { scenarioOfText } = await import('../plan/learning/problem-scenario.ts');
+    return compileScenario(await scenarioOfText(text ?? (await readText(file)), file, models), {
+      reference,
+      text,
+      models,
+    });
+  }
   const exported =
     text === undefined
       ? await importBuilt('scenarios', `${reference}.js`)
@@ -65,45 +80,4 @@ export async function loadSource(source: ScenarioSource): Promise<Scenario> {
     throw badInput(reference, 'exports no scenario', 'End it with `export default defineScenario({ … })`.');
   }
   return compileScenario(definition, { reference, text });
-}
-
-function importBuilt(...parts: string[]): Promise<unknown> {
-  return import(/* @vite-ignore */ pathToFileURL(packageFile('dist', ...parts)).href);
-}
-
-/** Runs a user's file, to which `droplab` is this very package. */
-export async function evaluateFile(file: string, text: string): Promise<unknown> {
-  const [{ createJiti }, droplab, hardware] = await Promise.all([
-    import('jiti'),
-    importBuilt('index.js'),
-    importBuilt('hardware.js'),
-  ]);
-  const jiti = createJiti(file, {
-    virtualModules: { droplab, 'droplab/hardware': hardware },
-    moduleCache: false,
-    interopDefault: false,
-    tryNative: false,
-  });
-  try {
-    return await jiti.evalModule(text, { filename: file, async: true, forceTranspile: true });
-  } catch (error) {
-    throw explainLoadError(file, error);
-  }
-}
-
-function explainLoadError(file: string, error: unknown): DroplabError {
-  if (isDroplabError(error)) return error;
-  const message = messageOf(error);
-  const syntax = /^ParseError: ([^\n]*?)\s*\n\s*(.+):(\d+):\d+$/.exec(message);
-  if (syntax)
-    return badInput(
-      `${syntax[2]}:${syntax[3]}`,
-      `syntax error: ${syntax[1]}`,
-      'Correct the file at that place.',
-    );
-  const missing = codeOf(error)?.endsWith('MODULE_NOT_FOUND');
-  const remedy = missing
-    ? 'Check the import, or install that package beside the scenario.'
-    : 'Correct the file at that place.';
-  return badInput(userFrame(error) ?? file, message.split('\n')[0], remedy);
 }

@@ -1,5 +1,6 @@
 import { badInput } from '../../core/errors.ts';
 import { packageFile } from '../../core/package-files.ts';
+import { foldName } from '../../core/text.ts';
 
 export const PRESETS = ['so101', 'so100', 'koch', 'open-manipulator-x', 'yam'] as const;
 export type Preset = (typeof PRESETS)[number];
@@ -7,12 +8,8 @@ export type Preset = (typeof PRESETS)[number];
 /** Marks a robot file that ships with Droplab, so that what is stored names no installation's path. */
 const SHIPPED = 'preset:';
 
-function fold(name: string): string {
-  return name.toLowerCase().replace(/[-_ ]/g, '');
-}
-
 export function findPreset(name: string): Preset | undefined {
-  return PRESETS.find((preset) => fold(preset) === fold(name));
+  return PRESETS.find((preset) => foldName(preset) === foldName(name));
 }
 
 export function presetNamed(name: string, place = name): Preset {

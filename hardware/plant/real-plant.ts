@@ -1,6 +1,7 @@
 import { badInput } from '../../core/errors.ts';
 import type { Awaitable, Plant, PlantLog } from '../../core/scenario/plant.ts';
 import { Scenario } from '../../core/scenario/scenario.ts';
+import type { Connection } from '../connection.ts';
 import type { ArmEpisodes } from './episodes.ts';
 import type { TwinPlant } from './twin-plant.ts';
 
@@ -19,6 +20,10 @@ export interface ArmDetails {
   /** Of the control loop, in Hz. */
   rate: number;
   virtual: boolean;
+}
+
+export function detailsOf({ supervisor: { arm, rate }, port, isVirtual }: Connection): ArmDetails {
+  return { arm: arm.name, protocol: arm.config.bus.protocol, port, rate, virtual: isVirtual };
 }
 
 /** The switch: the same scenario, with the arm in place of its twin. Preparing its plant turns the torque on. */

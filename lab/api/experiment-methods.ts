@@ -85,11 +85,6 @@ export const experimentMethods = {
     await desktop.reveal(dirname(real));
   }),
 
-  /** Keeps what was uploaded as logged trajectories, and returns its path. */
-  finishLogUpload: method({ upload: z.string().max(100) }, ({ uploads }, { upload }) =>
-    uploads.finishAsLog(upload),
-  ),
-
   previewLogs: method(
     { scenario: path, twin: shortName.optional(), logs: z.strictObject(logsShape) },
     async (services, { scenario, twin, logs }) => {

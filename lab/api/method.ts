@@ -6,6 +6,8 @@ import type { Bench } from '../arms/bench.ts';
 import type { Desktop } from '../desktop.ts';
 import type { Exports } from '../exports.ts';
 import type { ServiceClient } from '../jobs/service-client.ts';
+import type { LabPlanner } from '../planning/lab-planner.ts';
+import type { PlanningService } from '../planning/service.ts';
 import type { Reader } from '../reading/reader.ts';
 import type { SandboxService } from '../sandbox/service.ts';
 import type { ScenarioShelf } from '../scenario-shelf.ts';
@@ -30,6 +32,8 @@ export interface Services {
   index: ServiceClient<Reader>;
   reader: ServiceClient<Reader>;
   sandbox: ServiceClient<SandboxService>;
+  planning: ServiceClient<PlanningService>;
+  planner: LabPlanner;
   /** Changes to runs take effect in the order asked, or an older save could replace a newer. */
   edits: Queue;
   trash: Trash;

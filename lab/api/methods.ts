@@ -7,6 +7,7 @@ import { uploadPathSchema } from '../uploads.ts';
 import { armMethods } from './arm-methods.ts';
 import { experimentMethods } from './experiment-methods.ts';
 import { method } from './method.ts';
+import { planningMethods } from './planning-methods.ts';
 import { robotMethods } from './robot-methods.ts';
 import { runMethods } from './run-methods.ts';
 import { sandboxMethods } from './sandbox-methods.ts';
@@ -40,9 +41,15 @@ export const methods = {
     return opened;
   }),
 
+  /** Keeps what was uploaded as logged trajectories or as a plan, and returns its path. */
+  keepUpload: method({ upload, shelf: z.enum(['logs', 'plans']) }, ({ uploads }, args) =>
+    uploads.keep(args.upload, args.shelf),
+  ),
+
   ...scenarioMethods,
   ...robotMethods,
   ...sandboxMethods,
+  ...planningMethods,
   ...armMethods,
   ...runMethods,
   ...viewMethods,

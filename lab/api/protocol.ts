@@ -1,5 +1,7 @@
 // The types that the renderer shares with the lab. This file holds no code.
 import type { Problem } from '../../core/errors.ts';
+import type { PlanEvent } from '../../core/plan/plan.ts';
+import type { VIEWS } from '../../core/views.ts';
 import type { Opened } from '../access.ts';
 import type { ActiveRun, RunEnding } from '../active-runs.ts';
 import type { BenchView } from '../arms/bench-view.ts';
@@ -11,6 +13,7 @@ export type { Opened } from '../access.ts';
 export type { ActiveRun, RunEnding } from '../active-runs.ts';
 export type { ArmEntry } from '../arms/arm-shelf.ts';
 export type { BenchView } from '../arms/bench-view.ts';
+export type { Playback, ProblemPicture, SystemFacts } from '../planning/service.ts';
 export type { LandscapeChoices, ModelReport, OutputReport } from '../reading/model-report.ts';
 export type { Notes } from '../reading/notes.ts';
 export type { RunDetail } from '../reading/reader.ts';
@@ -40,28 +43,17 @@ export type LabEvent =
   | { type: 'sweeps'; sweeps: string[] }
   /** Null when it has ended. */
   | { type: 'export'; progress: number | null }
+  | PlanEvent
   | { type: 'ended'; ending: RunEnding }
   | { type: 'warning'; problem: Problem }
   /** The user opened something from outside the page, which should now show it. */
   | { type: 'opened'; opened: Opened };
 
 /** What the app's menu can ask of the page. */
-export type MenuCommand =
-  | 'scenarios'
-  | 'robots'
-  | 'sandbox'
-  | 'planning'
-  | 'hardware'
-  | 'runs'
-  | 'experiments'
-  | 'run'
-  | 'model'
-  | 'files'
-  | 'new-scenario'
-  | 'toggle-theme';
+export type MenuCommand = (typeof VIEWS)[number]['name'] | 'new-scenario' | 'toggle-theme';
 
 /** Windows and Linux have no dialog that takes both files and folders. */
-export type DialogKind = 'run' | 'zip' | 'scenario' | 'robot' | 'robot-folder';
+export type DialogKind = 'run' | 'zip' | 'scenario' | 'robot' | 'robot-folder' | 'problem';
 
 /** All that the Electron preload gives the page, as `window.droplab`. Replies are the JSON text of a Reply. */
 export interface DesktopBridge {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { badInput, DroplabError, STOPPED } from '../../core/errors.ts';
 import { pathKind } from '../../core/io/files.ts';
-import { armOfRun } from '../../core/runs/plant-choice.ts';
+import { armOfRun } from '../../core/runs/plant-of-run.ts';
 import { choicesSchema, type SettingChoices } from '../../core/scenario/settings.ts';
 import { leavingACore, settingsOnArm, type ArmJobKind } from '../arms/arm-job.ts';
 import type { JobEvent, JobInput, JobResult } from '../jobs/handlers.ts';

@@ -3,6 +3,7 @@ import { badInput } from '../../core/errors.ts';
 import type { SettingChoices } from '../../core/scenario/settings.ts';
 import type { Connection } from '../../hardware/connection.ts';
 import { ArmEpisodes } from '../../hardware/plant/episodes.ts';
+import { detailsOf } from '../../hardware/plant/real-plant.ts';
 import type { JobEvent, JobInput, JobResult } from '../jobs/handlers.ts';
 import { startJob, type Job } from '../jobs/job.ts';
 import type { Launch } from '../sweeps/cells.ts';
@@ -42,14 +43,15 @@ export function leavingACore<Choices extends SettingChoices>(choices: Choices): 
  * asks this one for each step. However the job ends, the arm holds; however the arm is stopped, the job ends.
  */
 export function startArmJob<Kind extends ArmJobKind>(
-  { supervisor, port, isVirtual }: Connection,
+  connection: Connection,
   kind: Kind,
   input: JobInput<Kind>,
   { onEvent, ask }: ArmJobListeners,
 ): Job<JobResult<Kind>> {
+  const { supervisor } = connection;
   const { name, config } = supervisor.arm;
   const episodes = new ArmEpisodes(supervisor, ask);
-  const arm = { arm: name, protocol: config.bus.protocol, port, rate: supervisor.rate, virtual: isVirtual };
+  const arm = detailsOf(connection);
   const job = startJob(kind, { ...input, twin: { name, config }, arm }, onEvent, episodes);
   const unobserve = supervisor.observe({
     onInterruption(problem) {

@@ -3,7 +3,7 @@ import type { Measure } from '../../core/compare/curves.ts';
 import type { ComparisonFile } from '../../core/compare/files.ts';
 import { exportRuns, type Exported, type ExportOptions } from '../../core/runs/export/export.ts';
 import { previewLogs, type LogChoice, type LogPreview } from '../../core/runs/import/import.ts';
-import { toScenario } from '../../core/runs/scenario-of-run.ts';
+import { toScenario } from '../../core/scenario/input.ts';
 import type { SweepSpec } from '../sweeps/spec.ts';
 import { surveySweep, type Survey } from '../sweeps/survey.ts';
 import type { JobContext } from './handlers.ts';

@@ -7,6 +7,7 @@ import { replayOn, type Replay, type ReplayOptions } from '../../core/runs/repla
 import { recogniseScenario } from '../../core/runs/scenario-of-run.ts';
 import { summariseRun, type RunSummary } from '../../core/runs/summary.ts';
 import type { SettingChoices } from '../../core/scenario/settings.ts';
+import type { PlanEvent } from '../../core/plan/plan.ts';
 import { createPolicy } from '../../core/policy/create.ts';
 import { loadScenario } from '../../core/scenario/load.ts';
 import { makeAttachment, saveAttachment } from '../reading/attachment.ts';
@@ -17,6 +18,7 @@ import { surfaceOf, type Surface, type SurfaceRequest } from '../reading/surface
 import type { ScenarioEntry } from '../scenario-entry.ts';
 import { dataHandlers } from './data-handlers.ts';
 import { inspectScenario } from './inspect-scenario.ts';
+import { planHandlers } from './plan-handlers.ts';
 import { plantChoice, type CallHost, type PlantInput } from './plant-input.ts';
 import { robotHandlers } from './robot-handlers.ts';
 import { newScenario, type Template } from '../templates.ts';
@@ -24,7 +26,7 @@ import type { RobotChoice } from '../robot-template.ts';
 import { Workspace } from '../workspace.ts';
 
 /** `work` is the progress, from 0 to 1, of a job that is no run. */
-export type JobEvent = RunEvent | { type: 'work'; progress: number };
+export type JobEvent = RunEvent | PlanEvent | { type: 'work'; progress: number };
 
 export interface JobContext {
   signal: AbortSignal;
@@ -50,6 +52,7 @@ export interface LearnInput extends PlantInput {
 export const handlers = {
   ...robotHandlers,
   ...dataHandlers,
+  ...planHandlers,
 
   newScenario({
     workspace,

@@ -1,6 +1,6 @@
 import { getPriority, setPriority } from 'node:os';
 import { badInput } from '../../core/errors.ts';
-import type { PlantChoice } from '../../core/runs/plant-choice.ts';
+import type { PlantChoice } from '../../core/scenario/input.ts';
 import type { Scenario } from '../../core/scenario/scenario.ts';
 import type { TwinChoice } from '../../hardware/plant/arm-scenario.ts';
 import { onArm, type ArmDetails, type ArmPort } from '../../hardware/plant/real-plant.ts';
@@ -8,6 +8,8 @@ import { onArm, type ArmDetails, type ArmPort } from '../../hardware/plant/real-
 /** Which plant a job runs on: by default the scenario's own. */
 export interface PlantInput {
   twin?: TwinChoice | undefined;
+  /** The folder of model files, for a planning problem. */
+  models?: string | undefined;
   /** The job's host is then this arm's episodes. */
   arm?: ArmDetails | undefined;
   /** Whether a simulated job shares its process with an arm's control loop. */
@@ -28,13 +30,13 @@ function requireTwin(scenario: Scenario): Scenario {
 }
 
 /** On Linux a priority is the thread's own, and passes to those that it starts. Elsewhere it would slow the motors too. */
-function giveWay(): void {
+export function giveWay(): void {
   if (process.platform === 'linux' && getPriority() < BACKGROUND_PRIORITY) setPriority(BACKGROUND_PRIORITY);
 }
 
-export function plantChoice({ twin, arm, besideArm }: PlantInput, callHost: CallHost): PlantChoice {
+export function plantChoice({ twin, models, arm, besideArm }: PlantInput, callHost: CallHost): PlantChoice {
   if (arm ?? besideArm) giveWay();
-  if (!arm) return { twin, swap: twin && requireTwin };
+  if (!arm) return { twin, models, swap: twin && requireTwin };
   const port = Object.fromEntries(
     ['begin', 'reset', 'step', 'stop'].map((method) => [
       method,

@@ -8,7 +8,7 @@ import {
   type SettingChoices,
   type Settings,
 } from '../../core/scenario/settings.ts';
-import { count, shown } from '../../core/text.ts';
+import { count, foldName, shown } from '../../core/text.ts';
 import { validate } from '../../core/validate.ts';
 
 export const MAX_CELLS = 10_000;
@@ -50,17 +50,13 @@ const WORDS = new Map<unknown, boolean>([
   ...['no', 'off', 'false'].map((word) => [word, false] as const),
 ]);
 
-function fold(name: string): string {
-  return name.toLowerCase().replace(/[-_ ]/g, '');
-}
-
 /** `place` names where some keys stand in what the user wrote. */
 export function readSpec(given: unknown, place: (keys: (string | number)[]) => string): SweepSpec {
   const { seeds, settings, vary, ...rest } = validate(givenSchema, given, { place, remedy: REMEDY });
   const seen = new Set<string>();
   const keyOf = (section: string, name: string): keyof Settings => {
     const key = SETTING_FIELDS.find(
-      (field) => fold(field.key) === fold(name) || field.short === name.replace(/^-/, ''),
+      (field) => foldName(field.key) === foldName(name) || field.short === name.replace(/^-/, ''),
     )?.key;
     if (!key)
       throw badInput(

@@ -37,6 +37,13 @@ export class RunProgress {
       case 'episode':
         say(this.episodeLine(event.episode));
         break;
+      case 'solution':
+        say(
+          `${formatSeconds(event.solution.seconds).padStart(7)}  a plan of ${event.solution.verdict.cost} s`,
+        );
+        break;
+      case 'tree':
+        break;
       case 'warning':
         warn(event.problem);
     }

@@ -16,6 +16,7 @@ const ACCEPTED: Partial<Record<DialogKind, string[]>> = {
   scenario: ['ts', 'js', 'mts', 'mjs'],
   robot: ROBOT_EXTENSIONS,
   zip: ['zip'],
+  problem: ['yaml', 'yml', 'json'],
 };
 
 /** Files with these endings, or else a folder. */
@@ -44,7 +45,17 @@ export async function openByDialog(kind: DialogKind): Promise<void> {
 export async function chooseLogs(kind: 'files' | 'folder'): Promise<string | undefined> {
   const chosen = await choose(kind === 'files' ? LOG_EXTENSIONS : undefined, true);
   const items = chosen.filter(({ path }) => !['videos', 'images'].includes(path[1]));
-  return items.length > 0 ? useLab().call('finishLogUpload', { upload: await upload(items) }) : undefined;
+  return items.length > 0
+    ? useLab().call('keepUpload', { upload: await upload(items), shelf: 'logs' })
+    : undefined;
+}
+
+/** Copies a planner's trajectory into the workspace. Returns its path there. */
+export async function chooseTrajectory(): Promise<string | undefined> {
+  const items = await choose(['yaml', 'yml', 'json', 'msgpack']);
+  return items.length > 0
+    ? useLab().call('keepUpload', { upload: await upload(items), shelf: 'plans' })
+    : undefined;
 }
 
 export async function openDropped({ files, items }: DataTransfer): Promise<void> {

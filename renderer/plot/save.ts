@@ -104,3 +104,20 @@ export async function savePng(spec: PlotSpec, drawn: HTMLCanvasElement, palette:
   }
   download(await canvas.convertToBlob(), spec.title, 'png');
 }
+
+const DRAWING_WIDTH = 1_600;
+
+/** An SVG element of the page, whose looks are all in its attributes. */
+export async function saveDrawing(element: SVGSVGElement, title: string, kind: 'svg' | 'png'): Promise<void> {
+  const [copy, box] = [element.cloneNode(true) as SVGSVGElement, element.viewBox.baseVal];
+  const [width, height] = [DRAWING_WIDTH, Math.round((DRAWING_WIDTH * box.height) / box.width)];
+  copy.setAttribute('width', String(width));
+  copy.setAttribute('height', String(height));
+  const text = new XMLSerializer().serializeToString(copy);
+  if (kind === 'svg') return download(new Blob([text], { type: 'image/svg+xml' }), title, kind);
+  const [image, canvas] = [new Image(), new OffscreenCanvas(width, height)];
+  image.src = `data:image/svg+xml,${encodeURIComponent(text)}`;
+  await image.decode();
+  canvas.getContext('2d')?.drawImage(image, 0, 0);
+  download(await canvas.convertToBlob(), title, kind);
+}

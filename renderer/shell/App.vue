@@ -26,6 +26,7 @@ watch(
       sweep: { name: 'experiments', query: { path } },
       scenario: { name: 'scenarios' },
       robot: { name: 'robots', query: { path } },
+      problem: { name: 'planning', query: { path } },
     };
     void router.push(routes[kind]);
   },
@@ -62,7 +63,7 @@ function onDrop({ dataTransfer }: DragEvent): void {
     </main>
     <NoticeList />
     <div v-if="dragging" class="drop" @dragleave="dragging = false">
-      Drop a run, a sweep, a zip of runs, a scenario file or a robot to open it
+      Drop a run, a sweep, a zip of runs, a scenario, a robot or a planning problem to open it
     </div>
   </div>
 </template>

@@ -2,6 +2,7 @@
 import { computed } from 'vue';
 import { useRoute } from 'vue-router';
 import { count } from '../../core/text.ts';
+import { VIEWS } from '../../core/views.ts';
 import AppBadge from '../components/AppBadge.vue';
 import AppButton from '../components/AppButton.vue';
 import StopButton from '../components/StopButton.vue';
@@ -11,7 +12,6 @@ import { useLab } from '../stores/lab.ts';
 import { useRun } from '../stores/run.ts';
 import { useScenarios } from '../stores/scenarios.ts';
 import { useTheme } from '../stores/theme.ts';
-import { VIEWS } from './use-commands.ts';
 
 const [lab, run, scenarios, theme, route] = [useLab(), useRun(), useScenarios(), useTheme(), useRoute()];
 const arms = useArms();
@@ -89,8 +89,11 @@ strong {
   margin-right: 12px;
   font-size: 14px;
 }
+/* It gives way in a narrow window, so that Stop never leaves the screen. */
 nav {
-  flex: none;
+  flex: 0 1 auto;
+  overflow-x: auto;
+  scrollbar-width: none;
   align-self: stretch;
   gap: 0;
 }
@@ -99,7 +102,7 @@ nav a {
   display: flex;
   align-items: center;
   align-self: stretch;
-  padding: 0 12px;
+  padding: 0 clamp(4px, 1.6vw - 12px, 12px);
   color: var(--muted);
   font-weight: 500;
   outline-offset: -4px;
@@ -128,6 +131,12 @@ nav a.first::before {
 .job progress {
   flex: none;
   width: 70px;
+}
+@media (width < 1200px) {
+  strong,
+  .plant .muted {
+    display: none;
+  }
 }
 .arm {
   overflow: hidden;

@@ -1,21 +1,10 @@
 import { useRouter } from 'vue-router';
+import { VIEWS } from '../../core/views.ts';
 import type { MenuCommand } from '../../lab/api/protocol.ts';
 import { useLab } from '../stores/lab.ts';
 import { useRun } from '../stores/run.ts';
 import { useScenarios } from '../stores/scenarios.ts';
 import { useTheme } from '../stores/theme.ts';
-
-export const VIEWS = [
-  { name: 'scenarios', label: 'Scenarios', ofRun: false },
-  { name: 'robots', label: 'Robots', ofRun: false },
-  { name: 'sandbox', label: 'Sandbox', ofRun: false },
-  { name: 'hardware', label: 'Hardware', ofRun: false },
-  { name: 'runs', label: 'Runs', ofRun: false },
-  { name: 'experiments', label: 'Experiments', ofRun: false },
-  { name: 'run', label: 'Run', ofRun: true },
-  { name: 'model', label: 'Model', ofRun: true },
-  { name: 'files', label: 'Files', ofRun: true },
-] as const;
 
 /** Obeys the desktop app's menu, Esc for Stop, and Alt with a view's number, which a browser leaves to the page. */
 export function useCommands(): void {

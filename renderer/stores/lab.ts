@@ -1,6 +1,7 @@
 import { defineStore } from 'pinia';
 import { reactive, ref, shallowRef } from 'vue';
 import { DroplabError, problemOf, type Problem } from '../../core/errors.ts';
+import type { PlanEvent } from '../../core/plan/plan.ts';
 import type {
   ActiveRun,
   ArgumentsOf,
@@ -35,9 +36,11 @@ export const useLab = defineStore('lab', () => {
   const sweeps = shallowRef<string[]>([]);
   const exportProgress = ref<number | null>(null);
   const arm = shallowRef<BenchView | null>(null);
-  const versions = reactive({ runs: 0, sweeps: 0, scenarios: 0, robots: 0, arms: 0 });
+  const versions = reactive({ runs: 0, sweeps: 0, scenarios: 0, robots: 0, problems: 0, arms: 0 });
   /** What the user opened last; the shell shows it. */
   const opened = shallowRef<Opened>();
+  /** The planner's latest. */
+  const planEvent = shallowRef<PlanEvent>();
   const notices = shallowRef<Notice[]>([]);
 
   function onEvent(event: LabEvent): void {
@@ -46,6 +49,7 @@ export const useLab = defineStore('lab', () => {
     else if (event.type === 'sweeps') sweeps.value = event.sweeps;
     else if (event.type === 'export') exportProgress.value = event.progress;
     else if (event.type === 'changed') versions[event.what]++;
+    else if (event.type === 'solution' || event.type === 'tree') planEvent.value = event;
     else if (event.type === 'opened') opened.value = event.opened;
     else if (event.type === 'warning') notify({ problem: event.problem, isWarning: true });
     else if (event.ending.problem && event.ending.problem.kind !== 'interrupted')
@@ -120,6 +124,7 @@ export const useLab = defineStore('lab', () => {
     arm,
     versions,
     opened,
+    planEvent,
     notices,
     call,
     stopArm,

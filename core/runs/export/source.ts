@@ -1,3 +1,4 @@
+import { SIMULATED_PLANTS } from '../../text.ts';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { badInput, throwIfStopped } from '../../errors.ts';
@@ -121,7 +122,7 @@ export function metadataOf(
 async function ownSource(run: FoundRun): Promise<Source> {
   const manifest = await readManifest(run.folder);
   const { scenario, plant } = manifest;
-  const isTimed = plant.kind !== 'ode' && plant.kind !== 'mujoco' && plant.kind !== 'twin';
+  const isTimed = !SIMULATED_PLANTS.includes(plant.kind);
   return {
     ...run,
     metadata: metadataOf(run.name, manifest),

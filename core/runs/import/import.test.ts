@@ -10,7 +10,7 @@ import { expectClose } from '../../../testing/numeric.ts';
 import { slider } from '../../../testing/scenarios.ts';
 import { scratchFile, scratchFolder } from '../../../testing/scratch.ts';
 import { exportRuns, learn, openRun, resume } from '../../index.ts';
-import { toScenario } from '../scenario-of-run.ts';
+import { toScenario } from '../../scenario/input.ts';
 import { summariseRun } from '../summary.ts';
 import { importLogs, previewLogs } from './import.ts';
 import { unpackRuns } from './unzip.ts';

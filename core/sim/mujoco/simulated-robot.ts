@@ -121,17 +121,19 @@ export class SimulatedRobot {
       (joint) => joints !== undefined || !isFloatingBase(this.robot, joint),
     );
     const robot = withDofs(this.robot, (joint, index) => {
-      const entries = Object.entries<Springs['rest']>(chosen.includes(joint) ? changes : {}).flatMap(([key, given]) => {
-        if (given === undefined) return [];
-        const value = typeof given === 'number' ? given : given[index];
-        if (!Number.isFinite(value) || (key !== 'rest' && value < 0))
-          throw badInput(
-            `joint ${joint.name}`,
-            `is given the ${key} ${shown(given)}`,
-            'Give a finite number, or one per axis. Only a rest position may be negative.',
-          );
-        return [[key, value] as const];
-      });
+      const entries = Object.entries<Springs['rest']>(chosen.includes(joint) ? changes : {}).flatMap(
+        ([key, given]) => {
+          if (given === undefined) return [];
+          const value = typeof given === 'number' ? given : given[index];
+          if (!Number.isFinite(value) || (key !== 'rest' && value < 0))
+            throw badInput(
+              `joint ${joint.name}`,
+              `is given the ${key} ${shown(given)}`,
+              'Give a finite number, or one per axis. Only a rest position may be negative.',
+            );
+          return [[key, value] as const];
+        },
+      );
       return Object.fromEntries(entries);
     });
     const moving = movingJoints(robot);

@@ -5,9 +5,10 @@ import type { ResultOf, RunDetail } from '../../../lab/api/protocol.ts';
 import { useQuery } from '../../api/use-query.ts';
 import AppBadge from '../../components/AppBadge.vue';
 import AppButton from '../../components/AppButton.vue';
-import AppSelect from '../../components/AppSelect.vue';
 import EmptyState from '../../components/EmptyState.vue';
+import PlaybackBar from '../../components/PlaybackBar.vue';
 import ProblemNote from '../../components/ProblemNote.vue';
+import { useClock } from '../../components/use-clock.ts';
 import { plantLabel } from '../../format.ts';
 import AppPlot from '../../plot/AppPlot.vue';
 import PlotLegend from '../../plot/PlotLegend.vue';
@@ -19,11 +20,9 @@ import { useTheme } from '../../stores/theme.ts';
 import EpisodeScene from './EpisodeScene.vue';
 import EpisodeStrip from './EpisodeStrip.vue';
 import { learningCurve, signalPlots, type Take } from './plots.ts';
-import { useClock } from './use-clock.ts';
 
 const props = defineProps<{ detail: RunDetail }>();
 
-const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 4];
 const [lab, run, theme] = [useLab(), useRun(), useTheme()];
 const { folder } = props.detail.entry;
 /** Kept as one object while it is equal, so that a refresh of the run redraws nothing that has not changed. */
@@ -187,32 +186,7 @@ onBeforeUnmount(() => removeEventListener('keydown', onKey));
         hint="Give the scenario a view to see the robot move. The plots work without one."
       />
       <span v-else class="grow" />
-      <div class="row transport">
-        <AppButton
-          :label="clock.playing ? 'Pause' : 'Play'"
-          :icon="clock.playing ? 'pause' : 'play'"
-          compact
-          :disabled="!take"
-          :action="() => clock.toggle()"
-        />
-        <input
-          class="grow"
-          type="range"
-          aria-label="Time"
-          min="0"
-          :max="duration"
-          :step="dt / 5"
-          :value="clock.time"
-          @input="clock.seek(($event.target as HTMLInputElement).valueAsNumber)"
-        />
-        <span class="time">{{ clock.time.toFixed(2) }} s</span>
-        <AppSelect
-          label="Speed"
-          :options="SPEEDS.map((speed) => `${speed}×`)"
-          :model-value="SPEEDS.indexOf(clock.speed)"
-          @update:model-value="clock.speed = SPEEDS[$event]"
-        />
-      </div>
+      <PlaybackBar :clock :duration :step="dt / 5" @speed="clock.speed = $event" />
     </section>
 
     <div class="stack">
@@ -263,15 +237,6 @@ onBeforeUnmount(() => removeEventListener('keydown', onKey));
   min-height: 44px;
   padding-right: 8px;
   border-bottom: 1px solid var(--line);
-}
-.transport {
-  flex: none;
-  padding: 6px 8px;
-  border-top: 1px solid var(--line);
-}
-.time {
-  width: 48px;
-  text-align: right;
 }
 .curve {
   flex: 0 0 max(190px, 32%);

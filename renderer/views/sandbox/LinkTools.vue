@@ -6,7 +6,7 @@ import type { SandboxMakeup } from '../../../core/sandbox/sandbox.ts';
 import AppButton from '../../components/AppButton.vue';
 import AppSelect from '../../components/AppSelect.vue';
 import { DEFAULT_COLOR } from '../../scene/poses.ts';
-import VectorInput from './VectorInput.vue';
+import VectorInput from '../../components/VectorInput.vue';
 
 const props = defineProps<{ makeup: SandboxMakeup }>();
 const emit = defineEmits<{ command: [command: SandboxCommand]; play: [] }>();

@@ -6,7 +6,7 @@ import type { SandboxMakeup } from '../../../core/sandbox/sandbox.ts';
 import AppButton from '../../components/AppButton.vue';
 import AppSelect from '../../components/AppSelect.vue';
 import { formatNumber } from '../../format.ts';
-import VectorInput from './VectorInput.vue';
+import VectorInput from '../../components/VectorInput.vue';
 
 defineProps<{ makeup: SandboxMakeup }>();
 const emit = defineEmits<{ act: [label: string]; command: [command: SandboxCommand] }>();

@@ -1,5 +1,5 @@
 import { onBeforeUnmount, reactive, watch } from 'vue';
-import { clamp } from '../../../core/math/vectors.ts';
+import { clamp } from '../../core/math/vectors.ts';
 
 export interface Clock {
   /** Seconds into the episode. */

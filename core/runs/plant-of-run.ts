@@ -5,14 +5,6 @@ import { plantRecord } from '../learn/trial.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { MANIFEST_FILE, readManifest, type Manifest } from './manifest.ts';
 
-/** How the lab puts a run on an arm, or on a chosen twin. It is no part of the public API. */
-export interface PlantChoice {
-  /** For a scenario that is made for any arm. */
-  twin?: unknown;
-  /** Gives the scenario another plant. */
-  swap?: ((scenario: Scenario) => Scenario) | undefined;
-}
-
 /** A run is of one plant: episodes of a twin and of an arm, or of two arms, would make one model of two things. */
 export function requireSamePlant(folder: string, { plant }: Manifest, scenario: Scenario): void {
   const now = plantRecord(scenario);

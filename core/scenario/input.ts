@@ -1,0 +1,29 @@
+import { compileScenario } from './compile.ts';
+import type { ScenarioDefinition } from './definition.ts';
+import { isFamily, type ScenarioFamily } from './family.ts';
+import { loadScenario } from './load.ts';
+import type { Scenario } from './scenario.ts';
+
+/** A built-in name, the path of a scenario file or a planning problem, or a definition. */
+export type ScenarioInput = string | ScenarioDefinition | ScenarioFamily;
+
+/** How the lab puts a run on an arm, or on a chosen twin. It is no part of the public API. */
+export interface PlantChoice {
+  /** For a scenario that is made for any arm. */
+  twin?: unknown;
+  /** For a planning problem: a folder of model files. */
+  models?: string | undefined;
+  /** Gives the scenario another plant. */
+  swap?: ((scenario: Scenario) => Scenario) | undefined;
+}
+
+export async function toScenario(
+  input: ScenarioInput,
+  { twin, models, swap }: PlantChoice = {},
+): Promise<Scenario> {
+  const scenario =
+    typeof input === 'string'
+      ? await loadScenario(input, { twin, models })
+      : compileScenario(isFamily(input) ? await input.forArm(twin) : input);
+  return swap ? swap(scenario) : scenario;
+}
