@@ -112,7 +112,8 @@ async function importAction(
       flags.out ?? (await freePath(join(workspace.runs, basename(paths[0], extname(paths[0]))))),
     );
     const runs = await untilDone(startJob('unpackRuns', { zip: paths[0], out }));
-    return report(command, { folder: out, runs }, () => `Unpacked ${count(runs.length, 'run')} in ${out}`);
+    report(command, { folder: out, runs }, () => `Unpacked ${count(runs.length, 'run')} in ${out}`);
+    return;
   }
   if (flags.scenario === undefined)
     throw badInput(
@@ -140,8 +141,10 @@ async function importAction(
   ]
     .map(quoted)
     .join(' ');
-  if (!preview.problem)
-    return report(command, preview, () => `${formatPreview(preview)} Learn from them with: ${run}`);
+  if (!preview.problem) {
+    report(command, preview, () => `${formatPreview(preview)} Learn from them with: ${run}`);
+    return;
+  }
   if (!command.optsWithGlobals<{ json?: boolean }>().json) report(command, preview, formatPreview);
   throw new DroplabError(preview.problem);
 }

@@ -119,12 +119,14 @@ async function sweepAction(path: string, flags: SweepFlags, command: Command): P
   const folder = resolve(
     stored ? existing : (flags.out ?? join(workspace.sweeps, basename(path).replace(/\.\w+$/, ''))),
   );
-  if (flags.cancel)
-    return report(
+  if (flags.cancel) {
+    report(
       command,
       { slurmJob: await cancelOnSlurm(folder) },
       ({ slurmJob }) => `Job ${slurmJob} is cancelled.`,
     );
+    return;
+  }
 
   const spec = stored?.spec ?? (await readSweepFile(path, workspace));
   const executor = (flags.executor ??= stored?.executor ?? 'local');

@@ -114,10 +114,15 @@ export async function saveDrawing(element: SVGSVGElement, title: string, kind: '
   copy.setAttribute('width', String(width));
   copy.setAttribute('height', String(height));
   const text = new XMLSerializer().serializeToString(copy);
-  if (kind === 'svg') return download(new Blob([text], { type: 'image/svg+xml' }), title, kind);
+  const blob =
+    kind === 'svg' ? new Blob([text], { type: 'image/svg+xml' }) : await pngOf(text, width, height);
+  download(blob, title, kind);
+}
+
+async function pngOf(text: string, width: number, height: number): Promise<Blob> {
   const [image, canvas] = [new Image(), new OffscreenCanvas(width, height)];
   image.src = `data:image/svg+xml,${encodeURIComponent(text)}`;
   await image.decode();
   canvas.getContext('2d')?.drawImage(image, 0, 0);
-  download(await canvas.convertToBlob(), title, kind);
+  return canvas.convertToBlob();
 }

@@ -34,7 +34,7 @@ const props = defineProps<{
 const selected = defineModel<number>();
 
 // Colours are attributes, not classes, so that a saved picture keeps them.
-const [planning, theme, svg] = [usePlanning(), useTheme(), useTemplateRef('svg')];
+const [planning, theme, svg] = [usePlanning(), useTheme(), useTemplateRef<SVGSVGElement>('svg')];
 const toPage = (point: Vector): Point => [point[props.plane[0]], -(point.at(props.plane[1]) ?? 0)];
 const lines = (paths: readonly (readonly Vector[])[]): string =>
   paths.map((path) => pathThrough(path.map(toPage))).join('');
