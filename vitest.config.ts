@@ -1,5 +1,7 @@
 import { fileURLToPath } from 'node:url';
-import { defineConfig } from 'vitest/config';
+import { defaultExclude, defineConfig } from 'vitest/config';
+
+const IN_A_BROWSER = '**/*.browser.test.ts';
 
 export default defineConfig({
   resolve: {
@@ -12,8 +14,15 @@ export default defineConfig({
   test: {
     testTimeout: 240_000,
     hookTimeout: 240_000,
-    maxWorkers: 2,
     reporters: 'dot',
     setupFiles: ['testing/setup.ts'],
+    // Chromium draws in software on every core, which starves the control loop of an arm beside it.
+    projects: [
+      { extends: true, test: { name: 'node', exclude: [...defaultExclude, IN_A_BROWSER], maxWorkers: 2 } },
+      {
+        extends: true,
+        test: { name: 'browser', include: [IN_A_BROWSER], maxWorkers: 1, sequence: { groupOrder: 1 } },
+      },
+    ],
   },
 });

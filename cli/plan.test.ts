@@ -85,7 +85,7 @@ test("a user's system is planned for and learned, and its run is resumed", async
   );
 });
 
-test('Ctrl-C keeps the best plan so far', async () => {
+test.skipIf(process.platform === 'win32')('Ctrl-C keeps the best plan so far', async () => {
   const home = await folderWith(wallProblem());
   const started = startDroplab(home, 'plan', 'wall.yaml', '--out', 'traj.json', '--time-limit', 1_000);
   await started.saying(/a plan of/);

@@ -12,7 +12,6 @@ export type {
 export type { Plant, PlantContext, PlantFactory, PlantLog, StepResult } from './scenario/plant.ts';
 export type { Body, Placement, Shape } from './scenario/scene.ts';
 export type { Settings } from './scenario/settings.ts';
-export { builtInScenarioNames } from './scenario/load.ts';
 export { ode } from './sim/ode.ts';
 export type { Dynamics, OdeOptions } from './sim/ode.ts';
 export type { Random } from './math/random.ts';

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { badInput } from './errors.ts';
 import { shown } from './text.ts';
 

@@ -95,7 +95,7 @@ test('a run opens by dialog, by drop and from a second instance; anything else i
 
   await bridge.openDropped([{ path: outside }]);
   expect(electron.messages).toMatchObject([
-    { type: 'error', message: expect.stringContaining('is neither a run nor a scenario') },
+    { type: 'error', message: expect.stringContaining('is not a run, a scenario') },
   ]);
 });
 

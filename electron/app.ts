@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { LabEvent, DialogKind } from '../lab/api/protocol.ts';
 import { Lab } from '../lab/lab.ts';
 import { LabLog } from '../lab/terminal/lab-log.ts';
@@ -105,7 +105,7 @@ class DesktopApp {
       return lab.call(method, args);
     });
     handle(CHANNELS.openDialog, (kind) =>
-      this.askAndOpen(z.enum(['run', 'zip', 'scenario', 'robot', 'robot-folder']).parse(kind)),
+      this.askAndOpen(z.enum(Object.keys(OPEN_DIALOGS) as DialogKind[]).parse(kind)),
     );
     handle(CHANNELS.openDropped, (paths) => this.open(z.array(z.string()).max(100).parse(paths)));
 

@@ -1,6 +1,6 @@
 import { realpath } from 'node:fs/promises';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput } from '../core/errors.ts';
 import { isInside, listFolder, makeFolder, onFile, pathKind, writeAtomically } from '../core/io/files.ts';
 import { readChecked, readText } from '../core/io/text.ts';

@@ -30,7 +30,7 @@ const PLAIN_EDITORS: Partial<Record<NodeJS.Platform, Launcher>> = {
   win32: ['notepad'],
 };
 
-export function hasDisplay(): boolean {
+function hasDisplay(): boolean {
   return process.platform !== 'linux' || [process.env.DISPLAY, process.env.WAYLAND_DISPLAY].some(Boolean);
 }
 

@@ -276,6 +276,7 @@ test('a robot is read only where it was opened, and one in the workspace reaches
     'arm.urdf',
     'reacher2d.skel',
     'simple-arm.urdf',
+    ...['koch', 'open-manipulator-x', 'so101', 'yam'].map((preset) => `${preset}.urdf.xacro`),
   ]);
 
   const scenario = await call('newScenario', { name: 'reach', template: 'robot', robot: { file: outside } });

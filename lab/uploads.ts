@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { appendFile, rename, rm } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput } from '../core/errors.ts';
 import { freePath, listFolder, makeFolder, onFile, pathKind } from '../core/io/files.ts';
 import { classify, isZipFile, OPENABLE, SHELVES, type Opened } from './access.ts';

@@ -8,6 +8,7 @@ export default defineConfig({
   build: {
     outDir: '../dist/renderer',
     emptyOutDir: true,
+    license: { fileName: 'licences.md' },
     reportCompressedSize: false,
     // Babylon.js is one large chunk, loaded only when a scene is shown.
     chunkSizeWarningLimit: 2_000,

@@ -1,9 +1,18 @@
-// Builds the parts of dist/ that are named, or all of them.
+// Builds the parts of dist/ that are named, or all of them; with --stale, only those whose source has changed.
 import { execFile } from 'node:child_process';
-import { copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import {
+  copyFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { bundle } from './bundle.mjs';
+import { bundle, BUNDLED } from './bundle.mjs';
 import { buildStamp, PARTS, root } from './stamps.mjs';
 
 const BUILDERS = {
@@ -35,6 +44,10 @@ const BUILDERS = {
       ...Object.fromEntries(scenarios.map((name) => [`scenarios/${name}`, `scenarios/${name}/scenario.ts`])),
     };
     await bundle(entries, 'dist');
+    const licences = BUNDLED.map(
+      (name) => `# ${name}\n\n${readFileSync(join(root, 'node_modules', name, 'LICENSE'), 'utf8')}`,
+    );
+    writeFileSync(join(root, 'dist', 'licences.md'), licences.join('\n'));
     cpSync(join(root, 'hardware', 'presets'), join(root, 'dist', 'presets'), { recursive: true });
     cpSync(join(root, 'scenarios', 'problems'), join(root, 'dist', 'problems'), { recursive: true });
     // A scenario finds its robot beside itself, in the source and in dist/ alike.
@@ -46,6 +59,7 @@ const BUILDERS = {
     // A sandboxed preload cannot import: it must be one CommonJS file.
     await bundle({ preload: 'electron/preload.ts' }, 'dist', {
       format: 'cjs',
+      banner: {},
       splitting: false,
       outExtension: { '.js': '.cjs' },
     });
@@ -60,7 +74,9 @@ const BUILDERS = {
 mkdirSync(join(root, 'dist'), { recursive: true });
 const named = process.argv.slice(2);
 await Promise.all(
-  PARTS.filter((part) => named.length === 0 || named.includes(part)).map(async (part) => {
+  PARTS.filter((part) =>
+    named.includes('--stale') ? !buildStamp(part).isCurrent() : named.length === 0 || named.includes(part),
+  ).map(async (part) => {
     // Taken first, so that a file saved during the build counts as stale.
     const stamp = buildStamp(part);
     await BUILDERS[part]();

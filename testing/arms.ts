@@ -45,7 +45,7 @@ export async function armOf(kind: string, changes: Keys = {}): Promise<Arm> {
 }
 
 /** From now on time passes only in `pass` and `until`, so a test's timing is exact on any computer. */
-export function useBenchClock(): void {
+function useBenchClock(): void {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'performance'] });
   const { wait } = Atomics;
   Atomics.wait = (_array, _index, _value, milliseconds = 0) => {

@@ -22,7 +22,7 @@ interface Outcome {
   cpuSeconds: number;
 }
 
-export async function solveSeeds(task: Task, options: BenchOptions): Promise<Outcome> {
+async function solveSeeds(task: Task, options: BenchOptions): Promise<Outcome> {
   const seeds = options.seeds ?? task.seeds;
   const runs = await measureSeeds(
     [task.scenario, ...task.flags, '--episodes', task.episodes, '--until-solved'],

@@ -69,10 +69,11 @@ export function addPlanCommands(program: Command): void {
               `no plan was found in ${count(rounds, 'round')}`,
               'Raise --time-limit, try another --seed, or check that the goal can be reached.',
             );
+      const { feasible, cost } = solutions[solutions.length - 1].verdict;
       report(
         command,
-        { feasible: true, cost: found[found.length - 1].cost, file, solutions: found, rounds },
-        ({ cost }) => `A plan of ${cost} s, which passes the check, is in ${file}`,
+        { feasible, cost, file, solutions: found, rounds },
+        () => `A plan of ${cost} s, which passes the check, is in ${file}`,
       );
       if (isStopped) process.exitCode = EXIT_STATUS.interrupted;
     });

@@ -46,7 +46,7 @@ export function addScenarioCommands(program: Command): void {
         startJob('inspectScenarios', { references: await workspaceOf(command).scenarioReferences() }),
       );
       for (const { problem } of entries) if (problem) warn(problem);
-      report(command, entries.map(listed), (rows) =>
+      report(command, entries.map(listingOf), (rows) =>
         formatTable([
           ['name', 'from', 'solved at', 'task'],
           ...rows.map((row) => [
@@ -60,12 +60,12 @@ export function addScenarioCommands(program: Command): void {
     });
 }
 
-interface Listed extends Pick<ScenarioEntry, 'name' | 'file' | 'settings' | 'problem'> {
+interface Listing extends Pick<ScenarioEntry, 'name' | 'file' | 'settings' | 'problem'> {
   description: string | null;
   solvedAt: number | null;
 }
 
-function listed({ name, file, scenario, settings, problem }: ScenarioEntry): Listed {
+function listingOf({ name, file, scenario, settings, problem }: ScenarioEntry): Listing {
   return {
     name,
     file,

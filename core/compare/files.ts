@@ -4,8 +4,7 @@ import type { Measure } from './curves.ts';
 import { comparisonSvg } from './figure.ts';
 import { comparisonCsv, comparisonMarkdown } from './tables.ts';
 
-export const COMPARISON_FILES = ['svg', 'png', 'csv', 'md'] as const;
-export type ComparisonFile = (typeof COMPARISON_FILES)[number];
+export type ComparisonFile = 'svg' | 'png' | 'csv' | 'md';
 
 /** A comparison as a figure or a table. */
 export async function comparisonFile(

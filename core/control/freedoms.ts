@@ -21,7 +21,7 @@ export interface Freedom extends Pick<Dof, 'lower' | 'upper' | 'maxVelocity' | '
 }
 
 /** The joint that this one mimics, by way of any others; or else itself. */
-export function leaderOf(robot: Robot, joint: Joint): Joint {
+function leaderOf(robot: Robot, joint: Joint): Joint {
   return joint.mimic ? leaderOf(robot, jointNamed(robot, joint.mimic.joint)) : joint;
 }
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Random } from '../math/random.ts';
 import type { Vector3 } from '../math/rotations.ts';
 import { sum } from '../math/statistics.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput } from '../errors.ts';
 import { poseOf, type Pose } from '../math/pose.ts';
 import { matrix3, matrixOf, quaternionFromMatrix, rotationVectorOf, vector3 } from '../math/rotations.ts';

@@ -5,7 +5,7 @@ import { logSpreads, withinWalls, type LogHyper, type Samples } from './hyperpar
 import { penalisedLikelihood, type Objective } from './likelihood.ts';
 
 /** Hyperparameters are fitted on at most this many points; the posterior still uses them all. */
-export const MAX_FIT_POINTS = 1_000;
+const MAX_FIT_POINTS = 1_000;
 /** The likelihood has several peaks. They are scouted on this many points, where a step costs little. */
 const SCOUT_POINTS = 160;
 /** Starts for the scouts: length scales as multiples of the inputs' spreads, noise as a share of the signal. */

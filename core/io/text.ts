@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { badInput, messageOf } from '../errors.ts';
 import { validate } from '../validate.ts';
 import { readBytes } from './files.ts';
@@ -43,6 +43,17 @@ export async function readChecked<Schema extends z.ZodType>(
   remedy = RESTORE,
 ): Promise<z.output<Schema>> {
   return checkStored(path, schema, await readJson(path), remedy);
+}
+
+/** Said before the schema is tried, whose complaints would then mislead. */
+export function requireKnownFormat(path: string, stored: unknown, newest: number): void {
+  const { format } = Object(stored) as { format?: unknown };
+  if (typeof format === 'number' && format > newest)
+    throw badInput(
+      path,
+      `is in format ${format}, and this version of Droplab reads up to ${newest}`,
+      'Update Droplab to open it.',
+    );
 }
 
 export function checkStored<Schema extends z.ZodType>(

@@ -1,5 +1,5 @@
 import { Document, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { badInput, messageOf } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { validate } from '../validate.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { posteriorOf } from '../gp/model.ts';
 import { predictMean, type Posterior } from '../gp/posterior.ts';
 import { addScaled, type Vector } from '../math/vectors.ts';

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { badInput, DroplabError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { range } from '../math/vectors.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { range } from '../math/vectors.ts';
 import { RobotState } from './dynamics/robot-state.ts';
 import type { Robot } from './model/robot.ts';

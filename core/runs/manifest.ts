@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import { z } from 'zod';
-import { badInput, type Problem } from '../errors.ts';
+import * as z from 'zod';
+import type { Problem } from '../errors.ts';
 import { writeAtomically } from '../io/files.ts';
-import { checkStored, readJson } from '../io/text.ts';
+import { checkStored, readJson, requireKnownFormat } from '../io/text.ts';
 import { descriptionSchema } from '../scenario/description.ts';
 import { settingsSchema } from '../scenario/settings.ts';
 
@@ -61,14 +61,7 @@ export function endingOf(problem: Problem | null): Pick<Manifest, 'status' | 'pr
 export async function readManifest(folder: string): Promise<Manifest> {
   const path = join(folder, MANIFEST_FILE);
   const stored = await readJson(path);
-  const { format } = Object(stored) as { format?: unknown };
-  if (typeof format === 'number' && format > RUN_FORMAT) {
-    throw badInput(
-      path,
-      `is in format ${format}, and this version of Droplab reads up to ${RUN_FORMAT}`,
-      'Update Droplab to open it.',
-    );
-  }
+  requireKnownFormat(path, stored, RUN_FORMAT);
   return checkStored(path, manifestSchema, stored);
 }
 

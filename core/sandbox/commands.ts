@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 const name = z.string().min(1).max(1_000);
 const vector3 = z.tuple([z.number(), z.number(), z.number()]).readonly();

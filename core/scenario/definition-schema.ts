@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { LIMITS } from '../limits.ts';
 import { meshesSchema, sceneSchema } from './scene.ts';
 import { choicesSchema } from './settings.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 // A scene is plain data, so a run folder can be played back without running its scenario. Metres, z up.
 

@@ -1,14 +1,15 @@
 import { basename, dirname, resolve } from 'node:path';
 import { Document, visit } from 'yaml';
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput } from '../../core/errors.ts';
 import { makeFolder, writeAtomically } from '../../core/io/files.ts';
+import { requireKnownFormat } from '../../core/io/text.ts';
 import { YamlFile } from '../../core/io/yaml.ts';
 import { validate } from '../../core/validate.ts';
 import { configSchema, flawsOf, type ArmConfig } from './config.ts';
 import { isShipped, presetFile, presetNamed, type Preset } from './presets.ts';
 
-export const ARM_FORMAT = 1;
+const ARM_FORMAT = 1;
 const REMEDY = 'docs/arms.md describes every key of an arm file.';
 /** A remembered arm may stand on a user's file, and that on a preset, and that on another. */
 const MAX_LAYERS = 6;
@@ -57,13 +58,9 @@ interface Layer {
 
 /** The file, then what it builds on. */
 async function layersOf(source: YamlFile, depth = 1): Promise<Layer[]> {
-  const { format = ARM_FORMAT, preset, file, port, serialNumber, ...body } = source.check(headSchema, REMEDY);
-  if (format > ARM_FORMAT)
-    throw badInput(
-      source.path,
-      `is in format ${format}, and this version of Droplab reads up to ${ARM_FORMAT}`,
-      'Update Droplab to open it.',
-    );
+  requireKnownFormat(source.path, source.value, ARM_FORMAT);
+  const { preset, file, port, serialNumber, ...body } = source.check(headSchema, REMEDY);
+  delete body.format;
   if (depth > MAX_LAYERS || (preset !== undefined && file !== undefined))
     throw badInput(
       source.place(['file']),

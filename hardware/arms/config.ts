@@ -1,10 +1,10 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { CONTROLS } from '../buses/motor-bus.ts';
 
 // All that is said of an arm, as plain data. docs/arms.md explains each key.
 
-export const PROTOCOLS = ['feetech', 'dynamixel1', 'dynamixel2', 'damiao', 'odrive'] as const;
-export const MAX_MOTORS = 32;
+const PROTOCOLS = ['feetech', 'dynamixel1', 'dynamixel2', 'damiao', 'odrive'] as const;
+const MAX_MOTORS = 32;
 
 const positive = z.number().positive();
 const share = positive.max(1);

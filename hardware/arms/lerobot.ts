@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput } from '../../core/errors.ts';
 import { checkStored, readJson } from '../../core/io/text.ts';
 import { clamp } from '../../core/math/vectors.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { vector3, type Vector3 } from '../../core/math/rotations.ts';
 import { RobotState } from '../../core/robot/dynamics/robot-state.ts';
 import type { Robot } from '../../core/robot/model/robot.ts';

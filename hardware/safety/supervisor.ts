@@ -19,7 +19,7 @@ const PACE = { travel: 0.8, jog: 0.4 };
 /** Rad. After a stop a goal stays this near its joint: enough to bear its weight, too little to press on. */
 const STOP_SLACK = 0.03;
 /** Rad from where the torque came on, while the twin is not known to follow. */
-export const UNCHECKED_REACH = 0.25;
+const UNCHECKED_REACH = 0.25;
 /** Seconds. No velocity command outlives this. */
 const LONGEST_COMMAND = 2;
 

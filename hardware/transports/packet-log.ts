@@ -13,6 +13,8 @@ export interface LoggedPacket {
 const KEPT = 200;
 /** With this many messages waiting for this long, the link is stuck. */
 const BACKLOG = { messages: 4, milliseconds: 100 };
+/** Milliseconds. A longer time between two messages is a stall of this program, which is not held against the link. */
+const LONGEST_PAUSE = 40;
 
 function hex(values: Bytes): string {
   return values.map((value) => value.toString(16).padStart(2, '0').toUpperCase()).join(' ');
@@ -54,6 +56,7 @@ export function forControl<Message extends Bytes | CanFrame>(
 ): Link<Message> {
   let waiting = 0;
   let lastProgress = 0;
+  let lastSent = 0;
   let failure: Error | undefined;
   link.listen(
     (message) => log.add('in', message),
@@ -62,6 +65,8 @@ export function forControl<Message extends Bytes | CanFrame>(
   return {
     send(message) {
       const now = performance.now();
+      lastProgress += Math.max(0, now - Math.max(lastSent, lastProgress) - LONGEST_PAUSE);
+      lastSent = now;
       const isStuck = waiting >= BACKLOG.messages && now - lastProgress > BACKLOG.milliseconds;
       const error = failure ?? (isStuck ? notLeaving(place) : undefined);
       failure = undefined;

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput } from '../../core/errors.ts';
 import { decodeText, parseJson } from '../../core/io/text.ts';
 import { readPreset } from '../../hardware/arms/arm-file.ts';

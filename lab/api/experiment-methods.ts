@@ -1,5 +1,5 @@
 import { dirname, join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { AXES, type Axis } from '../../core/compare/curves.ts';
 import { badInput } from '../../core/errors.ts';
 import { freePath, isInside } from '../../core/io/files.ts';

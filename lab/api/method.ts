@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Queue } from '../../core/queue.ts';
 import type { Access, Shelf } from '../access.ts';
 import type { ActiveRuns } from '../active-runs.ts';

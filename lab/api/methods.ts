@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { VERSION } from '../../core/package-files.ts';
 import { SETTING_FIELDS } from '../../core/scenario/settings.ts';
 import { SHELVES } from '../access.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { LIMITS } from '../../core/limits.ts';
 import { builtInProblemNames } from '../../core/plan/files/built-in.ts';
 import { problemSchema } from '../../core/plan/files/problem-file.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { method, path } from './method.ts';
 
 export const robotChoice = { file: path, skeleton: z.string().max(1_000).optional() };

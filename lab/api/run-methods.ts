@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput, DroplabError, STOPPED } from '../../core/errors.ts';
 import { pathKind } from '../../core/io/files.ts';
 import { armOfRun } from '../../core/runs/plant-of-run.ts';

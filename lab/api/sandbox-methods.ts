@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { commandSchema, dragSchema } from '../../core/sandbox/commands.ts';
 import { method, shortName } from './method.ts';
 import { robotChoice } from './robot-methods.ts';

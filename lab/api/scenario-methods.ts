@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput } from '../../core/errors.ts';
 import { isScenarioFile } from '../../core/scenario/load.ts';
 import { startJob } from '../jobs/job.ts';

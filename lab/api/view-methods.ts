@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { startJob } from '../jobs/job.ts';
 import { episodeNumber, method, path } from './method.ts';
 import { runnableScenario } from './run-methods.ts';

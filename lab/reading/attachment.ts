@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput } from '../../core/errors.ts';
 import { makeFolder, pathKind, writeAtomically } from '../../core/io/files.ts';
 import { readChecked } from '../../core/io/text.ts';
@@ -12,7 +12,7 @@ import type { Scenario } from '../../core/scenario/scenario.ts';
 import { count } from '../../core/text.ts';
 import type { RunPlace } from './places.ts';
 
-export const ATTACHMENT_FILE = 'scenario.json';
+const ATTACHMENT_FILE = 'scenario.json';
 
 const { frames, modelInputs } = episodeSchema.shape;
 

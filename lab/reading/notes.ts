@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { makeFolder, pathKind, writeAtomically } from '../../core/io/files.ts';
 import { readChecked } from '../../core/io/text.ts';
 import type { RunPlace } from './places.ts';

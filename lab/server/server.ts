@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { WebSocketServer, type WebSocket } from 'ws';
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput, codeOf, messageOf } from '../../core/errors.ts';
 import type { LabEvent } from '../api/protocol.ts';
 import type { Lab } from '../lab.ts';

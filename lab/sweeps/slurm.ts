@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput, describeProblem, failure, problemOf, type Problem } from '../../core/errors.ts';
 import { makeFolder, writeAtomically } from '../../core/io/files.ts';
 import { readChecked } from '../../core/io/text.ts';

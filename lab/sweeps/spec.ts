@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput } from '../../core/errors.ts';
 import { range } from '../../core/math/vectors.ts';
 import {

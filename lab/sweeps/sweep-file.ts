@@ -1,8 +1,7 @@
 import { join } from 'node:path';
-import { z } from 'zod';
-import { badInput } from '../../core/errors.ts';
+import * as z from 'zod';
 import { pathKind, writeAtomically } from '../../core/io/files.ts';
-import { checkStored, readJson } from '../../core/io/text.ts';
+import { checkStored, readJson, requireKnownFormat } from '../../core/io/text.ts';
 import type { TwinChoice } from '../../hardware/plant/arm-scenario.ts';
 import { readSpec, type SweepSpec } from './spec.ts';
 
@@ -39,13 +38,7 @@ export async function isSweepFolder(folder: string): Promise<boolean> {
 export async function readSweep(folder: string): Promise<Sweep> {
   const path = join(folder, SWEEP_FILE);
   const stored = await readJson(path);
-  const { format } = Object(stored) as { format?: unknown };
-  if (typeof format === 'number' && format > SWEEP_FORMAT)
-    throw badInput(
-      path,
-      `is in format ${format}, and this version of Droplab reads up to ${SWEEP_FORMAT}`,
-      'Update Droplab to open it.',
-    );
+  requireKnownFormat(path, stored, SWEEP_FORMAT);
   const state = checkStored(path, stateSchema, stored);
   return { ...state, spec: readSpec(state.spec, (keys) => `${path}: ${['spec', ...keys].join('.')}`) };
 }

@@ -7,7 +7,7 @@ const LINE = 20;
 const MARGIN = 12;
 
 /** The plot's numbers at full precision. Dots follow as rows of their own, with a column of their own. */
-export function tableOf({ x, yLabel, curves = [], bands = [], dots, heat }: PlotSpec): Cell[][] {
+function tableOf({ x, yLabel, curves = [], bands = [], dots, heat }: PlotSpec): Cell[][] {
   if (heat) {
     const cells = heat.y.flatMap((y, row) =>
       x.values.map((value, i) => [value, y, heat.values[row * x.values.length + i]]),

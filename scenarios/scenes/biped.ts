@@ -42,7 +42,7 @@ const GAINS = { stiffness: 1000, damping: 50 };
 const AHEAD = 0.05;
 
 /** The pose on the left foot, by inverse kinematics: the sole flat, the weight over it, and the other foot in the air. */
-export function onOneFoot({ robot, feet: [left, right], stance }: Biped): Robot {
+function onOneFoot({ robot, feet: [left, right], stance }: Biped): Robot {
   const state = new RobotState(withStart(robot, stance));
   const [pelvis, standing, other] = [robot.links[0].name, state.pose(left), state.pose(right)];
   const [[x, y], [, , height]] = [standing.position, state.centerOfMass()];
@@ -105,7 +105,11 @@ export async function startBiped(biped: Biped, mode: 'standing' | 'one foot' | B
       'Push forwards': push(50),
       'Push backwards': push(-50),
       'Ankle strategy on or off': () => (body.controller = body.controller === balance ? hold : balance),
-      'Go limp': () => (body.controller = stablePd({ stiffness: 0, damping: 1 })),
+      'Go limp'() {
+        body.controller = undefined;
+        body.command(body.coordinates.map(() => 0));
+        body.setSprings({ damping: 1 });
+      },
     },
     settings:
       wheels.length > 0 ? { 'Wheel speed (rad/s)': { range: [-8, 8], value: 0, onChange: roll } } : {},

@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput, messageOf } from '../../errors.ts';
 import { readBytes } from '../../io/files.ts';
 import { decodeText, parseJson } from '../../io/text.ts';

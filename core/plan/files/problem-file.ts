@@ -1,5 +1,5 @@
 import { basename, extname } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput, type Problem } from '../../errors.ts';
 import { pathKind } from '../../io/files.ts';
 import { readText } from '../../io/text.ts';

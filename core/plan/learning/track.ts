@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { formatCsvRow } from '../../io/csv.ts';
 import { environmentOf, type Environment } from '../../learn/environment.ts';
 import { maximum, minimum } from '../../math/statistics.ts';

@@ -12,7 +12,7 @@ export function matchedStates({ nx, position, velocity }: System): number[] {
   return range(nx).filter((i) => !position.includes(i) && !velocity.includes(i));
 }
 
-export function primitiveCount(system: System): number {
+function primitiveCount(system: System): number {
   // Without a position, nothing can be shifted, so they have to cover the whole state space.
   return system.position.length === 0 ? 20_000 : Math.min(4_000, 500 * 2 ** matchedStates(system).length);
 }

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput, isDroplabError, messageOf } from '../../errors.ts';
 import { LIMITS } from '../../limits.ts';
 import { Random } from '../../math/random.ts';

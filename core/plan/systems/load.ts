@@ -1,5 +1,5 @@
 import { dirname, join, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput, type Problem } from '../../errors.ts';
 import { listFolder, listFolderIfAny } from '../../io/files.ts';
 import { readText } from '../../io/text.ts';

@@ -33,6 +33,7 @@ export class System {
   readonly angles: readonly number[];
   readonly units: readonly (readonly number[])[];
   readonly dimensions: number;
+  /** @internal */
   readonly metric: readonly Term[];
   private readonly rates: readonly Term[];
   private readonly slope: Values;
@@ -89,7 +90,7 @@ export class System {
     this.ownDerivative = definition.derivative.bind(definition);
   }
 
-  /** Narrows the bounds of the controls by that share, towards their rest. */
+  /** @internal Narrows the bounds of the controls by that share, towards their rest. */
   holdBack(share: number): void {
     for (const bounds of [this.controlLower, this.controlUpper])
       bounds.set(bounds.map((bound, i) => bound + share * (this.idle[i] - bound)));
@@ -207,6 +208,7 @@ export class System {
     return out;
   }
 
+  /** @internal */
   place(x: Values, put: Placer): void {
     const { definition, position, angles } = this;
     if (definition.place) definition.place(x, put);

@@ -64,7 +64,7 @@ export function nearestOnSegments(
 }
 
 /** A capsule or a sphere as it is; any other shape by a capsule around its outermost points. */
-export function capsuleOf(link: string, geometry: Geometry): Capsule | undefined {
+function capsuleOf(link: string, geometry: Geometry): Capsule | undefined {
   const { masks } = geometry;
   if (geometry.kind === 'capsule' || geometry.kind === 'sphere' || geometry.kind === 'cylinder') {
     const half = geometry.kind === 'sphere' ? 0 : geometry.length / 2;

@@ -62,7 +62,7 @@ function formatOf({ out, format }: ExportOptions): ExportFormat {
   return found;
 }
 
-export function metadataFileOf(csv: string): string {
+function metadataFileOf(csv: string): string {
   return `${csv.replace(/\.csv$/i, '')}.meta.json`;
 }
 

@@ -1,6 +1,6 @@
 import { open, readdir } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { badInput } from '../../errors.ts';
 import { listFolder, onFile, pathKind } from '../../io/files.ts';
 import { numberIn, readTable } from '../../io/table.ts';

@@ -254,6 +254,8 @@ class MemberWriter {
       ...placed(geometry.pose),
       ...this.form(geometry, link),
       friction: geometry.friction,
+      // Twice as stiff as MuJoCo's own, at which a swung limb sinks most of the way into another.
+      ...(this.member.selfCollision && { solref: [Math.max(2 * this.step, 0.01), 1] }),
       ...(this.member.bounce !== undefined && bouncyContact(this.member.bounce, this.step)),
       contype: this.bit,
       conaffinity,

@@ -5,7 +5,7 @@ export type Dictionary = Map<Value, Value>;
 export type Builtin = (...args: Value[]) => Value;
 
 /** No text or list that an expression makes may be longer. */
-export const MAX_LENGTH = 100_000;
+const MAX_LENGTH = 100_000;
 
 export function limited<Sized extends { length: number }>(value: Sized): Sized {
   if (value.length > MAX_LENGTH)
