@@ -46,10 +46,8 @@ test('the robot template learns to reach, whatever the names in the file', async
   const { solved, returns } = await droplabJson(home, 'run', 'reach', '--seed', 1, '--until-solved');
   expect(returns[0]).toBeLessThan(-15);
   expect(solved).toBe(true);
-  expect(await droplab(home, 'new', 'other', '--template', 'robot')).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining('--robot FILE'),
-  });
+  await droplabJson(home, 'new', 'other', '--template', 'robot');
+  expect((await droplabJson(home, 'run', 'other', '--episodes', 0)).plant).toBe('mujoco');
 });
 
 test('robot ik solves matrices and points, and says how far off the rest are', async () => {

@@ -1,7 +1,6 @@
-import { writeFile } from 'node:fs/promises';
-import { basename, dirname, extname, join, resolve } from 'node:path';
+import { basename, extname, join, resolve } from 'node:path';
 import { badInput } from '../core/errors.ts';
-import { makeFolder, onFile, pathKind } from '../core/io/files.ts';
+import { freePath, requireNew, writeNewFile } from '../core/io/files.ts';
 import { readText } from '../core/io/text.ts';
 import { packageFile } from '../core/package-files.ts';
 import { findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
@@ -18,10 +17,10 @@ export async function newScenario(
   template: Template,
   robot?: RobotChoice,
 ): Promise<string> {
-  if ((template === 'robot') !== (robot !== undefined))
+  if (template !== 'robot' && robot)
     throw badInput(
       `the ${template} template`,
-      robot ? 'takes no robot' : 'needs a robot',
+      'takes no robot',
       'Use --template robot together with --robot FILE.',
     );
   const hasExtension = isScenarioFile(nameOrPath);
@@ -39,17 +38,23 @@ export async function newScenario(
   const file = isPath
     ? resolve(hasExtension ? nameOrPath : `${nameOrPath}.ts`)
     : join(workspace.scenarios, `${name}.ts`);
-  if (await pathKind(file))
-    throw badInput(file, 'already exists, and nothing is ever overwritten', 'Choose another name.');
+  await requireNew(file);
 
   const named = (await readText(packageFile('scenarios', 'templates', `${template}.ts`))).replace(
     'my-scenario',
     name,
   );
-  const text = robot
-    ? await (await import('./robot-template.ts')).fillRobotTemplate(named, robot, file)
-    : named;
-  await makeFolder(dirname(file));
-  await onFile(file, () => writeFile(file, text, { flag: 'wx' }));
+  const arm = robot ?? (template === 'robot' ? await sampleRobotFor(file) : undefined);
+  await writeNewFile(
+    file,
+    arm ? await (await import('./robot-template.ts')).fillRobotTemplate(named, arm, file) : named,
+  );
   return file;
+}
+
+/** A small arm, put beside the scenario so that the user can change it. */
+async function sampleRobotFor(scenario: string): Promise<RobotChoice> {
+  const file = await freePath(scenario.slice(0, -extname(scenario).length), '.urdf');
+  await writeNewFile(file, await readText(packageFile('dist', 'scenarios', 'simple-arm.urdf')));
+  return { file };
 }

@@ -23,7 +23,7 @@ export function addScenarioCommands(program: Command): void {
         'what the robot is made from (default: ode, or robot with --robot)',
       ).choices(TEMPLATES),
     )
-    .option('--robot <file>', 'the arm for the robot template')
+    .option('--robot <file>', 'the arm for the robot template (default: a small one, written beside it)')
     .option('--tip <link>', 'what it reaches with (default: the end of its longest chain)')
     .action(async (name: string, { template, robot, tip }: NewFlags, command: Command) => {
       const file = await untilDone(

@@ -131,7 +131,7 @@ function caveats(members: readonly RunFacts[][], by: readonly string[]): Problem
   };
   const causes = [
     unfinished.length > 0 &&
-      `${count(unfinished.length, 'run is', 'runs are')} not finished, and count as far as they got: ${listed(unfinished.slice(0, 5))}`,
+      `${count(unfinished.length, 'run is', 'runs are')} not finished, and taken as far as there are episodes: ${listed(unfinished.slice(0, 5))}`,
     mixed.length > 0 && `a group mixes runs that differ in ${mixed.join(', ')}`,
     !by.includes('seed') &&
       members.some(isRepeated) &&

@@ -120,3 +120,12 @@ test("numbers are written as C's %g writes them", () => {
 test('text that a spreadsheet would run stays text', () => {
   expect(formatCsvRow(['=1+1', '-x', 'a,"b"', -1, null])).toBe('\'=1+1,\'-x,"a,""b""",-1,');
 });
+
+test('a row of units joins the names above it', () => {
+  expect(parseTable('Bench log\ntime,angle,gear\nms,[deg],-\n1,2,3', 'p.csv').header).toEqual([
+    'time (ms)',
+    'angle (deg)',
+    'gear',
+  ]);
+  expect(parseTable('Bench log\nm,s\n1,2', 'p.csv').header).toEqual(['m', 's']);
+});

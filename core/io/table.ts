@@ -38,14 +38,11 @@ export function parseTable(text: string, place: string): Table {
   if (first < 0)
     throw badInput(place, 'has no row of numbers', 'Give one row per line, with commas between the numbers.');
 
-  const above = all.at(first - 1);
+  const above = titlesIn(all.slice(Math.max(0, first - 2), first));
   const rows = all.slice(first);
   const filled = ({ cells }: TableRow): number => cells.filter(Boolean).length;
   const header =
-    first > 0 &&
-    above &&
-    filled(above) >= filled(rows[0]) - 1 &&
-    filled(above) >= Math.min(2, filled(rows[0]))
+    above && filled(above) >= filled(rows[0]) - 1 && filled(above) >= Math.min(2, filled(rows[0]))
       ? above
       : undefined;
   const columns = usedColumns(header, rows, place);
@@ -94,6 +91,19 @@ export function findColumn(header: readonly string[], name: string): number {
     header.findIndex((cell) => spell(cell) === (i === 0 ? name : fold(name))),
   );
   return found.find((index) => index >= 0) ?? -1;
+}
+
+/** A dash, anything in brackets, or a usual unit. */
+const UNIT = /^(|[-–—%°]|[([].*[)\]]|([mµμunck]?[smNAV]|sec|rad|deg|rpm|kg|Hz|N[·.* ]?m)(\/s(\^?2|²)?)?)$/;
+
+/** The last of the rows above the data. If that is a row of units, they join the names above them. */
+function titlesIn(rows: readonly TableRow[]): TableRow | undefined {
+  const [names, units] = [rows.at(-2), rows.at(-1)];
+  if (!names || !units?.cells.every((cell, i) => UNIT.test(cell) && (cell === '' || names.cells[i])))
+    return units;
+  const unitOf = (i: number): string =>
+    (units.cells.at(i) ?? '').replace(/^[([]|[)\]]$/g, '').replace(/^[-–—]$/, '');
+  return { ...names, cells: names.cells.map((name, i) => (unitOf(i) ? `${name} (${unitOf(i)})` : name)) };
 }
 
 /** A row with any number in it is data: taking a damaged first row for a header would drop it silently. */

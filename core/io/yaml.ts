@@ -3,7 +3,8 @@ import type * as z from 'zod';
 import { badInput, messageOf } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { validate } from '../validate.ts';
-import { lineAt, readText } from './text.ts';
+import { readBytes } from './files.ts';
+import { contentsOf, decodeText, isGarbled, lineAt } from './text.ts';
 
 function parseWithLines(text: string): { document: Document; lines: LineCounter } {
   const lines = new LineCounter();
@@ -33,7 +34,19 @@ export class YamlFile {
   ) {}
 
   static async read(path: string): Promise<YamlFile> {
-    return YamlFile.parse(await readText(path), path);
+    const bytes = await readBytes(path);
+    const file = YamlFile.parse(decodeText(bytes, path), path);
+    visit(file.document, {
+      Scalar(_, { value, range }) {
+        if (typeof value === 'string' && isGarbled(value, bytes))
+          throw badInput(
+            `${path}:${file.lines.linePos(range?.[0] ?? 0).line}`,
+            'has text in a code page that cannot be told',
+            'Save the file as UTF-8.',
+          );
+      },
+    });
+    return file;
   }
 
   static parse(text: string, path: string): YamlFile {
@@ -51,7 +64,7 @@ export class YamlFile {
         'Check that it is the right file.',
       );
     // Text that was copied from a web page is often indented with no-break spaces.
-    const plain = text.replaceAll('\u00a0', ' ');
+    const plain = contentsOf(text, path).replaceAll('\u00a0', ' ');
     const strict = parseWithLines(plain);
     const lenient = strict.document.errors.length > 0 ? parseWithLines(indentOpenLists(plain)) : strict;
     const { document, lines } = lenient.document.errors.length === 0 ? lenient : strict;

@@ -39,6 +39,7 @@ export class Random {
       this.words[i] = typeof seed === 'number' ? scramble(seed + (i + 1) * GOLDEN_RATIO) : seed[i];
   }
 
+  /** @internal */
   get state(): Int32Array {
     return this.words.slice();
   }

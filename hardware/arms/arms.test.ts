@@ -72,7 +72,7 @@ describe('an arm file', () => {
     ['preset: yam\nmotors:\n  joint9: { id: 9 }', /bad.yaml:3: motors.joint9.stiffness: is missing/],
     ['format: 2\npreset: so101', /is in format 2.*\nUpdate Droplab/],
     ['file: bad.yaml', /leads round in a circle/],
-    ['', /bad.yaml: must be an object/],
+    ['', /bad.yaml: is empty/],
     [`a: ${'['.repeat(5_000)}`, /bad.yaml:1: nests more than 100 deep/],
   ])('%j is refused, with the place', async (text, message) => {
     await expect(readArmFile(await scratchFile('bad.yaml', text))).rejects.toThrow(message);

@@ -120,6 +120,16 @@ describe('a run', () => {
     expectClose(numbersOf(await read(out)), numbersOf(source), tolerance);
   });
 
+  test('comes back from traj_real files of which the last is empty', async () => {
+    const folder = await scratchFolder();
+    await writeFile(
+      join(folder, 'traj_real_0.dat'),
+      await readFile(join(parent, 'source', 'traj_real_0.dat')),
+    );
+    await writeFile(join(folder, 'traj_real_1.dat'), '');
+    expect(await read(folder)).toHaveLength(1);
+  });
+
   test('starts from logs in place of random episodes, and resumes without them', async () => {
     const [log, out] = [join(parent, 'start.csv'), join(parent, 'imported')];
     await exportRuns([join(parent, 'source')], { out: log });

@@ -2,7 +2,7 @@ import { open, readdir } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import * as z from 'zod';
 import { badInput } from '../../errors.ts';
-import { listFolder, onFile, pathKind } from '../../io/files.ts';
+import { listFolder, onFile, pathKind, readBytes } from '../../io/files.ts';
 import { numberIn, readTable } from '../../io/table.ts';
 import { readChecked } from '../../io/text.ts';
 import type { Log } from './log.ts';
@@ -86,6 +86,9 @@ export async function readLogs(path: string): Promise<Log[]> {
   const files = names.filter((name) =>
     (names.some((other) => TRAJECTORY_FILE.test(other)) ? TRAJECTORY_FILE : TABLE_FILE).test(name),
   );
+  // A run of the original that was stopped can end with an empty file.
+  const last = files.at(-1) ?? '';
+  if (TRAJECTORY_FILE.test(last) && (await readBytes(join(path, last))).length === 0) files.pop();
   if (files.length === 0)
     throw badInput(
       path,
