@@ -21,7 +21,7 @@ export default defineConfig({
       { extends: true, test: { name: 'node', exclude: [...defaultExclude, IN_A_BROWSER], maxWorkers: 2 } },
       {
         extends: true,
-        test: { name: 'browser', include: [IN_A_BROWSER], maxWorkers: 1, sequence: { groupOrder: 1 } },
+        test: { name: 'browser', include: [IN_A_BROWSER], maxWorkers: 2, sequence: { groupOrder: 1 } },
       },
     ],
   },

@@ -1,16 +1,18 @@
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { forControl, PacketLog } from './packet-log.ts';
+import { expect, test, vi } from 'vitest';
+import { PacketLog, forControl } from './packet-log.ts';
 
 test('a stall of this program is not taken for a link that is stuck', async () => {
-  vi.useFakeTimers();
-  onTestFinished(() => vi.useRealTimers());
-  const neverSends = { send: () => new Promise(() => undefined), listen: () => () => undefined };
+  const neverSends = {
+    send: () => new Promise(() => undefined),
+    listen: () => () => undefined,
+    close: () => undefined,
+  };
   const link = forControl(neverSends, 'the port', new PacketLog());
-  for (let i = 0; i < 6; i++) await link.send([i]);
-  vi.advanceTimersByTime(400);
-  await expect(link.send([6])).resolves.toBeUndefined();
-  vi.advanceTimersByTime(35);
-  await link.send([7]);
-  vi.advanceTimersByTime(35);
-  await expect(link.send([8])).rejects.toThrow('no buffer space');
+  const burst = [1, 2, 3, 4, 5, 6, 7, 8].map((byte) => {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
+    return link.send([byte]);
+  });
+  await expect(Promise.all(burst)).resolves.toHaveLength(8);
+  await vi.waitFor(() => expect(link.send([9])).rejects.toThrow('no buffer space'), { timeout: 60_000 });
+  await link.close();
 });

@@ -11,10 +11,8 @@ export interface LoggedPacket {
 }
 
 const KEPT = 200;
-/** With this many messages waiting for this long, the link is stuck. */
-const BACKLOG = { messages: 4, milliseconds: 100 };
-/** Milliseconds. A longer time between two messages is a stall of this program, which is not held against the link. */
-const LONGEST_PAUSE = 40;
+/** With this many messages waiting through this many looks, the link is stuck. A stall of this program is only one look. */
+const BACKLOG = { messages: 4, looks: 5, lookMilliseconds: 20 };
 
 function hex(values: Bytes): string {
   return values.map((value) => value.toString(16).padStart(2, '0').toUpperCase()).join(' ');
@@ -55,8 +53,8 @@ export function forControl<Message extends Bytes | CanFrame>(
   log: PacketLog,
 ): Link<Message> {
   let waiting = 0;
-  let lastProgress = 0;
-  let lastSent = 0;
+  let idleLooks = 0;
+  let looking: NodeJS.Timeout | undefined;
   let failure: Error | undefined;
   link.listen(
     (message) => log.add('in', message),
@@ -64,25 +62,25 @@ export function forControl<Message extends Bytes | CanFrame>(
   );
   return {
     send(message) {
-      const now = performance.now();
-      lastProgress += Math.max(0, now - Math.max(lastSent, lastProgress) - LONGEST_PAUSE);
-      lastSent = now;
-      const isStuck = waiting >= BACKLOG.messages && now - lastProgress > BACKLOG.milliseconds;
+      const isStuck = waiting >= BACKLOG.messages && idleLooks >= BACKLOG.looks;
       const error = failure ?? (isStuck ? notLeaving(place) : undefined);
       failure = undefined;
       if (error) return Promise.reject(error);
-      if (waiting++ === 0) lastProgress = now;
+      if (waiting++ === 0) looking = setInterval(() => idleLooks++, BACKLOG.lookMilliseconds).unref();
       log.add('out', message);
       void link
         .send(message)
         .catch((reason: unknown) => (failure = reason as Error))
         .then(() => {
-          waiting--;
-          lastProgress = performance.now();
+          idleLooks = 0;
+          if (--waiting === 0) clearInterval(looking);
         });
       return Promise.resolve();
     },
     listen: (onMessage, onLost) => link.listen(onMessage, onLost),
-    close: () => link.close(),
+    close() {
+      clearInterval(looking);
+      return link.close();
+    },
   };
 }
