@@ -33,7 +33,7 @@ function change(index: number, { target }: Event): void {
 <style scoped>
 .vector {
   display: grid;
-  grid-template-columns: 78px minmax(0, 1fr);
+  grid-template-columns: 84px minmax(0, 1fr);
   gap: 4px;
   align-items: center;
 }
