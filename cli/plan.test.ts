@@ -103,7 +103,13 @@ test.each([
     2,
     /the goal is in collision: 0.45 m deep in obstacle 1/,
   ],
-  ['an --out that is the problem', wallProblem(), 'wall.yaml', 2, /already exists, and is not a trajectory/],
+  [
+    'an --out that is the problem',
+    `# states and actions\n${wallProblem()}`,
+    'wall.yaml',
+    2,
+    /already exists, and is not a trajectory/,
+  ],
 ])('nothing is written for %s', async (_, problem, out, status, message) => {
   const home = await folderWith(problem);
   expect(await droplab(home, 'plan', 'wall.yaml', '--out', out, '--time-limit', 2)).toMatchObject({

@@ -27,6 +27,7 @@ export const LIMITS = {
   /** Of a planning problem. */
   obstacles: 1_000,
   plannedRobots: 32,
+  primitives: 50_000,
   links: 2_000,
   meshTriangles: 5_000_000,
   tableRows: 1_000_000,

@@ -9,6 +9,7 @@ import {
   writeAtomically,
   writeNewFile,
 } from '../../core/io/files.ts';
+import { LIMITS } from '../../core/limits.ts';
 import type { Verdict } from '../../core/plan/check.ts';
 import { encode } from '../../core/plan/files/motion-file.ts';
 import { loadProblem, parseProblem } from '../../core/plan/files/problem-file.ts';
@@ -47,7 +48,11 @@ async function load({ problem, models }: ProblemInput, { onEvent }: JobContext):
 /** Said before the work, so that none is lost. An earlier result may be replaced, and nothing else. */
 async function prepareToWrite(path: string): Promise<void> {
   const bytes = (await pathKind(path)) ? await readBytes(path) : undefined;
-  if (bytes?.length && !bytes.includes('states'))
+  const isTrajectory =
+    bytes?.includes('states') &&
+    bytes.includes('actions') &&
+    !/\b(environment|rewards)\b/.test(bytes.toString('latin1'));
+  if (bytes?.length && !isTrajectory)
     throw badInput(
       path,
       'already exists, and is not a trajectory',
@@ -151,6 +156,8 @@ export const planHandlers = {
   }): Promise<{ file: string; count: number }> {
     const system = await loadSystem(type, { models });
     requirePlannable(system, type);
+    if ((count ?? 0) > LIMITS.primitives)
+      throw badInput('--count', `is more than ${LIMITS.primitives.toLocaleString('en')}`, 'Ask for fewer.');
     await prepareToWrite(out);
     const data = generatePrimitives(system, count, seed).map(motionOf);
     // Dynobench reads a bare list from YAML, and `data` from the other two.
