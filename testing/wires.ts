@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, vi } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { littleEndian, type Bytes } from '../hardware/protocols/bytes.ts';
 import { PROTOCOL_1, PROTOCOL_2, splitPackets, STATUS } from '../hardware/protocols/servo-framing.ts';
 import { BROADCAST, INSTRUCTION } from '../hardware/protocols/servo-requests.ts';
 import type { ByteLink } from '../hardware/transports/link.ts';
+import { openSerial } from '../hardware/transports/serial.ts';
 import { startProgram } from './cli.ts';
 import { findOnPath, skipsWithout } from './programs.ts';
 import { scratchFolder } from './scratch.ts';
@@ -67,4 +68,11 @@ export async function ptyCable(): Promise<{ near: string; far: string; pull: () 
   const { child } = startProgram(folder, 'socat', ['pty,raw,echo=0,link=near', 'pty,raw,echo=0,link=far']);
   await vi.waitFor(() => expect(existsSync(near) && existsSync(far)).toBe(true), { timeout: 30_000 });
   return { near, far, pull: () => void child.kill() };
+}
+
+/** A port that is closed when the test ends. */
+export async function openedSerial(path: string): Promise<ByteLink> {
+  const link = await openSerial(path, 1_000_000);
+  onTestFinished(() => link.close());
+  return link;
 }

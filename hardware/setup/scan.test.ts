@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { droplab, droplabJson } from '../../testing/cli.ts';
 import { scratchFolder } from '../../testing/scratch.ts';
-import { ptyCable, scriptedLink, servoAnswers, withoutSocat } from '../../testing/wires.ts';
+import { openedSerial, ptyCable, scriptedLink, servoAnswers, withoutSocat } from '../../testing/wires.ts';
 import { float32Bytes } from '../protocols/bytes.ts';
 import { PROTOCOL_1, PROTOCOL_2, splitPackets } from '../protocols/servo-framing.ts';
 import { encodeSlcan, SlcanDecoder } from '../protocols/slcan.ts';
@@ -14,12 +14,6 @@ import { scanPort } from './scan.ts';
 const QUICK = { bauds: [1_000_000, 57_600], lastId: 4 };
 const textOf = (bytes) => String.fromCharCode(...bytes);
 const wire = (frame) => [...Buffer.from(encodeSlcan(frame))];
-
-async function opened(path) {
-  const link = await openSerial(path, 1_000_000);
-  onTestFinished(() => link.close());
-  return link;
-}
 
 test('servos are found at their own rates on an echoing link, by pings and reads alone', async () => {
   const servos = [
@@ -72,7 +66,7 @@ test('Damiao motors are named by the range that they report', async () => {
 
 test.skipIf(withoutSocat)('ODrives are found by listening, and sent no frame', async () => {
   const { near, far } = await ptyCable();
-  const adapter = await opened(far);
+  const adapter = await openedSerial(far);
   let heard = '';
   adapter.listen(
     (bytes) => (heard += textOf(bytes)),
@@ -83,13 +77,15 @@ test.skipIf(withoutSocat)('ODrives are found by listening, and sent no frame', a
     10,
   );
   onTestFinished(() => clearInterval(beat));
-  expect((await scanPort(await opened(near), QUICK)).motors).toMatchObject([{ protocol: 'odrive', id: 3 }]);
+  expect((await scanPort(await openedSerial(near), QUICK)).motors).toMatchObject([
+    { protocol: 'odrive', id: 3 },
+  ]);
   expect(heard).toMatch(/^\rC\rS8\rO\r(C\r)?$/);
 });
 
 test.skipIf(withoutSocat)('arm scan finds servos through a real serial port, once each', async () => {
   const { near, far } = await ptyCable();
-  const bus = await opened(far);
+  const bus = await openedSerial(far);
   const servos = [11, 12].map((id) => ({ protocol: 'dynamixel2', id, model: 1_020 }));
   bus.listen(
     (bytes) => void bus.send(servos.flatMap((servo) => servoAnswers(servo, bytes)).flat()),
@@ -118,7 +114,7 @@ test.skipIf(withoutSocat)('a port that is missing, taken, forbidden or pulled sa
     status: 2,
     stderr: expect.stringContaining('does not exist'),
   });
-  const link = await opened(near);
+  const link = await openedSerial(near);
   await expect(openSerial(near, 9_600)).rejects.toThrow('in use by another program');
   expect(explainOpenError(near, 'Error: Permission denied, cannot open').problem.remedy).toMatch(
     /dialout.*log in again/,

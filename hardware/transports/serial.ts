@@ -4,6 +4,7 @@ import { isMainThread } from 'node:worker_threads';
 import type { SerialPort } from 'serialport';
 import { badInput, failure, messageOf, type DroplabError } from '../../core/errors.ts';
 import type { Bytes } from '../protocols/bytes.ts';
+import { bypassThreadPool } from './direct-io.ts';
 import type { ByteLink } from './link.ts';
 
 const LIST_PORTS =
@@ -91,5 +92,6 @@ export async function openSerial(path: string, baudRate: number): Promise<ByteLi
   await promisify(port.open.bind(port))().catch((error: unknown) => {
     throw explainOpenError(path, messageOf(error));
   });
+  if (port.port) bypassThreadPool(port.port);
   return new SerialLink(port);
 }

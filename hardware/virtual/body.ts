@@ -62,7 +62,10 @@ export class Body {
     this.slots = arm.joints.map(({ name }) => coordinates.findIndex(({ joint }) => joint === name));
     this.zeros = arm.joints.map((_, i) => rawZeroOf(arm, i));
     this.pose = arm.poseOf(arm.config.rest);
+    // WebAssembly is compiled at its first use. Left until the torque comes on, that stall could fire a watchdog.
     this.place(this.pose);
+    this.step(false);
+    this.place(arm.poseOf(arm.config.rest));
     // It lies still until its torque first comes on.
     void this.moveByHand(this.pose);
   }

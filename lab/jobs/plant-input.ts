@@ -18,7 +18,8 @@ export interface PlantInput {
 
 export type CallHost = (method: string, argument?: unknown) => Promise<unknown>;
 
-const BACKGROUND_PRIORITY = 19;
+/** A tenth of a usual thread's share. With less, any busy program would starve the learner in mid-episode. */
+const BACKGROUND_PRIORITY = 10;
 
 function requireTwin(scenario: Scenario): Scenario {
   if (scenario.source?.twin !== undefined) return scenario;
