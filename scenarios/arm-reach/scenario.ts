@@ -10,6 +10,8 @@ const SECONDS_TO_GOAL = 1.2;
 const TOLERANCE = 0.02; // m
 /** What it costs to end further from the goal than that. No solved episode can afford it. */
 const MISS = 6;
+/** Seconds for which a joint runs on once the episode is over, so a tip that only swings through the goal has missed. */
+const COAST = 0.1;
 
 function distance(a: ArrayLike<number>, b: ArrayLike<number>): number {
   return Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2);
@@ -61,8 +63,9 @@ export default defineArmScenario((twin) => {
     new Float64Array(3),
     distance(start, goal),
   ];
-  const distanceToGoal = (state: Vector): number => {
-    for (let i = 0; i < names.length; i++) kinematics.q[i] = state[names.length + i];
+  const distanceToGoal = (state: Vector, secondsLater = 0): number => {
+    for (let i = 0; i < names.length; i++)
+      kinematics.q[i] = state[names.length + i] + secondsLater * state[i];
     return distance(kinematics.position(twin.tip, undefined, tip), goal);
   };
 
@@ -91,9 +94,8 @@ export default defineArmScenario((twin) => {
     // A direct move returns about -3, and standing still -26.
     reward(_from, _action, to, { step }) {
       const miss = distanceToGoal(to);
-      return (
-        -miss / startingDistance - (step === STEPS - 1 ? MISS * Math.min(1, (miss / TOLERANCE) ** 2) : 0)
-      );
+      const finalMiss = step === STEPS - 1 ? Math.max(miss, distanceToGoal(to, COAST)) : 0;
+      return -miss / startingDistance - MISS * Math.min(1, (finalMiss / TOLERANCE) ** 2);
     },
     solvedAt: -MISS,
     settings: { episodes: 7, hiddenNeurons: 5, effort: 0.5 },
