@@ -47,6 +47,7 @@ export class SimulatedRobot {
   /** Sets the commands of its `force` joints at every physics step. */
   controller: Controller | undefined;
   private drives: Driven[] = [];
+  private axes: readonly Coordinate[] = [];
   private state: RobotState | undefined;
 
   constructor(
@@ -65,7 +66,7 @@ export class SimulatedRobot {
   }
 
   get coordinates(): readonly Coordinate[] {
-    return coordinatesOf(this.drives.map(({ joint }) => joint));
+    return this.axes;
   }
 
   get q(): number[] {
@@ -165,6 +166,7 @@ export class SimulatedRobot {
         controls: servos.map((id) => view(model.actuator_ctrladr)[id]),
       };
     });
+    this.axes = coordinatesOf(this.drives.map(({ joint }) => joint));
     this.engine = engine;
   }
 
