@@ -87,6 +87,11 @@ export function isPartial(name: string): boolean {
   return PARTIAL.test(name);
 }
 
+export async function removePartials(folder: string): Promise<void> {
+  for (const name of (await listFolderIfAny(folder)).filter(isPartial))
+    await rm(join(folder, name), { recursive: true, force: true });
+}
+
 /** Has `write` make a file or folder under a hidden name, then renames it: readers see all of it or none. */
 export function publish(path: string, write: (temporary: string) => Promise<void>): Promise<void> {
   const temporary = join(dirname(path), `.${basename(path)}.${randomBytes(4).toString('hex')}.partial`);

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type * as z from 'zod';
 import { badInput, DroplabError } from '../errors.ts';
+import { removePartials } from '../io/files.ts';
 import { LIMITS } from '../limits.ts';
 import { range } from '../math/vectors.ts';
 import { packageFile } from '../package-files.ts';
@@ -114,6 +115,8 @@ export async function plan(
   } finally {
     clearTimeout(timer);
     await pool.close();
+    // A thread may have been ended while it wrote there.
+    if (cache) await removePartials(cache).catch(() => undefined);
   }
   return planned;
 }

@@ -1,7 +1,7 @@
 import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { badInput, DroplabError, type Problem } from '../errors.ts';
-import { isPartial, listFolder, listFolderIfAny, makeFolder, onFile } from '../io/files.ts';
+import { isPartial, removePartials, listFolder, makeFolder, onFile } from '../io/files.ts';
 import type { Episode, PartialEpisode } from '../learn/episode.ts';
 import { syncBlackdropsFiles } from './blackdrops/write-run.ts';
 import { EPISODES_FOLDER, readEpisodes, writeEpisode, writePartialEpisode } from './episode-files.ts';
@@ -43,10 +43,7 @@ export class RunWriter {
       const { episodes, damage } = await readEpisodes(folder, manifest.scenario);
       if (damage) throw new DroplabError(damage);
       if (episodes.length < manifest.returns.length) await setAsideDerivedFiles(folder, episodes.length);
-      for (const place of [folder, join(folder, EPISODES_FOLDER)]) {
-        for (const name of (await listFolderIfAny(place)).filter(isPartial))
-          await rm(join(place, name), { recursive: true, force: true });
-      }
+      for (const place of [folder, join(folder, EPISODES_FOLDER)]) await removePartials(place);
       return new RunWriter(folder, lock, manifest, episodes);
     });
   }
