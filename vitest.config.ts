@@ -2,8 +2,8 @@ import { fileURLToPath } from 'node:url';
 import { defaultExclude, defineConfig } from 'vitest/config';
 
 const IN_A_BROWSER = '**/*.browser.test.ts';
-/** Its motors are in another process, with watchdogs of 400 ms, so it has the machine to itself. */
-const ON_THE_WIRE = 'cli/arm.test.ts';
+/** These move arms in real time, under watchdogs of 400 ms, so nothing that computes for long runs beside them. */
+const LIVE = '**/*.live.test.ts';
 
 export default defineConfig({
   resolve: {
@@ -17,20 +17,25 @@ export default defineConfig({
     testTimeout: 240_000,
     hookTimeout: 240_000,
     reporters: 'dot',
+    maxWorkers: 2,
+    // Loading and compiling the source anew for each file would take a minute more.
+    isolate: false,
+    // With the default, a sixth of the time goes to collecting short-lived garbage.
+    execArgv: ['--max-semi-space-size=64'],
     setupFiles: ['testing/setup.ts'],
     // Three groups, one after another. Chromium draws in software on every core, which starves whatever is beside it.
     projects: [
       {
         extends: true,
-        test: { name: 'node', exclude: [...defaultExclude, IN_A_BROWSER, ON_THE_WIRE], maxWorkers: 2 },
+        test: { name: 'node', exclude: [...defaultExclude, IN_A_BROWSER, LIVE] },
       },
       {
         extends: true,
-        test: { name: 'wire', include: [ON_THE_WIRE], maxWorkers: 1, sequence: { groupOrder: 1 } },
+        test: { name: 'live', include: [LIVE], sequence: { groupOrder: 1 } },
       },
       {
         extends: true,
-        test: { name: 'browser', include: [IN_A_BROWSER], maxWorkers: 2, sequence: { groupOrder: 2 } },
+        test: { name: 'browser', include: [IN_A_BROWSER], sequence: { groupOrder: 2 } },
       },
     ],
   },

@@ -7,8 +7,10 @@ import { packageFile } from '../core/package-files.ts';
 import { VIEWS } from '../core/views.ts';
 import { methods } from '../lab/api/methods.ts';
 import { blocksOf, commandsIn, PAGES } from '../scripts/manual.mjs';
-import { droplab, startDroplab } from '../testing/cli.ts';
+import { droplab, droplabJson, startDroplab } from '../testing/cli.ts';
+import { emulated } from '../testing/emulated-arm.ts';
 import { storedWorkspace } from '../testing/stored.ts';
+import { withoutSocat } from '../testing/wires.ts';
 import { normaliseFlags } from './flags.ts';
 import { buildProgram } from './program.ts';
 
@@ -94,7 +96,7 @@ test("the lab's routes are kept", () => {
 });
 
 /** Maps whose keys are the user's own names. */
-const NAMED = /(^|\.)(q|qd|qdd|tau|gravityTerm|coriolisGravity|links|ends)$/;
+const NAMED = /(^|\.)(q|qd|qdd|tau|gravityTerm|coriolisGravity|links|ends)$|^pose$/;
 
 function keysOf(value, path = '') {
   if (Array.isArray(value)) return value.flatMap((item) => keysOf(item, `${path}[]`));
@@ -126,6 +128,7 @@ test('every JSON key is kept', async () => {
     'arm add': ['arm', 'add', 'other', '--preset', 'so101', '--port', 'virtual'],
     'arm list': ['arm', 'list'],
     'arm status': ['arm', 'status', 'bench'],
+    'arm release': ['arm', 'release', 'bench', '--yes'],
     sweep: ['sweep', 'sweep'],
     compare: ['compare', 'sweep'],
     export: ['export', 'run', '--out', 'run.zip'],
@@ -144,6 +147,22 @@ test('every JSON key is kept', async () => {
     JSON.parse((await startDroplab(home, 'serve', '--port', 0, '--json').saying(/^\{.*\}\n/))[0]),
   );
   expectKept('json', found);
+});
+
+test.skipIf(withoutSocat)('so are those of the commands that need a port', async () => {
+  const { home, port, tell, add } = await emulated('so101');
+  const [where, quickly] = [await tell('where'), ['--baud', 1_000_000, '--last-id', 1]];
+  const scan = await droplabJson(home, 'arm', 'scan', '--port', port, ...quickly);
+  await add();
+  const { shoulder_pan: exported } = await droplabJson(home, 'arm', 'export', 'bench', '--out', 'again.json');
+  const [started] = await startDroplab(home, 'arm', 'emulate', '--link', 'second', '--json').saying(
+    /^\{.*\}\n/,
+  );
+  expectKept('wire-json', {
+    'arm emulate': [...keysOf(JSON.parse(started)), ...keysOf(where)],
+    'arm scan': keysOf(scan),
+    'a joint of arm export': keysOf(exported),
+  });
 });
 
 test.each(PAGES)('the commands and links of %s exist', (page) => {

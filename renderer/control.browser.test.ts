@@ -1,8 +1,8 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
-import { launchBrowser, withoutBrowser } from '../testing/browser.ts';
-import { openLabPage } from '../testing/lab-page.ts';
+import { describe, expect, test } from 'vitest';
+import { withoutBrowser } from '../testing/browser.ts';
+import { useBrowser } from '../testing/lab-page.ts';
 import { scratchFolder } from '../testing/scratch.ts';
 
 /** A ball on a rod, so large that it is under the middle of the view. */
@@ -14,11 +14,7 @@ const SCENE = `import { defineScene, floor, rigidBody, World } from 'droplab';
 export default defineScene({ name: 'Mine', description: 'A falling ball.', start: async () => ({ world: await World.create([rigidBody('own ball', { kind: 'sphere', radius: 0.1 }, { mass: 1, position: [0, 0, 1] }), floor()]) }) });`;
 
 describe.skipIf(withoutBrowser)('in a browser', () => {
-  let browser;
-  beforeAll(async () => {
-    browser = await launchBrowser();
-    return () => browser.close();
-  });
+  const openLabPage = useBrowser();
 
   async function open() {
     const home = await scratchFolder();
@@ -26,7 +22,7 @@ describe.skipIf(withoutBrowser)('in a browser', () => {
       await mkdir(join(home, folder), { recursive: true });
     await writeFile(join(home, 'robots', 'lollipop.urdf'), URDF);
     await writeFile(join(home, 'scenes', 'mine.ts'), SCENE);
-    return openLabPage(browser, home);
+    return openLabPage(home);
   }
 
   test('a hand and the centre of mass are dragged', async () => {

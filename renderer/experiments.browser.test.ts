@@ -1,24 +1,20 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
-import { launchBrowser, withoutBrowser } from '../testing/browser.ts';
+import { describe, expect, test } from 'vitest';
+import { withoutBrowser } from '../testing/browser.ts';
 import { sql } from '../testing/duckdb.ts';
-import { openLabPage } from '../testing/lab-page.ts';
+import { useBrowser } from '../testing/lab-page.ts';
 import { writeSlider } from '../testing/scenarios.ts';
 import { scratchFolder } from '../testing/scratch.ts';
 
 describe.skipIf(withoutBrowser)('in a browser', () => {
-  let browser;
-  beforeAll(async () => {
-    browser = await launchBrowser();
-    return () => browser.close();
-  });
+  const openLabPage = useBrowser();
 
   async function openWithSlider() {
     const home = await scratchFolder();
     await mkdir(join(home, 'scenarios'));
     await writeSlider(join(home, 'scenarios'));
-    return { home, ...(await openLabPage(browser, home)) };
+    return { home, ...(await openLabPage(home)) };
   }
 
   test('a sweep is set up, its groups are compared, and it is exported', async () => {

@@ -1,21 +1,19 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { launchBrowser, withoutBrowser } from '../testing/browser.ts';
+import { describe, expect, test } from 'vitest';
+import { withoutBrowser } from '../testing/browser.ts';
 import { droplabJson } from '../testing/cli.ts';
-import { openLabPage } from '../testing/lab-page.ts';
+import { useBrowser } from '../testing/lab-page.ts';
 import { scratchFolder } from '../testing/scratch.ts';
 
 const LONG = { timeout: 90_000 };
 
 describe.skipIf(withoutBrowser)('the Hardware view', () => {
-  let browser;
   // Drawing in software can stall a page for over a second, and that rightly stops the arm.
-  beforeAll(async () => (browser = await launchBrowser({ webGl: false })));
-  afterAll(() => browser.close());
+  const openLabPage = useBrowser({ webGl: false });
 
   async function open(home) {
-    const lab = await openLabPage(browser, home, join(home, 'runs', 'simulated'));
+    const lab = await openLabPage(home, join(home, 'runs', 'simulated'));
     const inDialog = (name) => lab.page.getByRole('dialog').getByRole('button', { name, exact: true });
     const state = () => lab.page.getByRole('status', { name: 'State of the arm' }).textContent();
     await lab.page.getByRole('region', { name: 'The run' }).waitFor();

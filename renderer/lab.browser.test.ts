@@ -2,24 +2,21 @@ import { cp, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { learn, openRun } from '../core/index.ts';
-import { launchBrowser, withoutBrowser } from '../testing/browser.ts';
+import { withoutBrowser } from '../testing/browser.ts';
 import { droplabJson, startDroplab } from '../testing/cli.ts';
 import { makeTemporaryFolder } from '../testing/folders.ts';
-import { openLabPage } from '../testing/lab-page.ts';
+import { useBrowser } from '../testing/lab-page.ts';
 import { referencePath, withoutReference } from '../testing/reference.ts';
 import { scratchFolder } from '../testing/scratch.ts';
 
 describe.skipIf(withoutBrowser)('the lab in a browser', () => {
-  let browser;
+  const [openLabPage, openWithoutWebGl] = [useBrowser(), useBrowser({ webGl: false })];
   let sample;
   beforeAll(async () => {
     sample = await makeTemporaryFolder();
-    [browser] = await Promise.all([
-      launchBrowser(),
-      learn('pendulum', { seed: 1, episodes: 2, effort: 0.2, out: sample }),
-    ]);
+    await learn('pendulum', { seed: 1, episodes: 2, effort: 0.2, out: sample });
   });
-  afterAll(() => Promise.all([browser.close(), rm(sample, { recursive: true })]));
+  afterAll(() => rm(sample, { recursive: true }));
 
   async function homeWithRuns(...names) {
     const home = await scratchFolder();
@@ -36,7 +33,7 @@ describe.skipIf(withoutBrowser)('the lab in a browser', () => {
   }
 
   test('a run is started from its form and seen solved, scrubbed, and looked into', async () => {
-    const { page, go, button, picture } = await openLabPage(browser, await homeWithRuns('old'));
+    const { page, go, button, picture } = await openLabPage(await homeWithRuns('old'));
     expect(await page.getByRole('status', { name: 'Plant' }).textContent()).toContain('Simulated');
     await button('planar-arm').click();
     await page.getByLabel('Seed').fill('1');
@@ -88,11 +85,7 @@ describe.skipIf(withoutBrowser)('the lab in a browser', () => {
 
   test('a run survives a reload, a stop and a crash of the backend', async () => {
     const home = await homeWithRuns('long');
-    const { page, backend, url, errors, button } = await openLabPage(
-      browser,
-      home,
-      join(home, 'runs', 'long'),
-    );
+    const { page, backend, url, errors, button } = await openLabPage(home, join(home, 'runs', 'long'));
     await button('Add episodes…').click();
     await page.getByLabel('More learning episodes').fill('200');
     await button('Go on learning').click();
@@ -132,7 +125,7 @@ describe.skipIf(withoutBrowser)('the lab in a browser', () => {
     async (_name, source, scenario) => {
       const folder = join(await scratchFolder(), 'theirs');
       await cp(source(), folder, { recursive: true, filter: (path) => !/run\.json|episodes/.test(path) });
-      const { page, go, button, picture } = await openLabPage(browser, await homeWithRuns('old'));
+      const { page, go, button, picture } = await openLabPage(await homeWithRuns('old'));
       await go('Runs');
       const [chooser] = await Promise.all([page.waitForEvent('filechooser'), button('Open folder…').click()]);
       await chooser.setFiles(folder);
@@ -152,7 +145,7 @@ describe.skipIf(withoutBrowser)('the lab in a browser', () => {
   test('runs are listed live, searched, renamed, overlaid, deleted and brought back', async () => {
     const home = await homeWithRuns('a', 'b', 'broken');
     await writeFile(join(home, 'runs', 'broken', 'run.json'), '[');
-    const { page, go, button } = await openLabPage(browser, home);
+    const { page, go, button } = await openLabPage(home);
     await go('Runs');
     await page.getByText('damaged', { exact: true }).waitFor();
     await droplabJson(home, 'run', 'cartpole', '--episodes', 0);
@@ -180,7 +173,7 @@ describe.skipIf(withoutBrowser)('the lab in a browser', () => {
 
   test('a new scenario gets a card, and shows an error with its line until the file is mended', async () => {
     const home = await homeWithRuns('old');
-    const { page, button } = await openLabPage(browser, home);
+    const { page, button } = await openLabPage(home);
     await button('New scenario…').click();
     await page.getByLabel('Name').fill('spring');
     await page.keyboard.press('Enter');
@@ -198,7 +191,7 @@ describe.skipIf(withoutBrowser)('the lab in a browser', () => {
   });
 
   test('the first start shows the planar arm learning, in the page and in the terminal', async () => {
-    const { page, backend } = await openLabPage(browser, await scratchFolder());
+    const { page, backend } = await openLabPage(await scratchFolder());
     await page.getByRole('heading', { name: /^planar-arm-/ }).waitFor();
     await backend.saying(/episode 2\/6 +return/);
     backend.child.kill('SIGINT');
@@ -207,10 +200,8 @@ describe.skipIf(withoutBrowser)('the lab in a browser', () => {
   });
 
   test('without WebGL the plots work and the scene is flat; keys step it and the theme switches', async () => {
-    const plain = await launchBrowser({ webGl: false });
-    onTestFinished(() => plain.close());
     const home = await homeWithRuns('a');
-    const { page, button } = await openLabPage(plain, home, join(home, 'runs', 'a'));
+    const { page, button } = await openWithoutWebGl(home, join(home, 'runs', 'a'));
     await page.getByText('No WebGL here').waitFor();
     await page.getByRole('figure', { name: 'theta', exact: true }).locator('canvas').waitFor();
     await page.keyboard.press('ArrowRight');
@@ -223,8 +214,8 @@ describe.skipIf(withoutBrowser)('the lab in a browser', () => {
   });
 
   test('a page without the token says how to get in', async () => {
-    const { url } = await openLabPage(browser, await homeWithRuns('a'));
-    const stranger = await browser.newPage();
+    const { url, page } = await openLabPage(await homeWithRuns('a'));
+    const stranger = await page.context().browser().newPage();
     onTestFinished(() => stranger.close());
     await stranger.goto(url.origin);
     expect(await stranger.getByRole('heading').textContent()).toBe('This page has no valid token');

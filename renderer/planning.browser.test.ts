@@ -1,23 +1,19 @@
 import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { launchBrowser, withoutBrowser } from '../testing/browser.ts';
+import { withoutBrowser } from '../testing/browser.ts';
 import { droplabJson } from '../testing/cli.ts';
-import { openLabPage } from '../testing/lab-page.ts';
+import { useBrowser } from '../testing/lab-page.ts';
 import { scratchFolder } from '../testing/scratch.ts';
 
 describe.skipIf(withoutBrowser)('in a browser', () => {
-  let browser;
-  beforeAll(async () => {
-    browser = await launchBrowser();
-    return () => browser.close();
-  });
+  const openLabPage = useBrowser();
 
   async function open() {
     const home = await scratchFolder();
     await mkdir(join(home, 'runs', 'keeps-the-welcome-away'), { recursive: true });
-    const lab = await openLabPage(browser, home);
+    const lab = await openLabPage(home);
     await lab.go('Planning');
     return { ...lab, home, part: (name) => lab.page.locator(`[data-part=${name}]`) };
   }

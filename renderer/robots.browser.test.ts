@@ -1,14 +1,15 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
-import { launchBrowser, withoutBrowser } from '../testing/browser.ts';
-import { openLabPage } from '../testing/lab-page.ts';
+import { expect, test } from 'vitest';
+import { withoutBrowser } from '../testing/browser.ts';
+import { useBrowser } from '../testing/lab-page.ts';
 import { armUrdf } from '../testing/robots.ts';
 import { scratchFolder } from '../testing/scratch.ts';
 
+const openLabPage = useBrowser();
+
 test.skipIf(withoutBrowser)("a robot's folder is opened, posed, and made into a scenario", async () => {
-  const [home, elsewhere, browser] = await Promise.all([scratchFolder(), scratchFolder(), launchBrowser()]);
-  onTestFinished(() => browser.close());
+  const [home, elsewhere] = await Promise.all([scratchFolder(), scratchFolder()]);
   const folder = join(elsewhere, 'my.arm');
   await mkdir(folder);
   await mkdir(join(home, 'runs', 'keeps-the-welcome-away'), { recursive: true });
@@ -18,7 +19,7 @@ test.skipIf(withoutBrowser)("a robot's folder is opened, posed, and made into a 
   );
   await writeFile(join(folder, 'upper.obj'), 'v 0 0 -0.15\nv 0.1 0 0\nv 0 0 0.15\nf 1 2 3\n');
 
-  const { page, go, button, picture } = await openLabPage(browser, home);
+  const { page, go, button, picture } = await openLabPage(home);
   await go('Robots');
   const [chooser] = await Promise.all([page.waitForEvent('filechooser'), button('Folder…').click()]);
   await chooser.setFiles(folder);
@@ -27,6 +28,7 @@ test.skipIf(withoutBrowser)("a robot's folder is opened, posed, and made into a 
   await page.getByText('no body can have').waitFor();
 
   const upright = await picture();
+  expect(await page.getByText('No WebGL here').count()).toBe(0);
   await page.getByRole('slider', { name: 'shoulder' }).fill('1');
   await page
     .locator('[data-torque=shoulder]', { hasText: `${(-9.81 * 0.6 * Math.sin(1)).toFixed(2)} N·m` })

@@ -9,6 +9,9 @@ export const withoutBrowser = skipsWithout(executablePath);
 export function launchBrowser({ webGl = true } = {}): Promise<Browser> {
   if (executablePath === undefined)
     throw new Error('Chromium is not on PATH; install it, or set DROPLAB_CHROMIUM.');
-  const graphics = webGl ? ['--use-angle=swiftshader', '--enable-unsafe-swiftshader'] : ['--disable-3d-apis'];
+  // `swiftshader` alone would also compose every page through emulated GL, at half as much CPU time again.
+  const graphics = webGl
+    ? ['--use-angle=swiftshader-webgl', '--enable-unsafe-swiftshader']
+    : ['--disable-3d-apis'];
   return chromium.launch({ executablePath, args: [...graphics, '--disable-quic'] });
 }

@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
 import { onTestFinished } from 'vitest';
 import { packageFile } from '../core/package-files.ts';
 
@@ -11,7 +11,7 @@ export interface Finished {
 }
 
 export interface Started {
-  child: ChildProcess;
+  child: ChildProcessWithoutNullStreams;
   finished: Promise<Finished>;
   /** Resolves with the match once either output has one. */
   saying(pattern: RegExp): Promise<RegExpExecArray>;
@@ -44,6 +44,11 @@ export function startProgram(folder: string, program: string, args: readonly (st
       );
     });
   return { child, finished, saying };
+}
+
+/** The arguments of a command line that has no quotes. */
+export function words(line: string): string[] {
+  return line.split(' ');
 }
 
 export function startDroplab(folder: string, ...args: (string | number)[]): Started {

@@ -1,5 +1,6 @@
 import type { Browser, Locator, Page } from 'playwright-core';
-import { expect, onTestFinished } from 'vitest';
+import { afterAll, expect, onTestFinished } from 'vitest';
+import { launchBrowser } from './browser.ts';
 import { startDroplab, type Started } from './cli.ts';
 
 export interface LabPage {
@@ -15,15 +16,27 @@ export interface LabPage {
 }
 
 /** Opens `droplab serve`, with `home` as its workspace, in a page of its own. */
-export async function openLabPage(browser: Browser, home: string, ...paths: string[]): Promise<LabPage> {
-  const backend = startDroplab(home, 'serve', '--port', 0, ...paths);
+export type OpenLabPage = (home: string, ...paths: string[]) => Promise<LabPage>;
+
+/** The tests of a suite share a browser, which starts with the first of them. */
+export function useBrowser({ webGl = true } = {}): OpenLabPage {
+  let launching: Promise<Browser> | undefined;
+  afterAll(async () => (await launching)?.close());
+  return async (home, ...paths) => {
+    const backend = startDroplab(home, 'serve', '--port', 0, ...paths);
+    return openPage(await (launching ??= launchBrowser({ webGl })), backend);
+  };
+}
+
+async function openPage(browser: Browser, backend: Started): Promise<LabPage> {
   const url = new URL((await backend.saying(/http:\S+/))[0]);
   const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, reducedMotion: 'reduce' });
   page.setDefaultTimeout(90_000);
   const errors: string[] = [];
   page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
   page.on('pageerror', (error) => errors.push(String(error)));
-  onTestFinished(async () => {
+  onTestFinished(async ({ task }) => {
+    if (task.result?.state === 'fail') console.error(`The page read:\n${await page.innerText('body')}`);
     await page.close();
     expect(errors).toEqual([]);
   });

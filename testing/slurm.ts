@@ -78,6 +78,7 @@ export async function startSlurm(
     daemons.unshift({ child, ended: once(child, 'exit') });
   };
   const stop = async (): Promise<void> => {
+    vi.unstubAllEnvs();
     for (const { child, ended } of daemons) if (child.kill()) await ended;
     vi.unstubAllEnvs();
     await rm(folder, { recursive: true, force: true, maxRetries: 5 });

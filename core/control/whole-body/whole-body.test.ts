@@ -127,6 +127,12 @@ test('it says why it stopped', () => {
     atLimits: ['j2'],
     q: { j2: [expect.closeTo(2.5, 6)] },
   });
+  const ticksWith = (patience) => {
+    let ticks = 0;
+    finish(new WholeBodyControl(arm, beyond().setPatience(patience)), () => ticks++);
+    return ticks;
+  };
+  expect(ticksWith(200)).toBeGreaterThan(ticksWith(20) + 100);
   expect(finish(new WholeBodyControl(arm, beyond().setTimeLimit(0.2)))).toMatchObject({
     reason: 'timed out',
     atLimits: [],

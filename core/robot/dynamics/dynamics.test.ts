@@ -163,3 +163,19 @@ test.each([
   expectClose(wheelSpeeds(robot, velocity), speeds, 1e-12);
   expectClose(baseVelocity(robot, speeds), velocity, 0, 1e-12);
 });
+
+test('the total inertia of a ball on a rod follows the parallel-axis theorem, in either frame', async () => {
+  const state = new RobotState(
+    await parseRobot(
+      `<robot name="ball"><link name="base"/>
+      <link name="rod"><inertial><origin xyz="0 0 3"/><mass value="2"/><inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/></inertial></link>
+      <joint name="lean" type="continuous"><parent link="base"/><child link="rod"/><axis xyz="0 1 0"/></joint></robot>`,
+    ),
+  );
+  state.q[0] = Math.PI / 2;
+  const diagonal = (inertia) => range(6).map((i) => inertia[7 * i]);
+  expectClose(diagonal(state.totalInertia('rod')), [19, 19, 1, 2, 2, 2], 0, 1e-12);
+  // Moving along y at 1 m/s, 3 m out along x, it has 6 kg·m²/s about z.
+  expectClose(times(state.totalInertia(), [0, 0, 0, 0, 1, 0]), [0, 0, 6, 0, 2, 0], 0, 1e-12);
+  expectClose(diagonal(state.totalInertia()), [1, 19, 19, 2, 2, 2], 0, 1e-12);
+});
