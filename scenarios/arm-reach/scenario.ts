@@ -8,13 +8,20 @@ const MOVES = [0.6, 0.45, 0.3, 0.15];
 /** At the actions' bounds, the goal is this many seconds away. */
 const SECONDS_TO_GOAL = 1.2;
 const TOLERANCE = 0.02; // m
-/** What it costs to end further from the goal than that. No solved episode can afford it. */
+/** The least that it costs to end further from the goal than that. No solved episode can afford it. */
 const MISS = 6;
 /** Seconds for which a joint runs on once the episode is over, so a tip that only swings through the goal has missed. */
 const COAST = 0.1;
+/** Per step of the second half, for one joint at full speed. Without it a policy may chatter, which carries over badly. */
+const UNREST = 0.2;
 
 function distance(a: ArrayLike<number>, b: ArrayLike<number>): number {
   return Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2);
+}
+
+/** It keeps rising beyond the tolerance, or a near miss would have no reason to come nearer. */
+function costOfEnding(miss: number): number {
+  return MISS * (miss < TOLERANCE ? (miss / TOLERANCE) ** 2 : 2 - TOLERANCE / miss);
 }
 
 function moveOf({ unit, speed }: TwinJoint, move: number): number {
@@ -91,11 +98,13 @@ export default defineArmScenario((twin) => {
     duration: STEPS * DT,
     plant: twin.plant({ joints: names, velocities: true, goal }),
 
-    // A direct move returns about -3, and standing still -26.
-    reward(_from, _action, to, { step }) {
+    // A direct move returns about -3, and standing still -31.
+    reward(_from, action, to, { step }) {
       const miss = distanceToGoal(to);
       const finalMiss = step === STEPS - 1 ? Math.max(miss, distanceToGoal(to, COAST)) : 0;
-      return -miss / startingDistance - MISS * Math.min(1, (finalMiss / TOLERANCE) ** 2);
+      let unrest = 0;
+      if (step >= STEPS / 2) for (let i = 0; i < speeds.length; i++) unrest += (action[i] / speeds[i]) ** 2;
+      return -miss / startingDistance - UNREST * unrest - costOfEnding(finalMiss);
     },
     solvedAt: -MISS,
     settings: { episodes: 7, hiddenNeurons: 5, effort: 0.5 },
