@@ -424,3 +424,12 @@ test.each(['so101', 'koch', 'yam', 'odrive'])(
     expect(supervisor.status()).toMatchObject({ state: 'holding', problem: null });
   },
 );
+
+test('a YAM that is stretched out level lifts itself home again', async () => {
+  const { supervisor, virtual } = await benchOf('yam');
+  await goHome(supervisor);
+  await until(supervisor.goTo({ joint1: 1.5, joint2: 0.02, joint3: 2.9, joint4: -0.3 }));
+  await until(supervisor.goHome());
+  await pass(0.3);
+  expect([supervisor.state, virtual.body.pose[1]]).toEqual(['holding', expect.closeTo(0.9, 1)]);
+});

@@ -17,7 +17,7 @@ rest: { joint2: 0, joint3: 0, joint4: 0 }
 limits:
   speed: 0.6
   acceleration: 6
-  torque: 0.6
+  torque: 0.75 # stretched out level, the arm weighs 15 N·m on joint2, of its 28
   temperature: [70, 85]
   box: { x: [-0.45, 0.8], y: [-0.75, 0.75], z: [-0.1, 0.95] }
 checked: true # its zeros and directions are the maker's
