@@ -4,7 +4,7 @@ import { problemOf, type Problem } from '../../core/errors.ts';
 import { isPartial, listFolder } from '../../core/io/files.ts';
 import { scoredReturns, solvedEpisode } from '../../core/learn/episode.ts';
 import { maximum } from '../../core/math/statistics.ts';
-import { inBatches } from '../../core/queue.ts';
+import { inBatches, Queue } from '../../core/queue.ts';
 import { isLockFile } from '../../core/runs/lock.ts';
 import { MANIFEST_FILE, readManifest } from '../../core/runs/manifest.ts';
 import { statusOf, type RunStatus } from '../../core/runs/open-run.ts';
@@ -90,8 +90,14 @@ export function versionOf({ folder, extras }: RunPlace): string {
 /** The runs of a workspace. It reads a folder again only when that has changed, or may have lost its writer. */
 export class RunIndex {
   private known = new Map<string, { version: string; entry: RunEntry | undefined }>();
+  private readonly queue = new Queue();
 
-  async list(request: IndexRequest): Promise<RunEntry[]> {
+  /** One at a time, so that those who ask together share the reading. */
+  list(request: IndexRequest): Promise<RunEntry[]> {
+    return this.queue.run(() => this.update(request));
+  }
+
+  private async update(request: IndexRequest): Promise<RunEntry[]> {
     const { workspace, opened } = request;
     const cells = sweepFolders(request)
       .flatMap(foldersIn)
