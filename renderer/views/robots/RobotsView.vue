@@ -67,7 +67,7 @@ const chosen = computed(() => {
 
 <style scoped>
 .robots {
-  grid-template-columns: 210px minmax(0, 1fr);
+  grid-template-columns: 228px minmax(0, 1fr);
 }
 nav {
   padding: 4px;

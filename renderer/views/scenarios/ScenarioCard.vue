@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { computed } from 'vue';
+import { computed, useTemplateRef, watchPostEffect } from 'vue';
 import { count } from '../../../core/text.ts';
 import type { ScenarioEntry } from '../../../lab/api/protocol.ts';
 import AppBadge from '../../components/AppBadge.vue';
@@ -7,6 +7,11 @@ import { framingOf, posesAt } from '../../scene/poses.ts';
 import SceneSketch from '../../scene/SceneSketch.vue';
 
 const props = defineProps<{ entry: ScenarioEntry; selected: boolean }>();
+
+const card = useTemplateRef('card');
+watchPostEffect(() => {
+  if (props.selected) card.value?.scrollIntoView({ block: 'nearest' });
+});
 
 const picture = computed(() => {
   const { scenario, frame } = props.entry;
@@ -17,7 +22,7 @@ const picture = computed(() => {
 </script>
 
 <template>
-  <button type="button" class="bare card" :aria-pressed="selected" :aria-label="entry.name">
+  <button ref="card" type="button" class="bare card" :aria-pressed="selected" :aria-label="entry.name">
     <span class="picture">
       <SceneSketch v-if="picture" v-bind="picture" :label="`${entry.name} at its start`" />
       <span v-else class="muted">{{ entry.problem ? 'Does not load' : 'No view' }}</span>

@@ -129,6 +129,7 @@ function reveal({ target }: Event): void {
         <AppButton label="Copy the command" icon="copy" kind="quiet" compact :action="copyCommand" />
       </div>
       <PlantSwitch v-if="isForArms" />
+      <AppSelect v-else label="Plant" :options="[plantLabel(entry.plant)]" :model-value="0" />
       <AppSelect
         v-if="priors.length > 0"
         label="Begin from"
@@ -140,7 +141,6 @@ function reveal({ target }: Event): void {
         @update:model-value="prior = priors[$event - 1]?.folder"
       />
       <div class="row">
-        <AppSelect v-if="!isForArms" label="Plant" :options="[plantLabel(entry.plant)]" :model-value="0" />
         <span class="grow" />
         <AppButton v-if="logs" label="Drop the logs" kind="quiet" :action="() => (logs = undefined)" />
         <AppButton v-else label="From logs…" kind="quiet" :action="() => (isImporting = true)" />
