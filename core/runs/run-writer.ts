@@ -1,4 +1,4 @@
-import { rename, rm } from 'node:fs/promises';
+import { rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { badInput, DroplabError, type Problem } from '../errors.ts';
 import { isPartial, removePartials, listFolder, makeFolder, onFile } from '../io/files.ts';

@@ -33,20 +33,21 @@ export function bypassThreadPool(binding: Binding): void {
   const readable = (): Promise<void> =>
     new Promise((resolve, reject) => {
       descriptor();
-      binding.poller.once('readable', (error) => (error ? reject(error) : resolve()));
+      binding.poller.once('readable', (error: Error | null) => (error ? reject(error) : resolve()));
     });
 
-  binding.read = async (buffer, offset, length) => {
+  binding.read = async (buffer: Buffer, offset: number, length: number) => {
     for (;;) {
       await readable();
       const bytesRead = moved(() => readSync(descriptor(), buffer, offset, length, null));
       if (bytesRead > 0) return { buffer, bytesRead };
     }
   };
-  binding.write = async (buffer) => {
-    for (let sent = 0; ; await sleep(RETRY_MS)) {
+  binding.write = async (buffer: Buffer) => {
+    for (let sent = 0; ;) {
       sent += moved(() => writeSync(descriptor(), buffer, sent));
       if (sent === buffer.length) return;
+      await sleep(RETRY_MS);
     }
   };
 }
