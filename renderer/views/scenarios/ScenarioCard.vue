@@ -8,7 +8,7 @@ import SceneSketch from '../../scene/SceneSketch.vue';
 
 const props = defineProps<{ entry: ScenarioEntry; selected: boolean }>();
 
-const card = useTemplateRef('card');
+const card = useTemplateRef<HTMLButtonElement>('card');
 watchPostEffect(() => {
   if (props.selected) card.value?.scrollIntoView({ block: 'nearest' });
 });
