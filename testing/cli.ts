@@ -23,8 +23,11 @@ export function startProgram(folder: string, program: string, args: readonly (st
     cwd: folder,
     env: { ...process.env, DROPLAB_HOME: folder, TERM: 'xterm' },
   });
-  onTestFinished(() => void child.kill('SIGKILL'));
   const output = { stdout: '', stderr: '' };
+  onTestFinished(({ task }) => {
+    child.kill('SIGKILL');
+    if (task.result?.state === 'fail') console.error(`${args.join(' ')} said:\n${output.stderr}`);
+  });
   for (const stream of ['stdout', 'stderr'] as const)
     child[stream].setEncoding('utf8').on('data', (text: string) => (output[stream] += text));
   const finished = new Promise<Finished>((resolve) =>

@@ -420,8 +420,8 @@ describe('the supervisor', () => {
     supervisor.drive([0, 0, 0.5, 0, 0, 0, 0], 1);
     let most = 0;
     await pass(0.6, () => (most = Math.max(most, virtual.motors[2].torque)));
-    expect(most).toBeGreaterThan(0.55 * 28);
-    expect(most).toBeLessThan(0.61 * 28);
+    expect(most).toBeGreaterThan(0.7 * 28);
+    expect(most).toBeLessThan(0.76 * 28);
   });
 
   test('leaves an uncalibrated gripper where it is, and a gripper that has closed on something is no fault', async () => {

@@ -12,6 +12,9 @@ import { rawZeroOf } from './mounting.ts';
 /** Seconds. */
 const STEP = 0.002;
 const LONGEST_CATCH_UP = 0.1;
+/** Milliseconds of computing before the motors answer. On a busy computer the rest waits, or they would seem dead. */
+const LONGEST_TURN = 2;
+const WARM_UP_STEPS = 100;
 /** Each link is this much heavier than the twin's. */
 const HEAVIER = [1.05, 1.2] as const;
 /** Rad/s. */
@@ -62,9 +65,9 @@ export class Body {
     this.slots = arm.joints.map(({ name }) => coordinates.findIndex(({ joint }) => joint === name));
     this.zeros = arm.joints.map((_, i) => rawZeroOf(arm, i));
     this.pose = arm.poseOf(arm.config.rest);
-    // WebAssembly is compiled at its first use. Left until the torque comes on, that stall could fire a watchdog.
+    // The engine is compiled as it is used. Left until the torque comes on, that stall could fire a watchdog.
     this.place(this.pose);
-    this.step(false);
+    for (let step = 0; step < WARM_UP_STEPS; step++) this.step(false);
     this.place(arm.poseOf(arm.config.rest));
     // It lies still until its torque first comes on.
     void this.moveByHand(this.pose);
@@ -96,6 +99,7 @@ export class Body {
     const now = performance.now();
     this.time = Math.max(this.time, now - 1000 * LONGEST_CATCH_UP);
     for (; this.time + 1000 * STEP <= now; this.time += 1000 * STEP) {
+      if (performance.now() - now > LONGEST_TURN) return;
       if (isPowered && this.motors.some(({ isEnabled }) => isEnabled)) this.letGo();
       if (this.hand) this.follow(this.hand);
       else this.step(isPowered);
