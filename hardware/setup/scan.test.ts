@@ -120,7 +120,7 @@ test.skipIf(withoutSocat)('a port that is missing, taken, forbidden or pulled sa
     /dialout.*log in again/,
   );
   const scan = scanPort(link, { onProgress: pull });
-  await expect(scan).rejects.toThrow(/disconnected|cannot be written to/);
+  await expect(scan).rejects.toThrow('was disconnected');
 });
 
 test('ports are listed from sysfs, with the serial number of the USB device above', async () => {

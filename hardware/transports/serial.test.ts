@@ -35,6 +35,16 @@ describe.skipIf(withoutSocat)('a serial port', () => {
     await vi.waitFor(() => expect([...far.heard()]).toEqual([1, 2, 3]), { timeout: 20_000 });
   });
 
+  test('says that it was disconnected when a write is the first to notice', async () => {
+    const { near, pull } = await ptyCable();
+    const link = await openedSerial(near);
+    pull();
+    // These writes give the event loop no turn, in which a read would notice.
+    await expect(async () => {
+      for (;;) await link.send([1]);
+    }).rejects.toThrow('was disconnected');
+  });
+
   test('carries more than its buffer holds, both ways at once and in order', async () => {
     const ends = await bothEnds();
     const bytes = range(300_000).map((i) => i % 251);

@@ -34,10 +34,7 @@ class SerialLink implements ByteLink {
   private lost: DroplabError | undefined;
 
   constructor(private readonly port: SerialPort) {
-    const lose = (): void => {
-      this.lost ??= failure(port.path, 'was disconnected', LIST_PORTS);
-      port.emit('lost', this.lost);
-    };
+    const lose = (): void => void port.emit('lost', this.disconnected());
     // Flowing from the start, so that what arrives while nobody listens is dropped and not taken for a reply.
     port.on('close', lose).on('error', lose).resume();
   }
@@ -64,7 +61,8 @@ class SerialLink implements ByteLink {
       // A closed port would queue the bytes for ever.
       if (this.lost) throw this.lost;
       this.port.write(Buffer.from(bytes), (error) => {
-        if (error) reject(failure(this.port.path, `cannot be written to: ${error.message}`, LIST_PORTS));
+        // A write may notice a pulled cable before a read does. The driver closes the port after either.
+        if (error) reject(this.disconnected());
         else resolve();
       });
     });
@@ -78,6 +76,10 @@ class SerialLink implements ByteLink {
 
   async close(): Promise<void> {
     if (this.port.isOpen) await new Promise((resolve) => this.port.close(resolve));
+  }
+
+  private disconnected(): DroplabError {
+    return (this.lost ??= failure(this.port.path, 'was disconnected', LIST_PORTS));
   }
 }
 
