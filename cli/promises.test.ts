@@ -7,7 +7,7 @@ import { packageFile } from '../core/package-files.ts';
 import { VIEWS } from '../core/views.ts';
 import { methods } from '../lab/api/methods.ts';
 import { blocksOf, commandsIn, PAGES } from '../scripts/manual.mjs';
-import { droplab, droplabJson, startDroplab } from '../testing/cli.ts';
+import { droplab, droplabJson, startDroplab, words } from '../testing/cli.ts';
 import { emulated } from '../testing/emulated-arm.ts';
 import { storedWorkspace } from '../testing/stored.ts';
 import { withoutSocat } from '../testing/wires.ts';
@@ -155,12 +155,18 @@ test.skipIf(withoutSocat)('so are those of the commands that need a port', async
   const scan = await droplabJson(home, 'arm', 'scan', '--port', port, ...quickly);
   await add();
   const { shoulder_pan: exported } = await droplabJson(home, 'arm', 'export', 'bench', '--out', 'again.json');
+  const calibrated = await droplabJson(home, ...words('arm calibrate bench --calibration again.json'));
+  const lone = await emulated('lone');
+  const assign = words('arm assign joint1 --file own.yaml --port');
+  const assigned = await droplabJson(lone.home, ...assign, lone.port, ...quickly);
   const [started] = await startDroplab(home, 'arm', 'emulate', '--link', 'second', '--json').saying(
     /^\{.*\}\n/,
   );
   expectKept('wire-json', {
     'arm emulate': [...keysOf(JSON.parse(started)), ...keysOf(where)],
     'arm scan': keysOf(scan),
+    'arm assign': keysOf(assigned),
+    'arm calibrate, and so setup and check': keysOf(calibrated),
     'a joint of arm export': keysOf(exported),
   });
 });

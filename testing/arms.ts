@@ -27,9 +27,16 @@ function threeJoints(bus: Keys, motor: Keys): Keys {
   };
 }
 
-/** Arm files for the protocols that no preset has. */
+/** Arm files for the protocols that no preset has, and for a servo alone on its bus. */
 export const OWN_ARMS: Record<string, Keys> = {
   mx28: threeJoints({ protocol: 'dynamixel1' }, { model: 'MX-28' }),
+  lone: {
+    bus: { protocol: 'dynamixel1' },
+    robot: 'preset:open-manipulator-x',
+    motors: { joint1: { id: 1, zero: 0, model: 'MX-28' } },
+    home: {},
+    rest: {},
+  },
   odrive: threeJoints(
     { protocol: 'odrive', baud: 250_000, firmware: 0.5 },
     { gearing: 6, peakCurrent: 10, peakTorque: 0.5 },
