@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { Random } from '../../core/math/random.ts';
-import { maximum, median } from '../../core/math/statistics.ts';
+import { maximum, median, minimum } from '../../core/math/statistics.ts';
 import { range, subtract } from '../../core/math/vectors.ts';
 import type { RunSummary } from '../../core/runs/summary.ts';
 import { startsWith, type Bytes } from '../../hardware/protocols/bytes.ts';
@@ -18,6 +18,9 @@ const STOPS = 30;
 const ENDURANCE_MINUTES = 30;
 /** The first runs compile code and fill caches. */
 const WARM_UP_MINUTES = 4;
+const LOOKS = 70;
+/** Out of step with the loop's 10 ms. */
+const LOOK_EVERY_MS = 7;
 
 interface Rig extends ServedLab {
   /** Is told when goals are put on the wire. */
@@ -116,6 +119,16 @@ export const armPrior: Part = ({ seeds = 10, firstSeed }) =>
     ];
   });
 
+/** The loop holds one timer between ticks and two while it awaits a reply, so a single look is off by one at random. */
+async function lastingHandles(): Promise<number> {
+  const counts: number[] = [];
+  while (counts.length < LOOKS) {
+    await sleep(LOOK_EVERY_MS);
+    counts.push(process.getActiveResourcesInfo().filter((kind) => !/Req|Immediate/.test(kind)).length);
+  }
+  return minimum(counts);
+}
+
 export const armEndurance: Part = () =>
   withRig(async ({ learn }) => {
     setFlagsFromString('--expose-gc');
@@ -125,11 +138,10 @@ export const armEndurance: Part = () =>
     let episodes = 0;
     for (let minutes = 0; minutes < ENDURANCE_MINUTES;) {
       episodes += (await learn({ ...ON_ARM, settings: { seed: samples.length } })).returns.length;
-      await sleep(500);
+      const handles = await lastingHandles();
       collect();
       const { heapUsed, external, rss } = process.memoryUsage();
       minutes = (performance.now() - began) / 60_000;
-      const handles = process.getActiveResourcesInfo().filter((kind) => !/Req|Immediate/.test(kind)).length;
       samples.push({ minutes, heap: (heapUsed + external) / 2 ** 20, resident: rss / 2 ** 20, handles });
     }
     const warm = samples.filter(({ minutes }) => minutes > WARM_UP_MINUTES);
