@@ -42,8 +42,8 @@ export interface Planned {
   rounds: number;
 }
 
-/** Seconds that are kept back, to end the threads and write the result. */
-const WIND_DOWN = { share: 0.15, most: 0.5 };
+/** Seconds that are kept back, to end the threads and write the result. That takes up to 0.3, and twice as long on a busy computer. */
+const WIND_DOWN = { share: 0.15, most: 1 };
 
 /** Plans on worker threads until the time is up. */
 export async function plan(
