@@ -22,6 +22,7 @@ export function compileScenario(candidate: unknown, source?: ScenarioSource): Sc
     view: given.view ?? (typeof given.plant === 'function' ? given.plant.view : undefined),
   };
   checkNames(definition, hooks);
+  checkVelocities(definition, hooks);
   const outline = new Scenario(definition, describeOutline(definition, hooks), hooks, source);
   const scenario = new Scenario(
     definition,
@@ -34,7 +35,7 @@ export function compileScenario(candidate: unknown, source?: ScenarioSource): Sc
 }
 
 function checkNames(definition: ScenarioDefinition, hooks: Hooks): void {
-  const { state, angles = [], actions, units = {}, features, view } = definition;
+  const { state, angles = [], velocities = {}, actions, units = {}, features, view } = definition;
   const requireDistinct = (key: string, names: readonly string[]): void => {
     const repeated = names.find((name, i) => names.indexOf(name) < i);
     if (repeated !== undefined)
@@ -53,6 +54,7 @@ function checkNames(definition: ScenarioDefinition, hooks: Hooks): void {
   requireDistinct('state', state);
   requireDistinct('actions', variables);
   requireKnown('angles', angles, state);
+  requireKnown('velocities', Object.entries(velocities).flat(), state);
   requireKnown('units', Object.keys(units), variables);
   if (features && angles.length > 0) {
     throw hooks.fault(
@@ -68,9 +70,45 @@ function checkNames(definition: ScenarioDefinition, hooks: Hooks): void {
   });
 }
 
+/** Each pair must be two states that no other pair uses, and a rate does not wrap around as an angle does. */
+function checkVelocities({ angles = [], velocities = {} }: ScenarioDefinition, hooks: Hooks): void {
+  const pairs = Object.entries(velocities);
+  for (const [position, velocity] of pairs) {
+    if (position === velocity) {
+      throw hooks.fault(
+        'velocities',
+        `makes "${position}" its own rate`,
+        `Name the state that is the rate of "${position}", or leave "${position}" out if there is none.`,
+      );
+    }
+    const rival = pairs.find(([other, rate]) => other !== position && rate === velocity);
+    if (rival) {
+      throw hooks.fault(
+        'velocities',
+        `makes "${velocity}" the rate of both "${position}" and "${rival[0]}"`,
+        'Give each position its own velocity.',
+      );
+    }
+    if (Object.hasOwn(velocities, velocity)) {
+      throw hooks.fault(
+        'velocities',
+        `has "${velocity}" both as a position and as a velocity`,
+        'Pair each position with its velocity once, and leave accelerations out.',
+      );
+    }
+    if (angles.includes(velocity)) {
+      throw hooks.fault(
+        'velocities',
+        `makes "${velocity}" a velocity, but it is listed in angles`,
+        `Write the position first, as in { theta: 'dtheta' }, or take "${velocity}" out of angles.`,
+      );
+    }
+  }
+}
+
 /** The description, but for the sizes that only calling the user's functions can tell. */
 function describeOutline(definition: ScenarioDefinition, hooks: Hooks): ScenarioDescription {
-  const { angles = [], dt, duration, view } = definition;
+  const { angles = [], velocities = {}, dt, duration, view } = definition;
   const units = new Map(Object.entries(definition.units ?? {}));
   // 0.07 / 0.01 is a little over 7 in floating point.
   const steps = Math.ceil((duration / dt) * (1 - 1e-12));
@@ -85,6 +123,8 @@ function describeOutline(definition: ScenarioDefinition, hooks: Hooks): Scenario
       name,
       unit: units.get(name) ?? (angles.includes(name) ? 'rad' : ''),
     })),
+    ...(angles.length > 0 && { angles: [...angles] }),
+    ...(Object.keys(velocities).length > 0 && { velocities: { ...velocities } }),
     actions: Object.entries(definition.actions).map(([name, bound]) => {
       const [low, high] = typeof bound === 'number' ? [-bound, bound] : bound;
       return { name, unit: units.get(name) ?? '', low, high };

@@ -37,6 +37,9 @@ export const definitionSchema = z.strictObject({
   description: z.string().max(2_000).optional(),
   state: z.array(name).min(1).max(LIMITS.states),
   angles: names.optional(),
+  velocities: z
+    .record(z.string(), name, { error: "must give each position its rate, as in { theta: 'dtheta' }" })
+    .optional(),
   actions: z.record(name, bounds).refine((actions) => {
     const { length } = Object.keys(actions);
     return length >= 1 && length <= LIMITS.actions;

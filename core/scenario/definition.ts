@@ -65,6 +65,8 @@ export interface ScenarioDefinition<Target = unknown> {
   state: readonly string[];
   /** States that reach the model and the policy as cos, sin, in place. */
   angles?: readonly string[];
+  /** Which state is the rate of which: `{ theta: 'dtheta' }` says that dtheta is theta's change per second. */
+  velocities?: Readonly<Record<string, string>>;
   /** A bound, or [low, high], per action. */
   actions: Readonly<Record<string, number | readonly [number, number]>>;
   /** By state or action name. */

@@ -10,6 +10,10 @@ export const descriptionSchema = z.object({
   name: z.string(),
   description: z.string(),
   state: z.array(variable).max(LIMITS.states),
+  /** The states that are angles. It is absent if there are none, and from runs that predate the key. */
+  angles: names.optional(),
+  /** The name of each position's rate, by the position's name. It is absent if the scenario gives none. */
+  velocities: z.record(z.string(), z.string()).optional(),
   actions: z.array(variable.extend({ low: z.number(), high: z.number() })).max(LIMITS.actions),
   /** What the model sees of the state; its inputs are these, then the actions. */
   features: names,

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { sliderSource, slider, writeSlider } from '../../testing/scenarios.ts';
 import { scratchFile, scratchFolder } from '../../testing/scratch.ts';
 import { compileScenario } from './compile.ts';
+import { descriptionSchema } from './description.ts';
 import { loadScenario } from './load.ts';
 import { resolveSettings } from './settings.ts';
 
@@ -40,6 +41,22 @@ test('a scenario and the files that it imports are read anew each time', async (
 
 test.each([
   [{ angles: "['theta']" }, /slider\.ts:14: angles has the unknown name "theta"\nChoose from: x, v/],
+  [{ velocities: "{ y: 'v' }" }, /slider\.ts:14: velocities has the unknown name "y"\nChoose from: x, v/],
+  [{ velocities: "{ x: 'dx' }" }, /slider\.ts:14: velocities has the unknown name "dx"/],
+  [{ velocities: "{ x: 'x' }" }, /slider\.ts:14: velocities makes "x" its own rate\nName the state/],
+  [
+    { velocities: "{ x: 'v', v: 'x' }" },
+    /slider\.ts:14: velocities has "v" both as a position and as a velocity/,
+  ],
+  [
+    { state: "['x', 'y', 'v']", velocities: "{ x: 'v', y: 'v' }" },
+    /slider\.ts:14: velocities makes "v" the rate of both "x" and "y"/,
+  ],
+  [
+    { velocities: "{ v: 'x' }", angles: "['x']" },
+    /slider\.ts:14: velocities makes "x" a velocity, but it is listed in angles\nWrite the position first/,
+  ],
+  [{ velocities: "['v']" }, /slider\.ts:14: velocities: must give each position its rate/],
   [{ featureScale: '[1, 2, 3]' }, /slider\.ts:14: featureScale gave 3 values, not 2/],
   [
     { initialState: '() => [0]' },
@@ -75,6 +92,14 @@ test('angles become cos and sin in place, and rounding adds no step', () => {
   const scenario = compileScenario({ ...slider, state: ['a', 'v'], angles: ['a'], dt: 0.01, duration: 0.07 });
   expect(scenario.features([0.5, 2])).toEqual([Math.cos(0.5), Math.sin(0.5), 2]);
   expect(scenario.description).toMatchObject({ features: ['cos a', 'sin a', 'v'], steps: 7 });
+});
+
+test('a stored description has angles and velocities only if the scenario gives them', () => {
+  const stored = (changes) => descriptionSchema.parse(compileScenario({ ...slider, ...changes }).description);
+  const given = { angles: ['x'], velocities: { x: 'v' } };
+  expect(stored(given)).toMatchObject(given);
+  expect(stored({})).not.toHaveProperty('angles');
+  expect(stored({})).not.toHaveProperty('velocities');
 });
 
 test('a view gives each body its pose, and an unknown body is named', () => {
