@@ -17,11 +17,19 @@ import { buildStamp, PARTS, root } from './stamps.mjs';
 
 const BUILDERS = {
   async kernels() {
-    const options = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
+    const options = ['-O3', '--enable', 'simd,threads', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
+    // core/simd/heap.ts makes the memory, with these limits in pages.
+    const memory = ['--importMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65535'];
     const files = ['core/simd/assembly/index.ts', '--outFile', 'dist/kernels.wasm', '--baseDir', root];
     // Run, not imported: the compiler's types would redefine Array for the whole project.
     const compiler = join(root, 'node_modules', 'assemblyscript', 'bin', 'asc.js');
-    await promisify(execFile)(process.execPath, ['--enable-source-maps', compiler, ...files, ...options]);
+    await promisify(execFile)(process.execPath, [
+      '--enable-source-maps',
+      compiler,
+      ...files,
+      ...options,
+      ...memory,
+    ]);
   },
 
   async node() {

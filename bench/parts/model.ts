@@ -10,7 +10,7 @@ import { range, type Vector } from '../../core/math/vectors.ts';
 import { neuralPolicy } from '../../core/policy/neural.ts';
 import { readVector } from '../../core/runs/blackdrops/binary.ts';
 import { loadScenario } from '../../core/scenario/load.ts';
-import { allocate, LANES } from '../../core/simd/arena.ts';
+import { LANES, withArrays } from '../../core/simd/arena.ts';
 import { referencePath } from '../../testing/reference.ts';
 import { NO_DATA, originalModel } from '../cartpole-data.ts';
 import { atLeast, atMost, cpuSeconds, plain, rate, type Figure, type Part } from '../figure.ts';
@@ -33,7 +33,9 @@ function rolloutsPerSecond(dynamics: Posterior[], stochastic: boolean): number {
   const engine = new Rollouts(scenario, policy, { dynamics, starts: [], exact: false });
   const seeds = Uint32Array.from(range(32));
   const candidates = Float64Array.from({ length: seeds.length * policy.size }, () => random.uniform(-5, 5));
-  return seeds.length * rate(() => engine.evaluate({ candidates, seeds, steps, stochastic }));
+  const batches = rate(() => engine.evaluate({ candidates, seeds, steps, stochastic }));
+  engine.free();
+  return seeds.length * batches;
 }
 
 /** The kernel's arithmetic a second, over that of a loop that does nothing but multiply and add. */
@@ -44,9 +46,10 @@ function shareOfPeak(model: GpModel, dynamics: Posterior[]): number {
     dynamics.map(({ points, side }) => points.length * (3 * points[0].length + 20) + side * (side + 6)),
   );
   const kernel = LANES * operations * rate(() => predictor.predict(model.inputs, LANES, true));
-  const { kernels } = allocate(Float32Array, {});
+  predictor.free();
   const rounds = 2e4;
-  return kernel / (2 * 512 * rounds * rate(() => kernels.multiplyAddLoop(rounds, 1)));
+  const loops = withArrays(Float32Array, {}, ({ kernels }) => rate(() => kernels.multiplyAddLoop(rounds, 1)));
+  return kernel / (2 * 512 * rounds * loops);
 }
 
 export const rollouts: Part = async ({ peer }) => {
@@ -107,6 +110,8 @@ function errors(model: GpModel, policies: Vector[], name: string): Figure[] {
       }
     });
   });
+  engine.free();
+  fast.free();
   return [
     atMost(`${name}: mean, in deviations`, maximum(gaps.map(({ mean }) => quantile(mean, 0.99))), 0.15),
     atMost('  deviation', 100 * maximum(gaps.map(({ deviation }) => quantile(deviation, 0.99))), 10, '%'),

@@ -10,6 +10,8 @@ export interface BatchPredictor {
   /** Predictive standard deviations, noise included; current only after a call `withDeviations`. */
   readonly deviations: ArrayLike<number>;
   predict(queries: readonly Vector[], count: number, withDeviations: boolean): void;
+  /** Gives back its memory. Neither it nor its `means` may be used afterwards. */
+  free(): void;
 }
 
 /** Float64, one query at a time. */
@@ -29,7 +31,7 @@ export function exactPredictor(posteriors: readonly Posterior[]): BatchPredictor
       }
     });
   }
-  return { means, deviations, predict };
+  return { means, deviations, predict, free: () => undefined };
 }
 
 /** Float32, through the SIMD kernel. */
@@ -40,7 +42,7 @@ export function fastPredictor(posteriors: readonly Posterior[]): BatchPredictor 
   const width = origin.length;
   const sizes = posteriors.map((posterior) => roundUp(posterior.points.length, 4));
   const packed = posteriors.map((posterior) => packPosterior(posterior, origin));
-  const { kernels, models, inputs, means, shares, scratch } = allocate(Float32Array, {
+  const { kernels, models, inputs, means, shares, scratch, free } = allocate(Float32Array, {
     models: sum(packed.map(({ length }) => length)),
     inputs: width * LANES,
     means: posteriors.length * LANES,
@@ -85,5 +87,5 @@ export function fastPredictor(posteriors: readonly Posterior[]): BatchPredictor 
       }
     }
   }
-  return { means, deviations, predict };
+  return { means, deviations, predict, free };
 }

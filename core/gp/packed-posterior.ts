@@ -1,6 +1,6 @@
 import { setIdentity } from '../math/triangular.ts';
 import type { Vector } from '../math/vectors.ts';
-import { allocate, roundUp } from '../simd/arena.ts';
+import { roundUp, withArrays } from '../simd/arena.ts';
 import type { Posterior } from './posterior.ts';
 
 /** With inputs scaled by this over their length scale, a correlation is 2 to the minus squared distance. */
@@ -30,22 +30,24 @@ export function packPosterior(posterior: Posterior, origin: Vector): Float32Arra
   }
   packed.set(weights, at);
   at += size;
-  const inverse = inverseTransposed(posterior);
-  for (let block = 0; block < side; block += 4) {
-    for (let k = 0; k < block + 4; k++) {
-      for (let i = block; i < block + 4; i++) {
-        const entry = inverse[k * side + i];
-        packed[at++] = i < points.length && Math.abs(entry) > NEGLIGIBLE ? entry : 0;
-      }
-    }
-  }
+  packInverseFactor(posterior, packed.subarray(at));
   return packed;
 }
 
-function inverseTransposed({ factor, side }: Posterior): Float64Array {
-  const { kernels, lower, inverse } = allocate(Float64Array, { lower: side * side, inverse: side * side });
-  lower.set(factor);
-  setIdentity(inverse, side);
-  kernels.solveRows(inverse.byteOffset, side, lower.byteOffset, side, true);
-  return inverse;
+function packInverseFactor({ points, factor, side }: Posterior, packed: Float32Array): void {
+  withArrays(Float64Array, { lower: side * side, inverse: side * side }, ({ kernels, lower, inverse }) => {
+    lower.set(factor);
+    setIdentity(inverse, side);
+    // This leaves the transpose of L⁻¹.
+    kernels.solveRows(inverse.byteOffset, side, lower.byteOffset, side, true);
+    let at = 0;
+    for (let block = 0; block < side; block += 4) {
+      for (let k = 0; k < block + 4; k++) {
+        for (let i = block; i < block + 4; i++) {
+          const entry = inverse[k * side + i];
+          packed[at++] = i < points.length && Math.abs(entry) > NEGLIGIBLE ? entry : 0;
+        }
+      }
+    }
+  });
 }

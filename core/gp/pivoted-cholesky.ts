@@ -13,6 +13,8 @@ export interface LowRank {
   /** The lower triangle of VVᵀ, with `side` values to a row. */
   gram: Float64Array;
   side: number;
+  /** Gives back the memory of `rows` and `gram`. */
+  free(): void;
 }
 
 /** Takes the input that those taken so far explain least, while it is above the threshold for that many pivots. */
@@ -24,7 +26,7 @@ export function pivotedCholesky(
 ): LowRank {
   const columns = roundUp(inputs.length, 4);
   const capacity = Math.min(columns, maxPivots);
-  const { kernels, points, rows, known, gram } = allocate(Float64Array, {
+  const { kernels, points, rows, known, gram, free } = allocate(Float64Array, {
     points: lengthScales.length * columns,
     rows: capacity * columns,
     known: capacity,
@@ -62,5 +64,5 @@ export function pivotedCholesky(
     columns,
     Shape.lowerResult,
   );
-  return { pivots, residuals, rows, columns, gram, side };
+  return { pivots, residuals, rows, columns, gram, side, free };
 }

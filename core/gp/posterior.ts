@@ -1,6 +1,6 @@
 import { solveFactored, solveLower } from '../math/triangular.ts';
 import { dot, type Vector } from '../math/vectors.ts';
-import { allocate, roundUp } from '../simd/arena.ts';
+import { roundUp, withArrays } from '../simd/arena.ts';
 import {
   correlation,
   unpackHyper,
@@ -32,17 +32,16 @@ export interface Prediction {
 export function exactPosterior({ inputs, targets }: Samples, logHyper: LogHyper): Posterior {
   const hyper = unpackHyper(logHyper);
   const side = roundUp(inputs.length, 4);
-  const { kernels, points, factor } = allocate(Float64Array, {
-    points: hyper.lengthScales.length * side,
-    factor: side * side,
-  });
-  scalePoints(points, side, inputs, hyper.lengthScales);
-  return withGrowingRidge(hyper.ridge, (ridge) => {
-    fillTrainingMatrix(kernels, factor, points, side, inputs.length, ridge);
-    if (!kernels.cholesky(factor.byteOffset, side)) return undefined;
-    const weights = Float64Array.from(targets);
-    solveFactored(factor, side, weights);
-    return { hyper, points: inputs, weights, factor, side };
+  const lengths = { points: hyper.lengthScales.length * side, factor: side * side };
+  return withArrays(Float64Array, lengths, ({ kernels, points, factor }) => {
+    scalePoints(points, side, inputs, hyper.lengthScales);
+    return withGrowingRidge(hyper.ridge, (ridge) => {
+      fillTrainingMatrix(kernels, factor, points, side, inputs.length, ridge);
+      if (!kernels.cholesky(factor.byteOffset, side)) return undefined;
+      const weights = Float64Array.from(targets);
+      solveFactored(factor, side, weights);
+      return { hyper, points: inputs, weights, factor: factor.slice(), side };
+    });
   });
 }
 

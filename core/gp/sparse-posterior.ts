@@ -1,6 +1,6 @@
 import { setIdentity, solveFactored, solveLowerTransposed } from '../math/triangular.ts';
 import { clamp, dot, type Vector } from '../math/vectors.ts';
-import { allocate, roundUp, Shape } from '../simd/arena.ts';
+import { roundUp, Shape, withArrays } from '../simd/arena.ts';
 import { unpackHyper, type LogHyper, type Samples } from './hyperparameters.ts';
 import { pivotedCholesky, type LowRank } from './pivoted-cholesky.ts';
 import type { Posterior } from './posterior.ts';
@@ -36,48 +36,49 @@ export function sparsePosterior({ inputs, targets }: Samples, logHyper: LogHyper
   );
   const needed = lowRank.residuals.filter((residual, taken) => residual > threshold(VARIANCE, taken)).length;
   const side = Math.min(roundUp(needed, 4), VARIANCE.maxPoints);
-  return {
-    hyper,
-    points: lowRank.pivots.map((i) => inputs[i]),
-    weights: withGrowingRidge(hyper.ridge, (ridge) => meanWeights(lowRank, targets, ridge)),
-    factor: withGrowingRidge(0, (jitter) => varianceFactor(lowRank, side, hyper.ridge, jitter)),
-    side,
-  };
+  try {
+    return {
+      hyper,
+      points: lowRank.pivots.map((i) => inputs[i]),
+      weights: withGrowingRidge(hyper.ridge, (ridge) => meanWeights(lowRank, targets, ridge)),
+      factor: withGrowingRidge(0, (jitter) => varianceFactor(lowRank, side, hyper.ridge, jitter)),
+      side,
+    };
+  } finally {
+    lowRank.free();
+  }
 }
 
 function meanWeights(lowRank: LowRank, targets: Vector, ridge: number): Float64Array | undefined {
   const { side, pivots, rows, columns } = lowRank;
   const area = side * side;
-  const { kernels, pivotBlock, gram, upper, inverse } = allocate(Float64Array, {
-    pivotBlock: area,
-    gram: area,
-    upper: area,
-    inverse: area,
-  });
-  copyBlocks(lowRank, side, pivotBlock, gram, ridge);
+  const lengths = { pivotBlock: area, gram: area, upper: area, inverse: area };
+  return withArrays(Float64Array, lengths, ({ kernels, pivotBlock, gram, upper, inverse }) => {
+    copyBlocks(lowRank, side, pivotBlock, gram, ridge);
 
-  // In float32 every prediction is off by about ε·|weights|. Counting that as error, N·ε²·M⁻¹M⁻ᵀ more in the
-  // system, keeps the weights from growing for gains that rounding would swamp.
-  setIdentity(upper, side);
-  kernels.solveRows(upper.byteOffset, side, pivotBlock.byteOffset, side, true);
-  const scale = FLOAT32_ERROR * Math.sqrt(targets.length);
-  for (let i = 0; i < side; i++)
-    for (let k = 0; k <= i; k++) inverse[i * side + k] = scale * upper[k * side + i];
-  kernels.multiplyTransposed(
-    gram.byteOffset,
-    1,
-    inverse.byteOffset,
-    inverse.byteOffset,
-    side,
-    side,
-    side,
-    Shape.lowerResult | Shape.lowerB,
-  );
-  if (!kernels.cholesky(gram.byteOffset, side)) return undefined;
-  const weights = Float64Array.from(pivots, (_, k) => dot(targets, rows.subarray(k * columns)));
-  solveFactored(gram, side, weights);
-  solveLowerTransposed(pivotBlock, side, weights);
-  return weights;
+    // In float32 every prediction is off by about ε·|weights|. Counting that as error, N·ε²·M⁻¹M⁻ᵀ more in the
+    // system, keeps the weights from growing for gains that rounding would swamp.
+    setIdentity(upper, side);
+    kernels.solveRows(upper.byteOffset, side, pivotBlock.byteOffset, side, true);
+    const scale = FLOAT32_ERROR * Math.sqrt(targets.length);
+    for (let i = 0; i < side; i++)
+      for (let k = 0; k <= i; k++) inverse[i * side + k] = scale * upper[k * side + i];
+    kernels.multiplyTransposed(
+      gram.byteOffset,
+      1,
+      inverse.byteOffset,
+      inverse.byteOffset,
+      side,
+      side,
+      side,
+      Shape.lowerResult | Shape.lowerB,
+    );
+    if (!kernels.cholesky(gram.byteOffset, side)) return undefined;
+    const weights = Float64Array.from(pivots, (_, k) => dot(targets, rows.subarray(k * columns)));
+    solveFactored(gram, side, weights);
+    solveLowerTransposed(pivotBlock, side, weights);
+    return weights;
+  });
 }
 
 function varianceFactor(
@@ -87,32 +88,29 @@ function varianceFactor(
   jitter: number,
 ): Float64Array | undefined {
   const area = side * side;
-  const { kernels, pivotBlock, scaled, gram, factor } = allocate(Float64Array, {
-    pivotBlock: area,
-    scaled: area,
-    gram: area,
-    factor: area,
+  const lengths = { pivotBlock: area, scaled: area, gram: area, factor: area };
+  return withArrays(Float64Array, lengths, ({ kernels, pivotBlock, scaled, gram, factor }) => {
+    const addOuterProduct = (keep: number, { byteOffset }: Float64Array): void => {
+      kernels.multiplyTransposed(
+        factor.byteOffset,
+        keep,
+        byteOffset,
+        byteOffset,
+        side,
+        side,
+        side,
+        Shape.lowerResult,
+      );
+    };
+    copyBlocks(lowRank, side, pivotBlock, gram, jitter);
+    if (!kernels.cholesky(gram.byteOffset, side)) return undefined;
+    scaled.set(pivotBlock);
+    kernels.solveRows(scaled.byteOffset, side, gram.byteOffset, side, false);
+    addOuterProduct(0, scaled);
+    addOuterProduct(ridge, pivotBlock);
+    for (let i = 0; i < side; i++) factor[i * side + i] += jitter;
+    return kernels.cholesky(factor.byteOffset, side) ? factor.slice() : undefined;
   });
-  const addOuterProduct = (keep: number, { byteOffset }: Float64Array): void => {
-    kernels.multiplyTransposed(
-      factor.byteOffset,
-      keep,
-      byteOffset,
-      byteOffset,
-      side,
-      side,
-      side,
-      Shape.lowerResult,
-    );
-  };
-  copyBlocks(lowRank, side, pivotBlock, gram, jitter);
-  if (!kernels.cholesky(gram.byteOffset, side)) return undefined;
-  scaled.set(pivotBlock);
-  kernels.solveRows(scaled.byteOffset, side, gram.byteOffset, side, false);
-  addOuterProduct(0, scaled);
-  addOuterProduct(ridge, pivotBlock);
-  for (let i = 0; i < side; i++) factor[i * side + i] += jitter;
-  return kernels.cholesky(factor.byteOffset, side) ? factor.slice() : undefined;
 }
 
 /** The leading blocks of M and of G + ridge·I, padded with the identity. */

@@ -18,7 +18,7 @@ import type { LearnEvent } from './events.ts';
 import { expectedChanges } from './head-start.ts';
 import { identifyPrior } from './identify.ts';
 import { coarse, playbackOfRollout } from './playback.ts';
-import { Rollouts, stepCost, type RolloutModel } from './rollouts.ts';
+import { Rollouts, stepCost, type RecordedRollout, type RolloutModel } from './rollouts.ts';
 import type { SearchPool } from './search-pool.ts';
 import type { Tally } from './search-service.ts';
 import { SharedRollouts } from './shared-rollouts.ts';
@@ -219,10 +219,18 @@ export class Planner {
     const { scenario, settings, policy } = this.context;
     const { steps, state, scene } = scenario.description;
     const seed = trialSeed(settings.seed, this.number);
-    const [expected] = new Rollouts(scenario, policy, exactModel).record(parameters, seed, 1, false);
+    const record = (on: RolloutModel, count: number, stochastic: boolean): RecordedRollout[] => {
+      const rollouts = new Rollouts(scenario, policy, on);
+      try {
+        return rollouts.record(parameters, seed, count, stochastic);
+      } finally {
+        rollouts.free();
+      }
+    };
+    const [expected] = record(exactModel, 1, false);
     const sampleSize = steps * (state.length + 7 * (scene?.bodies.length ?? 0));
     const sampleCount = clamp(Math.floor(SAMPLE_BUDGET / sampleSize), 0, MAX_SAMPLES);
-    const samples = new Rollouts(scenario, policy, model).record(parameters, seed, sampleCount, true);
+    const samples = record(model, sampleCount, true);
     return {
       mean: playbackOfRollout(scenario, expected, expected.target),
       samples: samples.map((sample) => playbackOfRollout(scenario, coarse(sample), sample.target)),

@@ -158,6 +158,11 @@ export class Rollouts {
     return records;
   }
 
+  /** Gives back its memory. It may not be used afterwards. */
+  free(): void {
+    for (const part of [this.dynamics, this.base, this.learnedReward, this.network]) part?.free();
+  }
+
   /** Fills the lanes from rollout `first` on, and returns how many are in use. */
   private start(batch: RolloutBatch, first: number): number {
     const { size } = this.policy;

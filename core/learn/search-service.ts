@@ -62,18 +62,24 @@ export function searchService(scenario: Scenario, settings: Settings): SearchSer
       return { logHyper, posterior: (settings.exact ? exactPosterior : sparsePosterior)(samples, logHyper) };
     },
     useModel(model) {
+      const previous = engine;
       engine = new Rollouts(scenario, policy, model);
+      previous?.free();
     },
     rollOut,
     climb({ state, until }) {
       const climb = new Climb(state);
       const total: Tally = { rollouts: 0, failures: 0 };
-      while (climb.position < until) {
-        const { returns, tally } = rollOut(climb.ask());
-        climb.tell(returns);
-        addTally(total, tally);
+      try {
+        while (climb.position < until) {
+          const { returns, tally } = rollOut(climb.ask());
+          climb.tell(returns);
+          addTally(total, tally);
+        }
+        return { state: climb.state, tally: total };
+      } finally {
+        climb.free();
       }
-      return { state: climb.state, tally: total };
     },
   };
 }

@@ -80,7 +80,11 @@ export class SharedRollouts {
 
   private async climbShared(state: ClimbState, until: number): Promise<ClimbState> {
     const climb = new Climb(state);
-    while (climb.position < until) climb.tell(await this.rollOut(climb.ask()));
-    return climb.state;
+    try {
+      while (climb.position < until) climb.tell(await this.rollOut(climb.ask()));
+      return climb.state;
+    } finally {
+      climb.free();
+    }
   }
 }

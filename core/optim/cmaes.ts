@@ -2,7 +2,7 @@ import type { Random } from '../math/random.ts';
 import { sum } from '../math/statistics.ts';
 import { setIdentity, solveLower } from '../math/triangular.ts';
 import { dot, norm, type Vector } from '../math/vectors.ts';
-import { allocate, roundUp, Shape } from '../simd/arena.ts';
+import { allocate, roundUp, Shape, type Allocation } from '../simd/arena.ts';
 import { fromBounds, intoBounds } from './bounds.ts';
 import { ratesFor, type Rates } from './cmaes-rates.ts';
 
@@ -25,7 +25,7 @@ export interface CmaesState {
   arrays: Float64Array[];
 }
 
-type Arrays = 'covariance' | 'factor' | 'normals' | 'steps' | 'columns' | 'weightedColumns';
+type Matrix = 'covariance' | 'factor' | 'normals' | 'steps' | 'columns' | 'weightedColumns';
 
 /**
  * Active CMA-ES in ask-and-tell form. Candidates are m + σ·A·z with A the Cholesky factor of the covariance,
@@ -44,7 +44,7 @@ export class Cmaes {
   /** Padded sizes: of a candidate, and of the population with one more column for the rank-one update. */
   private readonly side: number;
   private readonly depth: number;
-  private readonly memory: ReturnType<typeof allocate<Arrays, Float64Array>>;
+  private readonly memory: Allocation<Matrix, Float64Array>;
   private injected = -1;
   private indefinite = false;
 
@@ -146,6 +146,11 @@ export class Cmaes {
     this.extendPath(this.covariancePath, rates.covariancePath, meanStep, steady ? 1 : 0);
     this.adaptCovariance(ranking, steady);
     this.sigma *= Math.exp(Math.min(1, (rates.sigmaPath / rates.sigmaDamping) * (pathRatio - 1)));
+  }
+
+  /** Gives back its memory. It may not be used afterwards. */
+  free(): void {
+    this.memory.free();
   }
 
   private learnedArrays(): Float64Array[] {

@@ -73,6 +73,20 @@ async function runOnce(
   left: () => number,
 ): Promise<Run> {
   const strategy = new Cmaes(options);
+  try {
+    return await evolve(strategy, objective, options, startScore, left);
+  } finally {
+    strategy.free();
+  }
+}
+
+async function evolve(
+  strategy: Cmaes,
+  objective: BatchObjective,
+  options: IpopOptions,
+  startScore: number,
+  left: () => number,
+): Promise<Run> {
   const { size, population } = strategy;
   const history: History = { tops: [], medians: [] };
   let best: Scored = { point: options.start, score: startScore };

@@ -6,6 +6,8 @@ import { toRange, type PolicyShape } from './policy.ts';
 export interface NeuralBatch {
   load(lane: number, parameters: Float64Array): void;
   act(inputs: readonly Vector[], actions: number[][], count: number): void;
+  /** Gives back its memory. It may not be used afterwards. */
+  free(): void;
 }
 
 export function neuralBatch(
@@ -14,7 +16,7 @@ export function neuralBatch(
 ): NeuralBatch {
   const width = featureScale.length;
   const firstLayerSize = hiddenUnits * (width + 1);
-  const { kernels, weights, values, hidden, outputs } = allocate(Float32Array, {
+  const { kernels, weights, values, hidden, outputs, free } = allocate(Float32Array, {
     weights: (firstLayerSize + bounds.length * (hiddenUnits + 1)) * LANES,
     values: width * LANES,
     hidden: hiddenUnits * LANES,
@@ -44,5 +46,6 @@ export function neuralBatch(
           actions[lane][j] = toRange(outputs[j * LANES + lane], bounds[j]);
       }
     },
+    free,
   };
 }

@@ -127,6 +127,11 @@ export class Climb {
     else this.moveOn(settled ? skip : 1);
   }
 
+  /** Gives back its memory. Take its `state` first. */
+  free(): void {
+    this.strategy.free();
+  }
+
   private moveOn(generations: number): void {
     this.position = Math.min(this.position + generations, this.task.generations);
   }

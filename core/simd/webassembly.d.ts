@@ -5,9 +5,10 @@ declare namespace WebAssembly {
     readonly [Symbol.toStringTag]?: string;
   }
   const Module: new (bytes: Uint8Array) => Module;
-  const Instance: new (module: Module) => { exports: unknown };
+  const Instance: new (module: Module, imports: object) => { exports: unknown };
+  const Memory: new (pages: { initial: number; maximum: number; shared: true }) => Memory;
   interface Memory {
-    readonly buffer: ArrayBuffer;
+    readonly buffer: SharedArrayBuffer;
     grow(pages: number): number;
   }
 }

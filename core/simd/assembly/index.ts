@@ -8,3 +8,7 @@ export { multiplyAddLoop } from './peak';
 export function firstFreeByte(): usize {
   return __heap_base;
 }
+
+export function clear(start: usize, bytes: usize): void {
+  memory.fill(start, 0, bytes);
+}
