@@ -72,6 +72,7 @@ export class ScenarioShelf {
 
 async function inspect(references: string[]): Promise<ScenarioEntry[]> {
   const job = startJob('inspectScenarios', { references });
+  await job.admitted;
   const deadline = setTimeout(() => job.stop(), LOAD_TIMEOUT_MS).unref();
   try {
     return await job.result;

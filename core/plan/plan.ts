@@ -7,6 +7,7 @@ import { range } from '../math/vectors.ts';
 import { packageFile } from '../package-files.ts';
 import { flagOf } from '../scenario/settings.ts';
 import { ThreadPool } from '../threads/pool.ts';
+import { takePoolSlots, waitForSlot, type Slot } from '../threads/slots.ts';
 import { validate } from '../validate.ts';
 import { checkMotion, type Verdict } from './check.ts';
 import { faultOfEnds, requirePlannable } from './ends.ts';
@@ -45,7 +46,15 @@ export interface Planned {
 /** Seconds that are kept back, to end the threads and write the result. That takes up to 0.3, and twice as long on a busy computer. */
 const WIND_DOWN = { share: 0.15, most: 1 };
 
-/** Plans on worker threads until the time is up. */
+/** Rounds are ended from outside, so they need at least one thread. Gives none if the signal ends the wait. */
+async function slotsForRounds(threads: number, signal: AbortSignal | undefined): Promise<Slot[]> {
+  const slots = takePoolSlots(threads);
+  if (slots.length > 0) return slots;
+  const slot = await waitForSlot('brief', signal);
+  return slot === undefined ? [] : [slot];
+}
+
+/** Plans on worker threads until the time is up. A wait for a thread does not count towards that time. */
 export async function plan(
   problem: PlanningProblem,
   { begunAt = Date.now(), signal, onEvent, guess, cache, primitives, ...given }: PlanOptions = {},
@@ -86,7 +95,11 @@ export async function plan(
 
   const [first, searching, improving] = PLANNERS[planner];
   const setup: RoundsSetup = { problem, seed, guess, duration, reserve, cache, primitives };
-  const pool = new ThreadPool<Pick<Rounds, 'round'>>(threads, packageFile('dist', 'round-thread.js'), setup);
+  const askedAt = Date.now();
+  const slots = await slotsForRounds(threads, signal);
+  if (slots.length === 0) return planned;
+  begunAt += Date.now() - askedAt;
+  const pool = new ThreadPool<Pick<Rounds, 'round'>>(slots, packageFile('dist', 'round-thread.js'), setup);
   const finished = new AbortController();
   const left =
     1000 * (timeLimit - Math.min(WIND_DOWN.most, WIND_DOWN.share * timeLimit)) - (Date.now() - begunAt);
@@ -107,7 +120,7 @@ export async function plan(
   }
   try {
     // The optimiser alone keeps to the user's guess, which another thread could beat to the first answer.
-    const lanes = range(guess && planner === 'optimise' ? 1 : threads);
+    const lanes = range(guess && planner === 'optimise' ? 1 : pool.threads);
     await Promise.race([
       Promise.all(lanes.map(work)),
       new Promise((resolve) => over.addEventListener('abort', resolve)),

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { parentPort, Worker, workerData } from 'node:worker_threads';
+import { parentPort, workerData, type Worker } from 'node:worker_threads';
 import { DroplabError, failure, messageOf, problemOf, type Problem } from '../errors.ts';
+import { releaseSlot, startThread, type Slot } from './slots.ts';
 
 /** Functions of one argument. Arguments and results must survive structured cloning. */
 type Service<Self> = { [Name in keyof Self]: (argument: never) => unknown };
@@ -52,20 +53,25 @@ export function localPool<Api extends Service<Api>>(service: Api): Pool<Api> {
   };
 }
 
-/** Each task goes to the next free worker thread. The threads run `entry`, which calls `serveTasks`. */
+/** Each task goes to the next free worker thread. There is one in each slot, and they run `entry`, which calls `serveTasks`. */
 export class ThreadPool<Api extends Service<Api>> implements Pool<Api> {
-  private readonly workers: Worker[];
+  readonly threads: number;
+  private readonly workers: Worker[] = [];
   private readonly idle: Worker[] = [];
   private readonly running = new Map<Worker, Task>();
   private readonly queue: Task[] = [];
   private broken: Error | undefined;
 
-  constructor(
-    readonly threads: number,
-    entry: string,
-    setup: unknown,
-  ) {
-    this.workers = Array.from({ length: threads }, () => this.startWorker(entry, setup));
+  constructor(slots: readonly Slot[], entry: string, setup: unknown) {
+    this.threads = slots.length;
+    try {
+      for (const slot of slots) this.workers.push(this.startWorker(slot, entry, setup));
+    } catch (error) {
+      // The slot of the worker that failed has been given back already.
+      slots.slice(this.workers.length + 1).forEach(releaseSlot);
+      void this.close();
+      throw error;
+    }
   }
 
   run<Name extends keyof Api & string>(
@@ -94,9 +100,13 @@ export class ThreadPool<Api extends Service<Api>> implements Pool<Api> {
     await Promise.all(this.workers.map((worker) => worker.terminate()));
   }
 
-  private startWorker(entry: string, setup: unknown): Worker {
+  private startWorker(slot: Slot, entry: string, setup: unknown): Worker {
     // The parent's flags are not passed on: some, such as --input-type, stop a worker from starting.
-    const worker = new Worker(entry, { workerData: setup, execArgv: [], resourceLimits: THREAD_LIMITS });
+    const worker = startThread(slot, entry, {
+      workerData: setup,
+      execArgv: [],
+      resourceLimits: THREAD_LIMITS,
+    });
     const lost = (cause: string): void =>
       this.fail(failure('a worker thread', cause, 'Try again; a run can be resumed, also with --threads 1.'));
     worker.on('error', (error) => lost(`crashed: ${messageOf(error)}`));

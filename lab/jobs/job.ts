@@ -1,8 +1,15 @@
-import { Worker } from 'node:worker_threads';
 import { DroplabError, messageOf, problemOf, STOPPED, type Problem } from '../../core/errors.ts';
 import { packageFile } from '../../core/package-files.ts';
 import { closeAbandonedRun } from '../../core/runs/abandoned.ts';
 import { THREAD_LIMITS } from '../../core/threads/pool.ts';
+import {
+  releaseSlot,
+  startThread,
+  takeSlot,
+  waitForSlot,
+  type Slot,
+  type ThreadKind,
+} from '../../core/threads/slots.ts';
 import type { JobEvent, JobInput, JobKind, JobResult } from './handlers.ts';
 
 type Outcome = { result: unknown } | { problem: Problem };
@@ -19,16 +26,76 @@ export interface Job<Result> {
   stop(reason?: Problem): void;
 }
 
-const GRACE_MS = 5_000;
+export interface QueuedJob<Result> extends Job<Result> {
+  /** Resolves when it waits for a thread no longer. */
+  admitted: Promise<void>;
+}
 
-/** Runs one of the handlers on a thread of its own, so that this one stays free. It may call the methods of `host`. */
+const GRACE_MS = 5_000;
+/** These start pools of their own, and may last for hours. */
+const LONG_JOBS: readonly JobKind[] = ['learn', 'resume', 'plan', 'planDraft'];
+
+/**
+ * Runs one of the handlers on a thread of its own, so that this one stays free. It waits its turn if the process
+ * has no slot for that thread. A job that may call the methods of a `host` drives the arm, and never waits: the arm
+ * must not begin to move long after the user's word.
+ */
 export function startJob<Kind extends JobKind>(
   kind: Kind,
   input: JobInput<Kind>,
   onEvent?: (event: JobEvent) => void,
   host?: object,
+): QueuedJob<JobResult<Kind>> {
+  const start = (slot: Slot): Job<JobResult<Kind>> => runJob(slot, kind, input, onEvent, host);
+  if (host) return { ...start('reserved'), admitted: Promise.resolve() };
+  return queueJob(LONG_JOBS.includes(kind) ? 'long' : 'brief', start);
+}
+
+/** A cell of a sweep in the lab. It keeps to the slots of pools, so that a run that the user starts need not wait. */
+export function startBackgroundJob<Kind extends 'learn' | 'resume'>(
+  kind: Kind,
+  input: JobInput<Kind>,
 ): Job<JobResult<Kind>> {
-  const worker = new Worker(packageFile('dist', 'job-thread.js'), {
+  return queueJob('pool', (slot) => runJob(slot, kind, input));
+}
+
+function queueJob<Result>(kind: ThreadKind, start: (slot: Slot) => Job<Result>): QueuedJob<Result> {
+  const free = takeSlot(kind);
+  if (free !== undefined) return { ...start(free), admitted: Promise.resolve() };
+
+  const stopping = new AbortController();
+  const turn = waitForSlot(kind, stopping.signal);
+  let job: Job<Result> | undefined;
+
+  async function run(): Promise<Result> {
+    const slot = await turn;
+    // A stop may also come between the grant of a slot and this line.
+    if (slot === undefined || stopping.signal.aborted) {
+      if (slot !== undefined) releaseSlot(slot);
+      throw stopping.signal.reason as DroplabError;
+    }
+    job = start(slot);
+    return job.result;
+  }
+
+  return {
+    result: run(),
+    admitted: turn.then(() => undefined),
+    stop(reason = STOPPED) {
+      if (job) job.stop(reason);
+      else stopping.abort(new DroplabError(reason));
+    },
+  };
+}
+
+function runJob<Kind extends JobKind>(
+  slot: Slot,
+  kind: Kind,
+  input: JobInput<Kind>,
+  onEvent?: (event: JobEvent) => void,
+  host?: object,
+): Job<JobResult<Kind>> {
+  const worker = startThread(slot, packageFile('dist', 'job-thread.js'), {
     workerData: { kind, input },
     execArgv: [],
     stdout: true,

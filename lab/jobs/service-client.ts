@@ -31,7 +31,7 @@ export class ServiceClient<Service extends Methods<Service>> {
   ): Promise<Json<Awaited<ReturnType<Service[Name]>>>> {
     if (this.closed) throw new Error('the lab is closing');
     if (!this.pool || this.pool.isBroken)
-      this.pool = new ThreadPool(1, packageFile('dist', this.entry), null);
+      this.pool = new ThreadPool(['reserved'], packageFile('dist', this.entry), null);
     return new Json(await this.pool.run('answer', { name, request }));
   }
 

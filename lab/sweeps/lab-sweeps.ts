@@ -7,7 +7,7 @@ import { isBeingWritten } from '../../core/runs/lock.ts';
 import type { Access } from '../access.ts';
 import type { Bench } from '../arms/bench.ts';
 import { onArmLaunch } from '../arms/arm-job.ts';
-import { startJob } from '../jobs/job.ts';
+import { startBackgroundJob } from '../jobs/job.ts';
 import type { Launch } from './cells.ts';
 import { onArm, onCores } from './local.ts';
 import { OpenSweep, type Executor } from './run-sweep.ts';
@@ -108,7 +108,8 @@ export class LabSweeps {
 
   private simulated(): Executor {
     const { bench } = this.host;
-    const launch: Launch = (kind, input) => startJob(kind, { ...input, besideArm: bench.isConnected });
+    const launch: Launch = (kind, input) =>
+      startBackgroundJob(kind, { ...input, besideArm: bench.isConnected });
     return onCores(Math.max(1, availableParallelism() - Number(bench.isConnected)), launch);
   }
 

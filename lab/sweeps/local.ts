@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { problemOf, type Problem } from '../../core/errors.ts';
 import { range } from '../../core/math/vectors.ts';
@@ -31,6 +32,8 @@ export function onCores(cores = availableParallelism(), launch?: Launch): Execut
     const { cells, signal } = assignment;
     const waiting = [...cells];
     const lanes = Math.min(cores, cells.length);
+    // Every lane listens for the stop, and Node warns of more than ten listeners.
+    setMaxListeners(0, signal);
     const work = async (): Promise<void> => {
       for (let cell = waiting.shift(); cell && !signal.aborted; cell = waiting.shift()) {
         const problem = await runCell(assignment, cell, Math.floor(cores / lanes), launch);
