@@ -82,6 +82,7 @@ export default defineArmScenario((twin) => {
       "Steer an arm's tip to a goal by three joint speeds: on its simulated twin, or on the arm itself.",
     // A servo trails its goal, so where it goes next depends on how fast it is already going.
     state: [...names.map((name) => `${name} velocity`), ...names],
+    velocities: Object.fromEntries(names.map((name) => [name, `${name} velocity`])),
     initialState: [...joints.map(() => 0), ...joints.map(({ home }) => home)],
     actions: Object.fromEntries(names.map((name, i) => [`${name} speed`, speeds[i]])),
     units: Object.fromEntries(

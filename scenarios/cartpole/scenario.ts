@@ -12,6 +12,7 @@ export default defineScenario({
   description: 'Push a cart to swing its pole up, and balance it over the middle of the track.',
   state: ['x', 'dx', 'dtheta', 'theta'], // the pole hangs at theta = 0
   angles: ['theta'],
+  velocities: { x: 'dx', theta: 'dtheta' },
   actions: { force: 10 },
   units: { x: 'm', dx: 'm/s', dtheta: 'rad/s', force: 'N' },
   dt: 0.1,

@@ -10,6 +10,7 @@ export default defineScenario({
   description: 'Swing a pendulum upright with a motor too weak to lift it, and hold it there.',
   state: ['dtheta', 'theta'], // the rod hangs at theta = 0
   angles: ['theta'],
+  velocities: { theta: 'dtheta' },
   actions: { torque: 2.5 },
   units: { dtheta: 'rad/s', torque: 'N·m' },
   dt: 0.1,

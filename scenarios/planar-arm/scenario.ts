@@ -16,6 +16,7 @@ export default defineScenario({
   description: 'Bring the tip of a two-link arm from straight down to a goal straight above.',
   state: ['dq1', 'dq2', 'q1', 'q2'],
   angles: ['q1', 'q2'],
+  velocities: { q1: 'dq1', q2: 'dq2' },
   actions: { u1: 2, u2: 2 },
   units: { dq1: 'rad/s', dq2: 'rad/s', u1: 'N·m', u2: 'N·m' },
   dt: 0.1,

@@ -18,6 +18,7 @@ export default defineScenario({
     'Bring the tip of a heavily damped arm to a goal in half a second, without being told the reward.',
   state: ['dq1', 'dq2', 'q1', 'q2'],
   angles: ['q1', 'q2'],
+  velocities: { q1: 'dq1', q2: 'dq2' },
   actions: { u1: 50, u2: 50 },
   units: { dq1: 'rad/s', dq2: 'rad/s', u1: 'N·m', u2: 'N·m' },
   dt: 0.01,

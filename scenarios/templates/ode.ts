@@ -12,6 +12,7 @@ export default defineScenario({
 
   // The state, in the order in which every function below sees it.
   state: ['position', 'velocity'],
+  velocities: { position: 'velocity' }, // which state is the rate of which
   // angles: ['theta'], // these states reach the model and the policy as cos and sin
   actions: { force: 3 }, // a bound, or [low, high]
   units: { position: 'm', velocity: 'm/s', force: 'N' },

@@ -44,6 +44,7 @@ export default defineScenario({
   description:
     'Tune the gains and targets of a computed-torque controller, which does not know of the load in its hand.',
   state: ['dq1', 'dq2', 'q1', 'q2'],
+  velocities: { q1: 'dq1', q2: 'dq2' },
   actions: { u1: 12, u2: 6 },
   units: { dq1: 'rad/s', dq2: 'rad/s', q1: 'rad', q2: 'rad', u1: 'N·m', u2: 'N·m' },
   dt: DT,
