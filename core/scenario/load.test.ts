@@ -85,7 +85,7 @@ test('a file without a scenario, and an unknown name, say what to do', async () 
   await expect(loadScenario(await scratchFile('empty.ts', 'export const a = 1;'))).rejects.toThrow(
     'exports no scenario',
   );
-  await expect(loadScenario('cartpol')).rejects.toThrow(/one of: .*cartpole, pendulum, planar-arm/);
+  await expect(loadScenario('cartpol')).rejects.toThrow(/one of: .*cartpole, .*pendulum, planar-arm/);
 });
 
 test('angles become cos and sin in place, and rounding adds no step', () => {
