@@ -10,6 +10,8 @@ export interface BatchPredictor {
   /** Predictive standard deviations, noise included; current only after a call `withDeviations`. */
   readonly deviations: ArrayLike<number>;
   predict(queries: readonly Vector[], count: number, withDeviations: boolean): void;
+  /** For a model that draws itself anew for each rollout: fixes the draw that a lane uses `withDeviations`. */
+  beginLane?(lane: number, seed: number): void;
   /** Gives back its memory. Neither it nor its `means` may be used afterwards. */
   free(): void;
 }

@@ -33,7 +33,7 @@ export function unpackHyper(logHyper: LogHyper): Hyperparameters {
 }
 
 /** exp(−½ Σ ((aᵢ − bᵢ)/ℓᵢ)²) */
-export function correlation(a: Vector, b: Vector, lengthScales: Vector): number {
+export function correlation(a: ArrayLike<number>, b: ArrayLike<number>, lengthScales: Vector): number {
   let squared = 0;
   for (let i = 0; i < lengthScales.length; i++) {
     const gap = (a[i] - b[i]) / lengthScales[i];

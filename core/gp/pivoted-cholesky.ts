@@ -1,8 +1,8 @@
-import type { Vector } from '../math/vectors.ts';
-import { allocate, roundUp, Shape } from '../simd/arena.ts';
+import { orderDescending, type Vector } from '../math/vectors.ts';
+import { allocate, roundUp, Shape, withArrays } from '../simd/arena.ts';
 import { scalePoints } from './training-matrix.ts';
 
-/** The correlations between N inputs, approximated as VᵀV with a row of V per pivot. */
+/** The covariances between N inputs, approximated as VᵀV with a row of V per pivot. */
 export interface LowRank {
   pivots: number[];
   /** The most unexplained variance that any input had when each pivot was taken; it only falls. */
@@ -17,7 +17,7 @@ export interface LowRank {
   free(): void;
 }
 
-/** Takes the input that those taken so far explain least, while it is above the threshold for that many pivots. */
+/** `lowRankFactor` for the squared-exponential correlation. */
 export function pivotedCholesky(
   inputs: readonly Vector[],
   lengthScales: Vector,
@@ -25,29 +25,51 @@ export function pivotedCholesky(
   maxPivots: number,
 ): LowRank {
   const columns = roundUp(inputs.length, 4);
+  return withArrays(Float64Array, { points: lengthScales.length * columns }, ({ kernels, points }) => {
+    scalePoints(points, columns, inputs, lengthScales);
+    const fillRow = (pivot: number, row: Float64Array): void =>
+      kernels.correlationRow(row.byteOffset, points.byteOffset, columns, lengthScales.length, pivot, columns);
+    return lowRankFactor(
+      inputs.map(() => 1),
+      fillRow,
+      threshold,
+      maxPivots,
+    );
+  });
+}
+
+/**
+ * Takes the input that those taken so far explain least, while it is above the threshold for that many pivots.
+ * `fillRow` writes an input's covariance with every input.
+ */
+export function lowRankFactor(
+  variances: Vector,
+  fillRow: (pivot: number, row: Float64Array) => void,
+  threshold: (pivots: number) => number,
+  maxPivots: number,
+): LowRank {
+  const columns = roundUp(variances.length, 4);
   const capacity = Math.min(columns, maxPivots);
-  const { kernels, points, rows, known, gram, free } = allocate(Float64Array, {
-    points: lengthScales.length * columns,
+  const { kernels, rows, known, gram, free } = allocate(Float64Array, {
     rows: capacity * columns,
     known: capacity,
     gram: capacity * capacity,
   });
-  scalePoints(points, columns, inputs, lengthScales);
-  const unexplained = new Float64Array(inputs.length).fill(1);
+  const unexplained = Float64Array.from(variances);
   const pivots: number[] = [];
   const residuals: number[] = [];
-  let pivot = 0;
+  let [pivot] = orderDescending(variances);
   while (pivots.length < capacity && unexplained[pivot] > threshold(pivots.length)) {
     const k = pivots.push(pivot) - 1;
     residuals.push(unexplained[pivot]);
     const row = rows.subarray(k * columns, (k + 1) * columns);
     for (let j = 0; j < k; j++) known[j] = rows[j * columns + pivot];
-    kernels.correlationRow(row.byteOffset, points.byteOffset, columns, lengthScales.length, pivot, columns);
+    fillRow(pivot, row);
     kernels.subtractRows(row.byteOffset, known.byteOffset, rows.byteOffset, roundUp(k, 4), columns);
-    row.fill(0, inputs.length);
+    row.fill(0, variances.length);
     const scale = 1 / Math.sqrt(residuals[k]);
     pivot = 0;
-    for (let i = 0; i < inputs.length; i++) {
+    for (let i = 0; i < variances.length; i++) {
       row[i] *= scale;
       unexplained[i] -= row[i] * row[i];
       if (unexplained[i] > unexplained[pivot]) pivot = i;

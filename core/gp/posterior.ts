@@ -63,3 +63,9 @@ export function predictAt(posterior: Posterior, query: Vector): Prediction {
   const { signalVariance, noiseVariance } = posterior.hyper;
   return { mean, variance: signalVariance * Math.max(0, 1 - dot(leading, leading)) + noiseVariance };
 }
+
+/** Roughly the arithmetic operations of a prediction with its variance, and of the mean alone. */
+export function posteriorCost({ points, side }: Posterior): { stochastic: number; mean: number } {
+  const mean = points.length * (3 * points[0].length + 20);
+  return { stochastic: mean + side ** 2, mean };
+}

@@ -28,6 +28,18 @@ export interface Kernels {
     inputs: number,
     i: number,
   ): void;
+  kernelSums(
+    sums: Pointer,
+    gradient: Pointer,
+    query: Pointer,
+    points: Pointer,
+    n: number,
+    inputs: number,
+    weights: Pointer,
+    count: number,
+    factors: Pointer,
+    scratch: Pointer,
+  ): void;
   predictBatch(
     mean: Pointer,
     share: Pointer,

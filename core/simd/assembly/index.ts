@@ -1,6 +1,7 @@
 // Pointers are byte offsets into memory that the caller lays out (../arena.ts). Nothing here allocates.
 export { cholesky, multiplyTransposed, solveRows, subtractRows } from './dense';
 export { addLengthGradient, correlationRow } from './covariance';
+export { kernelSums } from './expansion';
 export { predictBatch } from './predict';
 export { networkLayer } from './network';
 export { multiplyAddLoop } from './peak';

@@ -1,0 +1,106 @@
+import * as z from 'zod';
+import { failure } from '../../errors.ts';
+import { invertLower } from '../../math/dense.ts';
+import { factorInPlace } from '../../math/triangular.ts';
+import { clamp, range } from '../../math/vectors.ts';
+import { drivenStates, type Layout } from '../layout.ts';
+import { unwrapped } from '../mechanics/midpoint.ts';
+import { thinned, type Segment } from '../segments.ts';
+import { Dictionary } from './dictionary.ts';
+import { fitEquationError } from './equation-error.ts';
+import { lineariseErrors, StepPredictor } from './prediction-error.ts';
+import { Refiner, type Estimate } from './refine.ts';
+import { normalEquations } from './regression.ts';
+import { termKey, termSchema, type Term, type WeightedTerms } from './terms.ts';
+
+const numbers = z.array(z.number()).readonly();
+
+export const lagrangianFitSchema = z.object({
+  terms: z.array(termSchema).readonly(),
+  weights: numbers,
+  /** A square root of the weights' covariance. Row i has i + 1 values, and is one independent way in which they may be off. */
+  spread: z.array(numbers),
+  /** Variances, one per state. */
+  noise: z.object({ measurement: numbers, process: numbers }),
+  /** Runge-Kutta steps per step. */
+  substeps: z.int().min(1).max(64),
+});
+
+export type LagrangianFit = z.output<typeof lagrangianFitSchema>;
+
+/** Of steps times states. A few dozen weights are known well long before that, and the work levels off there. */
+const MAX_VALUES = 3_000;
+const SELECTION_ROUNDS = 6;
+/**
+ * First fits are made from terms up to these penalties, until one convinces. The common terms come first, since among
+ * all terms one equation can settle on a mixture of the true ones.
+ */
+const FIRST_FIT_PENALTIES = [4, Infinity, 3];
+/** A term beyond this penalty, or an error that noise does not explain, is a reason to try another start. */
+const MAX_CONVINCING_PENALTY = 5;
+
+export interface FitOptions {
+  /** An earlier fit, to this plant or to one like it. */
+  start?: WeightedTerms | undefined;
+  /** Terms that a prior has. */
+  expected?: readonly Term[];
+}
+
+/** Chooses the terms of a Lagrangian, and fits their weights. `unexplained` has the states in which it leaves more than noise. */
+export function fitLagrangian(
+  layout: Layout,
+  all: readonly Segment[],
+  { start, expected }: FitOptions = {},
+): LagrangianFit & { unexplained: number[] } {
+  const segments = thinned(all, MAX_VALUES / layout.state.length).map((segment) =>
+    unwrapped(layout, segment),
+  );
+  const predictor = new StepPredictor(layout, segments);
+  const driven = drivenStates(layout);
+  const n = driven.length;
+  const dictionary = new Dictionary(
+    layout,
+    driven.map((i) => predictor.changes[i]),
+    expected,
+  );
+  // There are at least three equations to a weight.
+  const maxTerms = Math.floor(clamp((predictor.steps.length * n) / 3, 3 * n, 10 + 4 * n * n));
+  const refiner = new Refiner(predictor, dictionary, maxTerms);
+  const unexplainedBy = ({ noise }: Estimate): number[] =>
+    driven.filter((i) => noise.process[i] > noise.measurement[i] + 10 * predictor.noiseFloor.process[i]);
+
+  const firstFits = FIRST_FIT_PENALTIES.map(
+    (maxPenalty) => () => fitEquationError(layout, predictor.steps, { dictionary, maxTerms, maxPenalty }),
+  );
+  const tried = new Set<string>();
+  let best: Estimate | undefined;
+  for (const makeStart of start ? [() => start, ...firstFits.slice(0, -1)] : firstFits) {
+    const first = makeStart();
+    const key = first.terms.map(termKey).sort().join();
+    const begun = tried.has(key) ? undefined : refiner.begin(first);
+    tried.add(key);
+    if (!begun) continue;
+    const estimate = refiner.select(begun, SELECTION_ROUNDS);
+    if (!best || refiner.cost(estimate) < refiner.cost(best)) best = estimate;
+    const isPlain = best.model.terms.every((term) => dictionary.penalty(term) <= MAX_CONVINCING_PENALTY);
+    if (isPlain && unexplainedBy(best).length === 0) break;
+  }
+  if (!best)
+    throw failure(
+      'the lagrangian model',
+      'no equations of motion fit the data',
+      'Choose another --model, or auto.',
+    );
+  const { model, noise, substeps } = best;
+  return { ...model, spread: spreadOf(best), noise, substeps, unexplained: unexplainedBy(best) };
+}
+
+/** With the normal equations L·Lᵀ, the covariance is L⁻ᵀ·L⁻¹. */
+function spreadOf({ model, prediction, filtered }: Estimate): number[][] {
+  const size = model.terms.length;
+  const { gram, scales } = normalEquations(lineariseErrors(model, prediction, filtered), model.terms);
+  for (let i = 0; i < size; i++) gram[i * size + i] += 1e-12;
+  const inverse = new Float64Array(size * size);
+  if (factorInPlace(gram, size, size)) invertLower(inverse, gram, size);
+  return range(size).map((i) => range(i + 1).map((j) => inverse[i * size + j] * scales[j]));
+}

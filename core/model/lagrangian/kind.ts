@@ -1,0 +1,99 @@
+// The Lagrangian model: equations of motion that are chosen term by term, and perhaps a Gaussian process on their residual.
+import * as z from 'zod';
+import { addScaled } from '../../math/vectors.ts';
+import { drivenStates } from '../layout.ts';
+import { correctionSamples } from '../mechanical/correction.ts';
+import { fitMechanical } from '../mechanical/fit.ts';
+import { mechanicalHyperSchema, type MechanicalSamples } from '../mechanical/kernel.ts';
+import { mechanicalPosterior } from '../mechanical/process.ts';
+import { Flow } from '../mechanics/flow.ts';
+import { unwrapped } from '../mechanics/midpoint.ts';
+import type { ModelKind, TrainingData } from '../model.ts';
+import { hasGuesses, stepsOf, thinned, type Segment } from '../segments.ts';
+import { Equations } from './equations.ts';
+import { fitLagrangian, lagrangianFitSchema, type LagrangianFit } from './fit.ts';
+import { LagrangianModel, type LagrangianPosterior } from './model.ts';
+import { termSchema } from './terms.ts';
+
+const MAX_JOINTS = 7;
+/** States that belong to no joint. */
+const MAX_OTHER_STATES = 4;
+const MAX_RESIDUAL_STEPS = 1_500;
+
+const partSchema = z.object({
+  fit: lagrangianFitSchema,
+  /** The terms of a prior's own equations. */
+  expected: z.array(termSchema).readonly(),
+  residual: z.array(mechanicalHyperSchema.nullable()).nullable(),
+});
+
+type Part = z.output<typeof partSchema>;
+
+/** The steps as a prior expected them to go, each apart from the next. */
+function guessedSteps(segments: readonly Segment[]): Segment[] {
+  return segments.flatMap(({ states, actions, inputs, guesses }) =>
+    (guesses ?? []).map((guess, k) => ({
+      states: [states[k], addScaled(states[k], 1, guess)],
+      actions: [actions[k]],
+      inputs: [inputs[k]],
+      guesses: null,
+    })),
+  );
+}
+
+/** For the process on one state's residual. */
+function residualSamples(
+  { layout, segments }: TrainingData,
+  fit: LagrangianFit,
+): (index: number) => MechanicalSamples {
+  const steps = stepsOf(thinned(segments, MAX_RESIDUAL_STEPS).map((segment) => unwrapped(layout, segment)));
+  const equations = new Equations(layout, fit);
+  const flow = new Flow(layout);
+  const errors = steps.map(({ from, action, to }) => {
+    const point = Float64Array.from([...from, ...action]);
+    flow.advance(equations, point, layout.dt, fit.substeps);
+    return to.map((value, i) => value - point[i]);
+  });
+  return (index) => correctionSamples(layout, steps, errors, index);
+}
+
+function fitPart(data: TrainingData, previous: Part | undefined): Part {
+  const { layout, segments } = data;
+  const prior = !previous && hasGuesses(segments) ? fitLagrangian(layout, guessedSteps(segments)) : undefined;
+  const expected = previous?.expected ?? prior?.terms ?? [];
+  const { unexplained, ...fit } = fitLagrangian(layout, segments, {
+    start: previous?.fit ?? prior,
+    expected,
+  });
+  if (unexplained.length === 0) return { fit, expected, residual: null };
+  const samples = residualSamples(data, fit);
+  const residual = layout.state.map((_, i) =>
+    unexplained.includes(i) ? fitMechanical(samples(i), previous?.residual?.at(i) ?? undefined) : null,
+  );
+  return { fit, expected, residual };
+}
+
+export const lagrangianKind: ModelKind<Part, LagrangianPosterior> = {
+  title: 'Lagrangian',
+  addition: 'a Gaussian process on its residual',
+  needsVelocities: true,
+  errorShare: 0.7,
+  partSchema,
+  obstacle(layout) {
+    const { length } = layout.joints;
+    if (length > MAX_JOINTS) return `it takes at most ${MAX_JOINTS} joints, and there are ${length}`;
+    const others = drivenStates(layout).length - length;
+    return others > MAX_OTHER_STATES
+      ? `it takes at most ${MAX_OTHER_STATES} states outside the joints, and there are ${others}`
+      : undefined;
+  },
+  partCount: () => 1,
+  fit: (data, _index, previous) => fitPart(data, previous),
+  simplified: ([part]) => (part.residual ? [{ ...part, residual: null }] : undefined),
+  condition(data, _index, { fit, residual }) {
+    if (!residual) return { fit, residual };
+    const samples = residualSamples(data, fit);
+    return { fit, residual: residual.map((hyper, i) => hyper && mechanicalPosterior(samples(i), hyper)) };
+  },
+  assemble: (layout, [posterior]) => new LagrangianModel(layout, posterior),
+};
