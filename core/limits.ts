@@ -9,6 +9,8 @@ export const LIMITS = {
   /** Inputs of the model, the policy or a learned reward. */
   inputs: 256,
   policyParameters: 2_000,
+  /** Of a trajectory: a state, an action and their gains at each step. */
+  trajectoryParameters: 1_000_000,
   priorParameters: 50,
   population: 4_096,
   threads: 256,

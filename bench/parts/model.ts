@@ -11,6 +11,7 @@ import { neuralPolicy } from '../../core/policy/neural.ts';
 import { readVector } from '../../core/runs/blackdrops/binary.ts';
 import { loadScenario } from '../../core/scenario/load.ts';
 import { LANES, withArrays } from '../../core/simd/arena.ts';
+import { rolloutModelOf } from '../../testing/models.ts';
 import { referencePath } from '../../testing/reference.ts';
 import { NO_DATA, originalModel } from '../cartpole-data.ts';
 import { atLeast, atMost, cpuSeconds, plain, rate, type Figure, type Part } from '../figure.ts';
@@ -30,7 +31,7 @@ function posteriors(model: GpModel, exact: boolean): Posterior[] {
 
 function rolloutsPerSecond(dynamics: Posterior[], stochastic: boolean): number {
   const random = new Random(1);
-  const engine = new Rollouts(scenario, policy, { dynamics, starts: [], exact: false });
+  const engine = new Rollouts(scenario, policy, rolloutModelOf(scenario, dynamics));
   const seeds = Uint32Array.from(range(32));
   const candidates = Float64Array.from({ length: seeds.length * policy.size }, () => random.uniform(-5, 5));
   const batches = rate(() => engine.evaluate({ candidates, seeds, steps, stochastic }));
@@ -96,7 +97,7 @@ export const accuracy: Part = async () => {
 /** The 99th percentile over visited states, of the worst output. */
 function errors(model: GpModel, policies: Vector[], name: string): Figure[] {
   const dynamics = posteriors(model, false);
-  const engine = new Rollouts(scenario, policy, { dynamics, starts: [], exact: false });
+  const engine = new Rollouts(scenario, policy, rolloutModelOf(scenario, dynamics));
   const [fast, exact] = [fastPredictor(dynamics), exactPredictor(posteriors(model, true))];
   const gaps = dynamics.map(() => ({ mean: [] as number[], deviation: [] as number[] }));
   policies.forEach((parameters, seed) => {

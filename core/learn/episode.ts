@@ -1,16 +1,10 @@
 import * as z from 'zod';
 import type { Problem } from '../errors.ts';
-
-const isVector = (value: unknown): boolean =>
-  Array.isArray(value) && value.every((entry) => typeof entry === 'number');
-// Checked by hand, since a schema per number would take longer than parsing the file.
-export const vector = z.custom<readonly number[]>(isVector, 'must be a list of numbers');
-export const rows = z.custom<readonly (readonly number[])[]>(
-  (value) =>
-    Array.isArray(value) &&
-    value.every((row: unknown[]) => isVector(row) && row.length === (value[0] as unknown[]).length),
-  'must be lists of numbers, all of one length',
-);
+import { rows, vector } from '../math/schemas.ts';
+import { modelFitSchema, type ModelFit } from '../model/fitted.ts';
+import { GENERAL_MODEL } from '../model/kinds.ts';
+import { POLICY_KINDS, type PolicyKind, type Settings } from '../scenario/settings.ts';
+import { choiceSchema } from './choice.ts';
 
 /** H steps: H + 1 states, H actions and H rewards, and a frame of the view per state if there is a view. */
 const playbackSchema = z.object({ states: rows, actions: rows, rewards: vector, frames: rows.nullable() });
@@ -19,7 +13,7 @@ const playbackSchema = z.object({ states: rows, actions: rows, rewards: vector, 
 const planSchema = z.object({
   /** The parameters from which the winning search began. */
   start: vector,
-  /** Per state; null only in a folder of the original, where the model folders have them. */
+  /** Per state. Null for another `model`, and in a folder of the original, where the model folders have them. */
   logHyper: rows.nullable(),
   rewardLogHyper: vector.nullable(),
   /** The policy's mean return on the model. */
@@ -31,6 +25,9 @@ const planSchema = z.object({
   samples: z.array(playbackSchema),
   /** If the prior has parameters: their identified values, and its guess with those at each earlier step. */
   identified: z.object({ values: z.record(z.string(), z.number()), changes: rows }).optional(),
+  /** The fit of any model but the Gaussian processes of Black-DROPS. */
+  model: modelFitSchema.optional(),
+  choice: choiceSchema.optional(),
 });
 
 const plantLogSchema = z.object({
@@ -57,6 +54,10 @@ export const episodeSchema = playbackSchema.extend({
   policyInputs: rows.nullable(),
   /** Null for random actions. */
   parameters: vector.nullable(),
+  /** The kind of that policy, unless the run keeps to one of Black-DROPS. */
+  policy: z.enum(POLICY_KINDS).optional(),
+  /** Under `mpc`: its plan at the end, as a trajectory's parameters, and at how many steps a new one came too late. */
+  replanning: z.object({ parameters: vector, late: z.int() }).optional(),
   /** Null for a random episode. */
   plan: planSchema.nullable(),
   /** Whether its policy is that of a prior run. */
@@ -77,6 +78,22 @@ export type Episode = z.output<typeof episodeSchema>;
 export interface PartialEpisode extends Playback, Pick<Episode, 'number' | 'parameters' | 'plantLog'> {
   partial: true;
   problem: Problem;
+}
+
+/** A fit as a plan stores it. Gaussian processes go where format 1 has them, and the files of Black-DROPS are made from that. */
+export function storedFit(fit: ModelFit): Pick<Plan, 'logHyper' | 'model'> {
+  return fit.kind === GENERAL_MODEL ? { logHyper: rows.parse(fit.parts) } : { logHyper: null, model: fit };
+}
+
+export function fitOfPlan({ logHyper, model }: Plan): ModelFit | undefined {
+  return logHyper ? { kind: GENERAL_MODEL, parts: logHyper } : model;
+}
+
+export function policyKindOf(
+  { policy }: Pick<Episode, 'policy'>,
+  settings: Pick<Settings, 'policy'>,
+): PolicyKind {
+  return policy ?? (settings.policy === 'auto' ? 'neural' : settings.policy);
 }
 
 /** A run's first episodes may be imported. They teach it, but are not its results, and may be of any length. */

@@ -1,4 +1,5 @@
 import type { Problem } from '../errors.ts';
+import type { Choice } from './choice.ts';
 import type { Episode } from './episode.ts';
 
 export type Phase = 'fit' | 'search' | 'trial';
@@ -17,6 +18,8 @@ export interface EpisodeSummary {
   timing: Episode['timing'];
   /** The prior's parameters, as identified before it. */
   priorValues?: Record<string, number>;
+  /** Its model and its policy, and why those; absent in a run that keeps to Black-DROPS. */
+  choice?: Choice;
 }
 
 export type LearnEvent =
@@ -35,5 +38,6 @@ export function summariseEpisode(episode: Episode): EpisodeSummary {
     rollouts: plan?.rollouts ?? 0,
     timing,
     ...(plan?.identified && { priorValues: plan.identified.values }),
+    ...(plan?.choice && { choice: plan.choice }),
   };
 }

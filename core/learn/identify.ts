@@ -1,6 +1,6 @@
 import { throwIfStopped } from '../errors.ts';
 import type { LogHyper, Samples } from '../gp/hyperparameters.ts';
-import { exactPosterior, predictMean, type Posterior } from '../gp/posterior.ts';
+import { exactPosterior, type Posterior } from '../gp/posterior.ts';
 import { Random, shuffled } from '../math/random.ts';
 import { sum } from '../math/statistics.ts';
 import { solveLower } from '../math/triangular.ts';
@@ -8,7 +8,7 @@ import { column, dot, range, type Vector } from '../math/vectors.ts';
 import { maximiseIpop } from '../optim/ipop.ts';
 import type { PriorValues, TunablePrior } from '../scenario/definition.ts';
 import type { Episode } from './episode.ts';
-import type { Expectation } from './head-start.ts';
+import { baseChanges, type Expectation } from './head-start.ts';
 
 /** The parameters are identified on at most this many steps. */
 const MOST_STEPS = 240;
@@ -45,10 +45,12 @@ export async function identifyPrior(prior: TunablePrior, options: IdentifyOption
       input: modelInputs[step],
     })),
   );
-  const steps = shuffled(all, new Random(seed)).slice(0, MOST_STEPS);
+  const chosen = shuffled(range(all.length), new Random(seed)).slice(0, MOST_STEPS);
+  const steps = chosen.map((i) => all[i]);
+  const known = base && baseChanges(base, episodes);
   const inputs = steps.map(({ input }) => input);
-  const changes = steps.map(({ from, to, input }) =>
-    to.map((value, d) => value - from[d] - (base ? predictMean(base[d], input) : 0)),
+  const changes = steps.map(({ from, to }, i) =>
+    to.map((value, d) => value - from[d] - (known?.[chosen[i]][d] ?? 0)),
   );
   const outputs = range(scenario.stateNames.length);
   const residualsAt = (point: ArrayLike<number>): Vector[] => {

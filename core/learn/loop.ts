@@ -1,22 +1,24 @@
-import { badInput, DroplabError, isDroplabError, throwIfStopped } from '../errors.ts';
-import { MAX_EXACT_POINTS } from '../gp/model.ts';
-import { LIMITS } from '../limits.ts';
+import { DroplabError, isDroplabError, throwIfStopped, type Problem } from '../errors.ts';
 import { deriveSeed, Random } from '../math/random.ts';
 import { sum } from '../math/statistics.ts';
+import type { Vector } from '../math/vectors.ts';
 import { createPolicy } from '../policy/create.ts';
 import { randomParameters, type Controller } from '../policy/policy.ts';
 import type { Plant } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
-import type { Settings } from '../scenario/settings.ts';
+import { isBlackdrops, isBlackdropsPolicy, type PolicyKind, type Settings } from '../scenario/settings.ts';
 import { count } from '../text.ts';
-import { scoredReturns, solvedEpisode, type Episode, type PartialEpisode } from './episode.ts';
+import type { LearnContext } from './context.ts';
+import { decide } from './decision.ts';
+import { policyKindOf, scoredReturns, solvedEpisode, type Episode, type PartialEpisode } from './episode.ts';
 import { summariseEpisode, type LearnEvent } from './events.ts';
-import { basePosteriors, type HeadStart } from './head-start.ts';
-import { Planner, type PlannerContext } from './planner.ts';
+import { baseModel, type HeadStart } from './head-start.ts';
 import { playbackOfRollout } from './playback.ts';
+import { withController } from './policy-on-model.ts';
 import { recordTrial } from './record.ts';
 import { startSearchPool } from './search-pool.ts';
-import { runTrial, trialSeed, withPlant } from './trial.ts';
+import { modelOfHeadStart } from './stored-model.ts';
+import { runTrial, trialSeed, withPlant, type Trial } from './trial.ts';
 
 export interface LoopOptions {
   /** The episodes so far. New ones are added to it. */
@@ -29,21 +31,8 @@ export interface LoopOptions {
   signal?: AbortSignal | undefined;
 }
 
-/** Refuses settings that cannot work with the scenario, before anything is written or moved. */
-export function checkFeasible(scenario: Scenario, settings: Settings, begun: readonly Episode[] = []): void {
-  createPolicy(scenario, settings);
-  const steps =
-    sum(begun.map(({ rewards }) => rewards.length)) +
-    (settings.randomEpisodes + settings.episodes - begun.length) * scenario.description.steps;
-  const limit = settings.exact ? MAX_EXACT_POINTS : LIMITS.transitions;
-  if (steps > limit) {
-    const cause = `the run would take ${count(steps, 'step')}, and the limit${settings.exact ? ' with --exact' : ''} is ${limit.toLocaleString('en')}`;
-    throw badInput('--episodes', cause, 'Ask for fewer episodes, or shorten them.');
-  }
-}
-
 /**
- * Black-DROPS: random episodes, then in turn fit a model, search a policy on it, and try that policy.
+ * The loop of Black-DROPS: random episodes, then in turn fit a model, search a policy on it, and try that policy.
  * Each episode depends only on the seed and the episodes before it, which is what makes a run resumable.
  */
 export async function runLoop(scenario: Scenario, settings: Settings, options: LoopOptions): Promise<void> {
@@ -60,15 +49,14 @@ export async function runLoop(scenario: Scenario, settings: Settings, options: L
       ) !== null);
   if (isDone()) return;
 
-  const policy = createPolicy(scenario, settings);
-  const base = headStart && basePosteriors(headStart, settings.exact);
+  const base = headStart && baseModel(scenario, headStart, settings.exact);
   const pool = startSearchPool(scenario, settings);
   try {
     await withPlant(scenario, async (plant) => {
       while (!isDone()) {
         throwIfStopped(signal);
         const episode = await nextEpisode(
-          { scenario, settings, policy, pool, base, emit, signal },
+          { scenario, settings, pool, base, emit, signal },
           plant,
           options,
         ).catch((error: unknown) => {
@@ -88,40 +76,65 @@ export async function runLoop(scenario: Scenario, settings: Settings, options: L
   }
 }
 
+/** The policy of an episode that comes before any model: a prior run's or a random one. Undefined for random actions. */
+function firstPolicy(
+  { scenario, settings }: LearnContext,
+  headStart: HeadStart | undefined,
+  random: Random,
+): { policy: PolicyKind; parameters: Vector } | undefined {
+  if (headStart) return { policy: policyKindOf(headStart, settings), parameters: headStart.parameters };
+  if (settings.exploration !== 'policy') return undefined;
+  // A trajectory means nothing without a model, so a neural policy explores in its place.
+  const policy = isBlackdropsPolicy(settings.policy) ? policyKindOf({}, settings) : 'neural';
+  return {
+    policy,
+    parameters: randomParameters(createPolicy(scenario, { ...settings, policy }), settings.boundary, random),
+  };
+}
+
 async function nextEpisode(
-  context: PlannerContext,
+  context: LearnContext,
   plant: Plant,
   { episodes, headStart, savePartial }: LoopOptions,
 ): Promise<Episode> {
-  const { scenario, settings, policy, base, signal } = context;
-  const [began, cpuBefore] = [performance.now(), process.cpuUsage()];
+  const { scenario, settings, base, signal, emit } = context;
+  const began = performance.now();
+  const cpuBefore = process.cpuUsage();
   const number = episodes.length + 1;
   const random = new Random(deriveSeed(settings.seed, 'exploration', number));
-  const decision =
-    number > settings.randomEpisodes ? await new Planner(context, episodes).decide() : undefined;
-  const parameters =
-    decision?.parameters ??
-    headStart?.parameters ??
-    (settings.exploration === 'policy' ? randomParameters(policy, settings.boundary, random) : null);
+  const decision = number > settings.randomEpisodes ? await decide(context, episodes) : undefined;
+  const chosen = decision ?? firstPolicy(context, headStart, random);
+  const parameters = chosen?.parameters ?? null;
 
-  context.emit({ type: 'progress', episode: number, phase: 'trial', progress: 0 });
-  const controller = parameters ? policy.bind(parameters) : randomActions(scenario, random);
+  emit({ type: 'progress', episode: number, phase: 'trial', progress: 0 });
   const seed = trialSeed(settings.seed, number);
-  const trial = await runTrial(scenario, plant, controller, seed, {
-    signal,
-    async keepPartial({ states, actions, rewards, target, plantLog }, problem) {
-      await savePartial?.({
-        number,
-        partial: true,
-        problem,
-        ...playbackOfRollout(scenario, { states, actions, rewards }, target),
-        parameters,
-        plantLog,
-      });
-    },
+  const keepPartial = async (
+    { states, actions, rewards, target, plantLog }: Trial,
+    problem: Problem,
+  ): Promise<void> => {
+    const playback = playbackOfRollout(scenario, { states, actions, rewards }, target);
+    await savePartial?.({ number, partial: true, problem, ...playback, parameters, plantLog });
+  };
+  const tryOut = async (
+    controller: Controller,
+  ): Promise<Pick<Episode, 'replanning' | 'evaluatedReturn'> & { trial: Trial }> => ({
+    trial: await runTrial(scenario, plant, controller, seed, { signal, keepPartial }),
+    replanning: controller.replanning?.(),
+    evaluatedReturn: await evaluate(context, plant, controller, seed),
   });
+  const { trial, replanning, evaluatedReturn } = await (chosen
+    ? withController(
+        scenario,
+        {
+          policy: createPolicy(scenario, { ...settings, policy: chosen.policy }),
+          parameters: chosen.parameters,
+          model: () => decision?.model ?? modelOfHeadStart(scenario, headStart, settings.exact),
+        },
+        tryOut,
+      )
+    : tryOut(randomActions(scenario, random)));
+  if (replanning?.late) emit({ type: 'warning', problem: latePlans(number, replanning.late) });
   const recorded = recordTrial({ scenario, base, values: decision?.plan.identified?.values }, trial);
-  const evaluatedReturn = await evaluate(context, plant, controller, seed);
 
   const { user, system } = process.cpuUsage(cpuBefore);
   const timing = {
@@ -136,12 +149,23 @@ async function nextEpisode(
     ...recorded,
     evaluatedReturn,
     parameters,
+    policy: isBlackdrops(settings) && !headStart?.policy ? undefined : chosen?.policy,
+    replanning,
     plan: decision?.plan ?? null,
     fromPrior: headStart && !decision ? true : undefined,
     timing,
   };
   // What a resumed run would read back, to the sign of a zero.
   return JSON.parse(JSON.stringify(episode)) as Episode;
+}
+
+function latePlans(episode: number, steps: number): Problem {
+  return {
+    kind: 'failed',
+    place: `episode ${episode}`,
+    cause: `at ${count(steps, 'step')} a new plan was not ready in time, and the last one was followed`,
+    remedy: 'If that matters, raise dt, shorten the episode, or use --policy trajectory.',
+  };
 }
 
 function randomActions({ description }: Scenario, random: Random): Controller {
@@ -152,7 +176,7 @@ function randomActions({ description }: Scenario, random: Random): Controller {
 
 /** The mean return of extra episodes. They only inform the user, so a failure among them costs no episode. */
 async function evaluate(
-  { scenario, settings, signal, emit }: PlannerContext,
+  { scenario, settings, signal, emit }: LearnContext,
   plant: Plant,
   controller: Controller,
   seed: number,

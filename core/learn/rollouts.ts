@@ -1,49 +1,31 @@
 import { failure, problemOf, type Problem } from '../errors.ts';
 import { exactPredictor, fastPredictor, type BatchPredictor } from '../gp/batch-predictor.ts';
-import type { Posterior } from '../gp/posterior.ts';
 import { deriveSeed, Random } from '../math/random.ts';
-import { sum } from '../math/statistics.ts';
 import { clamp, range, zeros, type Vector } from '../math/vectors.ts';
+import { assemble } from '../model/fitted.ts';
+import type { DynamicsModel } from '../model/model.ts';
 import { neuralBatch, type NeuralBatch } from '../policy/neural-batch.ts';
 import type { Controller, Policy } from '../policy/policy.ts';
-import type { PriorValues } from '../scenario/definition.ts';
 import { expandAngles, type Scenario } from '../scenario/scenario.ts';
 import type { Candidates } from '../search/candidates.ts';
 import { LANES } from '../simd/arena.ts';
+import { MeanModel } from './mean-model.ts';
+import type { RolloutModel } from './rollout-model.ts';
 import type { Trajectory } from './trajectory.ts';
 
-/** What rollouts run on. It is plain data, so threads can be sent it. */
-export interface RolloutModel {
-  /** One per state: its change over a step, less the prior's guess. */
-  dynamics: readonly Posterior[];
-  /** If the reward is learned; less its prior mean. */
-  reward?: Posterior | undefined;
-  /** A prior run's model, whose mean is part of that guess. */
-  base?: readonly Posterior[] | undefined;
-  priorValues?: PriorValues | undefined;
-  /** The first state of each real episode, for scenarios that do not say how they start. */
-  starts: readonly Vector[];
-  /** Float64 throughout, in place of the SIMD kernels. */
-  exact: boolean;
-}
-
-/** Roughly the arithmetic operations in one step of one rollout. */
-export function stepCost({ dynamics, reward, base = [] }: RolloutModel): number {
-  const policyAndReward = 6_000;
-  const meanCost = ({ points }: Posterior): number => points.length * (3 * points[0].length + 20);
-  const costs = [...dynamics, ...(reward ? [reward] : [])].map(
-    (posterior) => meanCost(posterior) + posterior.side ** 2,
-  );
-  return policyAndReward + sum(costs) + sum(base.map(meanCost));
-}
+/** A change of more than this share of an action's range counts as this much, so that a few switches are not chatter. */
+const MAX_COUNTED_CHANGE = 0.3;
 
 export interface RolloutBatch extends Omit<Candidates, 'meanOnly'> {
   stochastic: boolean;
+  withRoughness?: boolean;
 }
 
 export interface RolloutResults {
   /** One per seed; −Infinity for a rollout that failed. */
   returns: Float64Array;
+  /** If it was asked for: the sum of the squared changes of the actions, as shares of their ranges. */
+  roughness: Float64Array;
   /** Why the first of those failed. */
   problem?: Problem | undefined;
 }
@@ -58,6 +40,10 @@ interface Draw {
   target: unknown;
   /** Per step: a value for each state, and one for a learned reward. */
   noise: Float64Array;
+  /** Per step and state, what the policy's measurement is off by. Empty unless the model knows the sensors' noise. */
+  sensorErrors: Float64Array;
+  /** Fixes the model's own draw. */
+  seed: number;
 }
 
 /** One rollout in progress. Its arrays are reused, so a step allocates nothing. */
@@ -66,10 +52,16 @@ class Lane {
   next: number[];
   readonly features: number[];
   readonly action: number[];
+  readonly lastAction: number[];
+  readonly measured: number[];
+  /** The features and the action; and the state and the action. */
   readonly query: number[];
+  readonly point: number[];
   readonly info: { time: number; step: number; steps: number; target: unknown };
   noise: Float64Array = new Float64Array(0);
+  sensorErrors: Float64Array = new Float64Array(0);
   controller: Controller | undefined;
+  roughness = 0;
   reward = 0;
   total = 0;
   failed = false;
@@ -80,19 +72,31 @@ class Lane {
     this.next = zeros(state.length);
     this.features = zeros(features.length);
     this.action = zeros(actions.length);
+    this.lastAction = zeros(actions.length);
+    this.measured = zeros(state.length);
+    this.point = zeros(state.length + actions.length);
     this.query = zeros(features.length + actions.length);
     this.info = scenario.infoAt(0, undefined);
+  }
+
+  measure(step: number): Vector {
+    const { state, measured, sensorErrors } = this;
+    for (let d = 0; d < state.length; d++) measured[d] = state[d] + sensorErrors[step * state.length + d];
+    return measured;
   }
 }
 
 /** Runs policies on the learned model, a batch of rollouts in step with each other. */
 export class Rollouts {
+  /** The learned model, and then a prior run's if that is added to it. */
+  private readonly models: DynamicsModel[];
+  private readonly planningModel: MeanModel | undefined;
   private readonly dynamics: BatchPredictor;
   private readonly base: BatchPredictor | undefined;
   private readonly learnedReward: BatchPredictor | undefined;
   private readonly network: NeuralBatch | undefined;
   private readonly lanes: Lane[];
-  private readonly queries: Vector[];
+  private readonly queries: Record<DynamicsModel['takes'], Vector[]>;
   private readonly actions: number[][];
   private readonly policyInputs: Vector[];
   private readonly rewardInputs: Vector[];
@@ -104,13 +108,19 @@ export class Rollouts {
     private readonly model: RolloutModel,
   ) {
     const predictor = model.exact ? exactPredictor : fastPredictor;
-    this.dynamics = predictor(model.dynamics);
-    this.base = model.base && predictor(model.base);
+    const dynamics = assemble(model.dynamics);
+    this.models = model.base && dynamics.overPrior ? [dynamics, assemble(model.base)] : [dynamics];
+    this.planningModel = policy.replans ? new MeanModel(scenario, model) : undefined;
+    this.dynamics = dynamics.batch(model.exact);
+    this.base = this.models.at(1)?.batch(model.exact);
     this.learnedReward = model.reward && predictor([model.reward]);
     this.network =
       policy.hiddenUnits && !model.exact ? neuralBatch(scenario.description, policy.hiddenUnits) : undefined;
     this.lanes = range(LANES).map(() => new Lane(scenario));
-    this.queries = this.lanes.map(({ query }) => query);
+    this.queries = {
+      features: this.lanes.map(({ query }) => query),
+      state: this.lanes.map(({ point }) => point),
+    };
     this.actions = this.lanes.map(({ action }) => action);
     this.policyInputs = this.lanes.map(() => zeros(scenario.description.policyInputs.length));
     this.rewardInputs = this.lanes.map(() => zeros(scenario.description.rewardInputs?.length ?? 0));
@@ -118,14 +128,20 @@ export class Rollouts {
 
   evaluate(batch: RolloutBatch): RolloutResults {
     const returns = new Float64Array(batch.seeds.length);
+    const roughness = new Float64Array(batch.withRoughness ? returns.length : 0);
     this.problem = undefined;
     for (let first = 0; first < returns.length; first += LANES) {
       const count = this.start(batch, first);
-      for (let step = 0; step < batch.steps; step++) this.step(step, count, batch.stochastic);
-      for (let i = 0; i < count; i++)
+      for (let step = 0; step < batch.steps; step++) {
+        this.step(step, count, batch.stochastic);
+        if (batch.withRoughness) this.addRoughness(step, count);
+      }
+      for (let i = 0; i < count; i++) {
         returns[first + i] = this.lanes[i].failed ? -Infinity : this.lanes[i].total;
+        if (batch.withRoughness) roughness[first + i] = this.lanes[i].roughness;
+      }
     }
-    return { returns, problem: this.problem };
+    return { returns, roughness, problem: this.problem };
   }
 
   /** Up to LANES whole rollouts from the start and target of one seed. A rollout that fails ends early. */
@@ -138,7 +154,7 @@ export class Rollouts {
       stochastic,
     };
     this.start(batch, 0);
-    for (let i = 1; i < count; i++) this.lanes[i].noise = this.draw(deriveSeed(seed, i), batch).noise;
+    for (let i = 1; i < count; i++) this.setNoise(i, this.draw(deriveSeed(seed, i), batch));
     const records = this.lanes.slice(0, count).map(({ state, info }) => ({
       states: [[...state]],
       actions: [] as Vector[],
@@ -160,7 +176,15 @@ export class Rollouts {
 
   /** Gives back its memory. It may not be used afterwards. */
   free(): void {
-    for (const part of [this.dynamics, this.base, this.learnedReward, this.network]) part?.free();
+    for (const part of [
+      this.dynamics,
+      this.base,
+      this.learnedReward,
+      this.network,
+      this.planningModel,
+      ...this.models,
+    ])
+      part?.free();
   }
 
   /** Fills the lanes from rollout `first` on, and returns how many are in use. */
@@ -176,15 +200,34 @@ export class Rollouts {
       draws.set(seed, draw);
       for (let d = 0; d < draw.state.length; d++) lane.state[d] = draw.state[d];
       lane.info.target = draw.target;
-      lane.noise = draw.noise;
+      this.setNoise(i, draw);
+      lane.roughness = 0;
       lane.total = 0;
       lane.failed = false;
       const offset = Math.floor((first + i) / perCandidate) * size;
       const parameters = batch.candidates.subarray(offset, offset + size);
       if (this.network) this.network.load(i, parameters);
-      else lane.controller = this.policy.bind(Array.from(parameters));
+      else lane.controller = this.policy.bind(Array.from(parameters), this.planningModel);
     }
     return count;
+  }
+
+  private setNoise(i: number, { noise, sensorErrors, seed }: Draw): void {
+    this.lanes[i].noise = noise;
+    this.lanes[i].sensorErrors = sensorErrors;
+    this.dynamics.beginLane?.(i, seed);
+  }
+
+  private addRoughness(step: number, count: number): void {
+    const bounds = this.scenario.description.actions;
+    for (const lane of this.lanes.slice(0, count)) {
+      if (lane.failed) continue;
+      bounds.forEach(({ low, high }, j) => {
+        const change = step > 0 ? Math.abs(lane.action[j] - lane.lastAction[j]) / (high - low) : 0;
+        lane.roughness += Math.min(change, MAX_COUNTED_CHANGE) ** 2 / bounds.length;
+        lane.lastAction[j] = lane.action[j];
+      });
+    }
   }
 
   private draw(seed: number, { steps, stochastic }: RolloutBatch): Draw {
@@ -196,19 +239,18 @@ export class Rollouts {
     // Black-DROPS clips each draw at one standard deviation.
     if (stochastic) random.fillNormal(noise, 0, noise.length);
     for (let i = 0; i < noise.length; i++) noise[i] = clamp(noise[i], -1, 1);
-    return { state: start, target, noise };
+    const { sensorNoise = [] } = this.models[0];
+    const sensorErrors = new Float64Array(stochastic ? steps * sensorNoise.length : 0).map((_, at) =>
+      random.normal(0, sensorNoise[at % sensorNoise.length]),
+    );
+    return { state: start, target, noise, sensorErrors, seed: deriveSeed(seed, 2) };
   }
 
   private step(step: number, count: number, stochastic: boolean): void {
     this.observe(step, count);
     this.network?.act(this.policyInputs, this.actions, count);
-    for (let i = 0; i < count; i++) {
-      const { query, features, action } = this.lanes[i];
-      for (let d = 0; d < features.length; d++) query[d] = features[d];
-      for (let j = 0; j < action.length; j++) query[features.length + j] = action[j];
-    }
-    this.dynamics.predict(this.queries, count, stochastic);
-    this.base?.predict(this.queries, count, false);
+    this.dynamics.predict(this.fillQueries(this.models[0], count), count, stochastic);
+    this.base?.predict(this.fillQueries(this.models[1], count), count, false);
     this.advance(step, count);
     if (this.learnedReward) this.predictRewards(this.learnedReward, step, count, stochastic);
     else this.computeRewards(count);
@@ -221,6 +263,18 @@ export class Rollouts {
     }
   }
 
+  private fillQueries({ takes }: DynamicsModel, count: number): Vector[] {
+    for (let i = 0; i < count; i++) {
+      const lane = this.lanes[i];
+      const { action } = lane;
+      const query = takes === 'state' ? lane.point : lane.query;
+      const values = takes === 'state' ? lane.state : lane.features;
+      for (let d = 0; d < values.length; d++) query[d] = values[d];
+      for (let j = 0; j < action.length; j++) query[values.length + j] = action[j];
+    }
+    return this.queries[takes];
+  }
+
   /** Works out what each policy sees and, unless the network kernel will, what it does. */
   private observe(step: number, count: number): void {
     const { scenario } = this;
@@ -231,9 +285,12 @@ export class Rollouts {
       lane.info.step = step;
       lane.info.time = step * scenario.description.dt;
       try {
-        if (transformed) scenario.features(lane.state).forEach((value, d) => (lane.features[d] = value));
-        else expandAngles(lane.state, scenario.isAngle, lane.features);
-        this.policyInputs[i] = scenario.policyInput(lane.features, lane.info);
+        const measured = lane.sensorErrors.length > 0 ? lane.measure(step) : lane.state;
+        if (transformed) scenario.features(measured).forEach((value, d) => (lane.features[d] = value));
+        else expandAngles(measured, scenario.isAngle, lane.features);
+        this.policyInputs[i] = this.policy.takesState
+          ? measured
+          : scenario.policyInput(lane.features, lane.info);
         lane.controller?.(this.policyInputs[i], lane.info, lane.action);
       } catch (error) {
         this.fail(lane, error);
@@ -260,9 +317,9 @@ export class Rollouts {
           throw failure(
             'a rollout',
             'its state or action is not finite',
-            'Bound the policy with --boundary.',
+            this.policy.takesState ? 'Try another --model.' : 'Bound the policy with --boundary.',
           );
-        if (scenario.description.hasPrior)
+        if (scenario.description.hasPrior && this.models[0].overPrior)
           scenario
             .priorChange(state, action, this.model.priorValues)
             .forEach((change, d) => (next[d] += change));

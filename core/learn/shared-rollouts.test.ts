@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { rolloutModelOf } from '../../testing/models.ts';
 import { expectClose } from '../../testing/numeric.ts';
 import { slider } from '../../testing/scenarios.ts';
 import { sparsePosterior } from '../gp/sparse-posterior.ts';
@@ -21,7 +22,7 @@ const { inputs, targets } = dynamicsData(episodes);
 const dynamics = targets.map((column, output) =>
   sparsePosterior({ inputs, targets: column }, episodes[1].plan.logHyper[output]),
 );
-const model = { dynamics, starts: [], exact: false };
+const model = rolloutModelOf(scenario, dynamics);
 
 test.each([true, false])('fast rollouts give the returns of exact ones (stochastic: %s)', (stochastic) => {
   const random = new Random(2);
@@ -55,11 +56,12 @@ test('a climb ends at the same point however it is cut up and shared out', async
   const finish = async (threads, stepCost) => {
     const pool = { ...localPool(searchService(scenario, manifest.settings)), threads };
     pool.broadcast('useModel', model);
-    const shared = new SharedRollouts(pool, { parameters: policy.size, stepCost });
+    const tally = { rollouts: 0, failures: 0 };
+    const shared = new SharedRollouts(pool, { policy: 'neural', parameters: policy.size, stepCost }, tally);
     let climb = newClimb(task);
     while (climb.position < task.generations)
       climb = structuredClone(await shared.climb(climb, task.generations));
-    return [climb.parameters, shared.tally.rollouts];
+    return [climb.parameters, tally.rollouts];
   };
   const inOneGo = await finish(1, 1);
   expect(inOneGo[0]).not.toEqual(policy.initial);

@@ -1,5 +1,6 @@
 import { throwIfStopped } from '../errors.ts';
 import { clamp, range } from '../math/vectors.ts';
+import type { PolicyKind } from '../scenario/settings.ts';
 import type { Candidates } from '../search/candidates.ts';
 import { Climb, horizonAt, type ClimbState } from '../search/climb.ts';
 import { roundUp, TILE_LANES } from '../simd/arena.ts';
@@ -14,19 +15,19 @@ const PIECE_COST = 8e6;
 
 /** Spreads the rollouts of one search over a pool's threads. How it does so never changes a result. */
 export class SharedRollouts {
-  readonly tally: Tally = { rollouts: 0, failures: 0 };
   private climbing = 0;
 
   constructor(
     private readonly pool: SearchPool,
-    private readonly sizes: { parameters: number; stepCost: number },
+    private readonly sizes: { policy: PolicyKind; parameters: number; stepCost: number },
+    private readonly tally: Tally,
     private readonly signal?: AbortSignal,
   ) {}
 
   /** Runs a batch in pieces of whole candidates, one piece per thread. */
   async rollOut(batch: Candidates): Promise<Float64Array> {
     throwIfStopped(this.signal);
-    const { parameters } = this.sizes;
+    const { policy, parameters } = this.sizes;
     const population = batch.candidates.length / parameters;
     const draws = batch.seeds.length / population;
     const perPiece = Math.ceil(roundUp(batch.seeds.length / this.pool.threads, TILE_LANES) / draws);
@@ -37,6 +38,7 @@ export class SharedRollouts {
         const candidates = batch.candidates.slice(from * parameters, to * parameters);
         const piece = await this.pool.run('rollOut', {
           ...batch,
+          policy,
           candidates,
           seeds: batch.seeds.slice(from * draws, to * draws),
         });
@@ -73,7 +75,7 @@ export class SharedRollouts {
     // The climb with the most steps left goes first, so that all end together.
     const { task, position } = state;
     const stepsLeft = (task.generations - position) * horizonAt(task, (1 + position / task.generations) / 2);
-    const stretch = await this.pool.run('climb', { state, until }, stepsLeft);
+    const stretch = await this.pool.run('climb', { policy: this.sizes.policy, state, until }, stepsLeft);
     addTally(this.tally, stretch.tally);
     return stretch.state;
   }

@@ -21,6 +21,9 @@ export interface TrialOptions {
   keepPartial?: (trial: Trial, problem: Problem) => Promise<void>;
 }
 
+/** The most that a new plan may delay an action on hardware. An arm brakes if one is 50 ms overdue. */
+const PLANNING_TIME = { shareOfStep: 0.25, seconds: 0.02 };
+
 export function trialSeed(runSeed: number, episodeNumber: number): number {
   return deriveSeed(runSeed, 'trial', episodeNumber);
 }
@@ -72,7 +75,10 @@ export async function runTrial(
   const { tape } = stepper;
   try {
     await finishing(
-      () => stepThrough(stepper, controller, signal),
+      async () => {
+        if (plant.log) prepareOnHardware(scenario, controller, seed);
+        await stepThrough(stepper, controller, signal);
+      },
       () => callPlant(scenario, () => plant.stop?.()),
     );
   } catch (error) {
@@ -83,6 +89,13 @@ export async function runTrial(
   return { ...tape, plantLog: plant.log?.() };
 }
 
+/** A real plant does not wait, so the long first plan is made before it moves, for the start that it is sent to. */
+function prepareOnHardware(scenario: Scenario, controller: Controller, seed: number): void {
+  const { state, target } = scenario.drawStart(seed);
+  const seconds = Math.min(PLANNING_TIME.shareOfStep * scenario.description.dt, PLANNING_TIME.seconds);
+  controller.prepare?.(scenario.definition.initialState ? state : undefined, target, seconds);
+}
+
 async function stepThrough(stepper: Stepper, controller: Controller, signal?: AbortSignal): Promise<void> {
   const { scenario } = stepper;
   await stepper.reset();
@@ -90,7 +103,10 @@ async function stepThrough(stepper: Stepper, controller: Controller, signal?: Ab
     throwIfStopped(signal);
     await stepper.step((observed, info) => {
       const wanted = zeros(scenario.description.actions.length);
-      controller(scenario.policyInput(scenario.features(observed), info), info, wanted);
+      const input = controller.takesState
+        ? observed
+        : scenario.policyInput(scenario.features(observed), info);
+      controller(input, info, wanted);
       return wanted;
     });
   }

@@ -87,6 +87,16 @@ export class BoxQp {
     return true;
   }
 
+  /** After `solve` and `factorFree`: replaces a small change of the gradient by the change of the solution. */
+  respond(change: Float64Array): void {
+    const { free, freeCount } = this;
+    const step = this.steps[freeCount];
+    for (let k = 0; k < freeCount; k++) step[k] = -change[free[k]];
+    solveFactored(this.factor, this.size, step);
+    for (let i = 0; i < this.size; i++) change[i] = 0;
+    for (let k = 0; k < freeCount; k++) change[free[k]] = step[k];
+  }
+
   private measureSlope(): void {
     this.slope.set(this.gradient);
     this.addProduct(this.slope, 1, this.x);
@@ -97,7 +107,8 @@ export class BoxQp {
     return lower[i] === upper[i] ? 0 : x[i] === lower[i] ? -slope[i] : slope[i];
   }
 
-  private factorFree(): boolean {
+  /** Factors H in the variables that no bound holds. False if it is not positive definite there. */
+  factorFree(): boolean {
     const { hessian, factor, free, size } = this;
     let count = 0;
     for (let i = 0; i < size; i++) {

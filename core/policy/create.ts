@@ -1,18 +1,21 @@
 import { badInput } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
+import type { ScenarioDescription } from '../scenario/description.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { PolicyKind, Settings } from '../scenario/settings.ts';
 import { count } from '../text.ts';
 import { customPolicy } from './custom.ts';
 import { gaussianProcessPolicy } from './gaussian-process.ts';
 import { linearPolicy } from './linear.ts';
+import { mpcPolicy } from './mpc.ts';
 import { neuralPolicy } from './neural.ts';
-import type { Policy, PolicyShape } from './policy.ts';
+import type { Policy } from './policy.ts';
+import { trajectoryPolicy } from './trajectory.ts';
 
-export type PolicyChoice = Pick<Settings, 'policy' | 'hiddenNeurons' | 'pseudoSamples'>;
+export type PolicyChoice = { policy: PolicyKind } & Pick<Settings, 'hiddenNeurons' | 'pseudoSamples'>;
 
 /** Undefined for a custom policy, which takes the scenario's code. */
-export function builtInPolicy(shape: PolicyShape, choice: PolicyChoice): Policy | undefined {
+export function builtInPolicy(shape: ScenarioDescription, choice: PolicyChoice): Policy | undefined {
   switch (choice.policy) {
     case 'neural':
       return neuralPolicy(shape, choice.hiddenNeurons);
@@ -20,6 +23,10 @@ export function builtInPolicy(shape: PolicyShape, choice: PolicyChoice): Policy 
       return linearPolicy(shape);
     case 'gp':
       return gaussianProcessPolicy(shape, choice.pseudoSamples);
+    case 'trajectory':
+      return trajectoryPolicy(shape);
+    case 'mpc':
+      return mpcPolicy(shape);
     case 'custom':
       return undefined;
   }
@@ -33,11 +40,15 @@ export function createPolicy({ definition, description, hooks }: Scenario, choic
     throw badInput(
       '--policy',
       `${description.name} has no policy function of its own`,
-      'Choose neural, linear or gp.',
+      'Choose auto, trajectory, mpc, neural, linear or gp.',
     );
-  if (policy.size > LIMITS.policyParameters) {
-    const cause = `it has ${count(policy.size, 'parameter')}, and the limit is ${LIMITS.policyParameters.toLocaleString('en')}`;
-    throw badInput('the policy', cause, 'Lower --hidden-neurons or --pseudo-samples.');
+  const limit = policy.takesState ? LIMITS.trajectoryParameters : LIMITS.policyParameters;
+  if (policy.size > limit) {
+    const cause = `it has ${count(policy.size, 'parameter')}, and the limit is ${limit.toLocaleString('en')}`;
+    const remedy = policy.takesState
+      ? 'Shorten the episode, raise dt, or choose --policy neural.'
+      : 'Lower --hidden-neurons or --pseudo-samples.';
+    throw badInput('the policy', cause, remedy);
   }
   return policy;
 }
@@ -47,7 +58,11 @@ function withUnits(kind: PolicyKind, units: number): PolicyChoice {
 }
 
 /** The number of units with which a built-in kind of policy has `size` parameters, if there is one. */
-export function choiceOfSize(shape: PolicyShape, kind: PolicyKind, size: number): PolicyChoice | undefined {
+export function choiceOfSize(
+  shape: ScenarioDescription,
+  kind: PolicyKind,
+  size: number,
+): PolicyChoice | undefined {
   const [one, two] = [1, 2].map((units) => builtInPolicy(shape, withUnits(kind, units))?.size ?? NaN);
   const units = one === size ? 1 : 1 + (size - one) / (two - one);
   return Number.isInteger(units) && units >= 1 ? withUnits(kind, units) : undefined;

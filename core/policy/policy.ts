@@ -2,12 +2,27 @@ import type { Random } from '../math/random.ts';
 import type { Vector } from '../math/vectors.ts';
 import type { StepInfo } from '../scenario/definition.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
+import type { ControlProblem } from '../search/ilqr/control-problem.ts';
+import type { Waypoint } from './trajectory.ts';
 
 /** What a policy needs to know of its scenario. */
 export type PolicyShape = Pick<ScenarioDescription, 'actions' | 'featureScale'>;
 
-/** Writes the action for an input that is not yet divided by the feature scale. */
-export type Controller = (input: Vector, info: StepInfo, action: number[]) => void;
+export interface Controller {
+  /** Writes the action for an input that is not yet divided by the feature scale. */
+  (input: Vector, info: StepInfo, action: number[]): void;
+  /** Whether that input is the observed state, and not what the scenario makes of it for a policy. */
+  takesState?: true;
+  /** On hardware: plans before the episode begins, from its start if that is known, and then spends at most `seconds` a step. */
+  prepare?(start: Vector | undefined, target: unknown, seconds: number): void;
+  /** Of its latest episode: the plan as it stood at the end, and at how many steps a new one was not ready in time. */
+  replanning?(): { parameters: Vector; late: number } | undefined;
+}
+
+/** What a policy that re-plans does that on. */
+export interface PlanningModel {
+  controlProblem(target: unknown): ControlProblem;
+}
 
 /** weights·x + bias */
 export interface Unit {
@@ -15,8 +30,11 @@ export interface Unit {
   bias: number;
 }
 
-/** A built-in policy's parameters by their meaning. Its inputs are first divided by `scale`. */
-export type PolicyForm = { scale: Vector } & (
+/** A built-in policy's parameters by their meaning. */
+export type PolicyForm = FeedbackForm | { kind: 'trajectory'; waypoints: Waypoint[] };
+
+/** A function of the inputs alone, which are first divided by `scale`. */
+export type FeedbackForm = { scale: Vector } & (
   | { kind: 'neural'; hidden: Unit[]; outputs: Unit[] }
   | { kind: 'linear'; outputs: Unit[] }
   | { kind: 'gp'; points: Vector[]; outputs: { lengths: Vector; weights: Vector }[] }
@@ -27,7 +45,11 @@ export interface Policy {
   readonly size: number;
   /** Where fresh searches start. */
   readonly initial: Vector;
-  bind(parameters: Vector): Controller;
+  /** Whether it is given the observed state itself. */
+  readonly takesState?: boolean;
+  /** Whether it plans as it goes, on the `model` that it is bound with. */
+  readonly replans?: boolean;
+  bind(parameters: Vector, model?: PlanningModel): Controller;
   form?(parameters: Vector): PolicyForm;
   /** Per parameter, the change that has a typical effect, given how much each raw input varies. */
   scales?(inputSpreads: Vector): Vector;

@@ -2,13 +2,15 @@ import { join, resolve } from 'node:path';
 import { badInput, problemOf } from '../errors.ts';
 import { pathKind } from '../io/files.ts';
 import type { LearnEvent } from '../learn/events.ts';
+import { checkFeasible } from '../learn/feasibility.ts';
 import type { HeadStart } from '../learn/head-start.ts';
-import { checkFeasible, runLoop } from '../learn/loop.ts';
+import { runLoop } from '../learn/loop.ts';
 import { plantRecord, preparePlant } from '../learn/trial.ts';
 import { VERSION } from '../package-files.ts';
 import { toScenario, type PlantChoice, type ScenarioInput } from '../scenario/input.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import {
+  isBlackdrops,
   resolveSettings,
   type RESUME_SETTINGS,
   type SettingChoices,
@@ -19,7 +21,7 @@ import { MANIFEST_FILE, RUN_FORMAT, type Manifest } from './manifest.ts';
 import { writeMeshes } from './mesh-file.ts';
 import { openRun, type Run } from './open-run.ts';
 import { requireSamePlant } from './plant-of-run.ts';
-import { priorFrom, readHeadStart, requireSamePolicy, writeHeadStart } from './prior.ts';
+import { headStartFor, priorFrom, readHeadStart, writeHeadStart } from './prior.ts';
 import { RunWriter } from './run-writer.ts';
 import { incompatibilities, scenarioOfRun, sourceRecord } from './scenario-of-run.ts';
 
@@ -72,18 +74,17 @@ export async function learnOn(
     );
   const prior = earlier === undefined ? undefined : await priorFrom(earlier, scenario);
   const { episodes = [], files, warnings = [] } = (logs && (await importLogs(logs, scenario))) ?? {};
-  const beginning = (prior ?? logs) && { ...prior?.policy, randomEpisodes: Math.max(1, episodes.length) };
+  const beginning = (prior ?? logs) && { ...prior?.settings, randomEpisodes: Math.max(1, episodes.length) };
   const settings = resolveSettings({ ...scenario.recommendedSettings, ...beginning }, choices);
   checkFeasible(scenario, settings, episodes);
-  if (prior) requireSamePolicy(prior, scenario, settings);
+  const headStart = prior && headStartFor(prior, scenario, settings);
   for (const problem of warnings) onEvent?.({ type: 'warning', problem });
   await preparePlant(scenario);
   const manifest = {
-    ...newManifest(scenario, settings),
+    ...newManifest(scenario, settings, headStart),
     ...(prior && { prior: prior.record }),
     ...(files && { imported: { files, episodes: episodes.length } }),
   };
-  const headStart = prior?.headStart;
   if (out !== undefined) {
     const folder = resolve(typeof out === 'string' ? out : await out(manifest));
     return drive(
@@ -164,9 +165,9 @@ export async function resumeOn(
   }
 }
 
-function newManifest(scenario: Scenario, settings: Settings): Manifest {
+function newManifest(scenario: Scenario, settings: Settings, headStart: HeadStart | undefined): Manifest {
   return {
-    format: RUN_FORMAT,
+    format: isBlackdrops(settings) && !headStart?.policy ? 1 : RUN_FORMAT,
     status: 'running',
     problem: null,
     createdAt: new Date().toISOString(),

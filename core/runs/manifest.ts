@@ -3,11 +3,13 @@ import * as z from 'zod';
 import type { Problem } from '../errors.ts';
 import { writeAtomically } from '../io/files.ts';
 import { checkStored, readJson, requireKnownFormat } from '../io/text.ts';
+import { GENERAL_MODEL } from '../model/kinds.ts';
 import { descriptionSchema } from '../scenario/description.ts';
 import { settingsSchema } from '../scenario/settings.ts';
 
 export const MANIFEST_FILE = 'run.json';
-export const RUN_FORMAT = 1;
+/** The newest. A run that keeps to the policies and the model of Black-DROPS is still written in format 1. */
+export const RUN_FORMAT = 2;
 
 const problemSchema = z.object({
   kind: z.enum(['input', 'failed', 'interrupted']),
@@ -18,7 +20,7 @@ const problemSchema = z.object({
 
 /** Loose, so that keys added by a later version of the same format survive a resume. */
 const manifestSchema = z.looseObject({
-  format: z.literal(RUN_FORMAT),
+  format: z.literal([1, RUN_FORMAT]),
   scenario: descriptionSchema,
   /** What loads the scenario again, with the SHA-256 of a file's text. Null if a program passed it in. */
   source: z
@@ -29,7 +31,8 @@ const manifestSchema = z.looseObject({
       models: z.string().optional(),
     })
     .nullable(),
-  settings: z.object(settingsSchema.shape),
+  // The first release had one kind of model, and so no such setting.
+  settings: z.object({ ...settingsSchema.shape, model: settingsSchema.shape.model.default(GENERAL_MODEL) }),
   seed: z.number(),
   versions: z.record(z.string(), z.string()),
   plant: z.looseObject({ kind: z.string(), arm: z.string().optional() }),

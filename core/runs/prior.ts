@@ -3,11 +3,17 @@ import { badInput } from '../errors.ts';
 import { fitHyperparameters } from '../gp/fit.ts';
 import { writeAtomically } from '../io/files.ts';
 import { readChecked } from '../io/text.ts';
-import { dynamicsData } from '../learn/datasets.ts';
+import { dynamicsData, trainingData } from '../learn/datasets.ts';
+import { fitOfPlan, policyKindOf, type Episode } from '../learn/episode.ts';
 import { expectedChanges, headStartSchema, type HeadStart } from '../learn/head-start.ts';
+import { obstacleTo } from '../learn/model-choice.ts';
+import type { Vector } from '../math/vectors.ts';
+import { fitModel } from '../model/fitted.ts';
+import { GENERAL_MODEL, MODEL_KINDS } from '../model/kinds.ts';
 import { namesOf, type ScenarioDescription } from '../scenario/description.ts';
-import { createPolicy, type PolicyChoice } from '../policy/create.ts';
+import { createPolicy } from '../policy/create.ts';
 import type { Scenario } from '../scenario/scenario.ts';
+import { defaultModel, isBlackdropsPolicy, type PolicyKind, type Settings } from '../scenario/settings.ts';
 import { count } from '../text.ts';
 import type { Manifest } from './manifest.ts';
 import { bestWithPolicy, openRun } from './open-run.ts';
@@ -15,9 +21,9 @@ import { bestWithPolicy, openRun } from './open-run.ts';
 const PRIOR_FILE = 'prior.json';
 
 export interface Prior {
-  headStart: HeadStart;
-  /** The kind of policy that its parameters are for. */
-  policy: PolicyChoice;
+  headStart: HeadStart & { policy: PolicyKind };
+  /** What the new run takes over, unless it is told otherwise. */
+  settings: Pick<Settings, 'policy' | 'hiddenNeurons' | 'pseudoSamples'> & Partial<Pick<Settings, 'model'>>;
   record: NonNullable<Manifest['prior']>;
 }
 
@@ -58,32 +64,75 @@ export async function priorFrom(path: string, scenario: Scenario): Promise<Prior
       `differs from this scenario in its ${different.join(' and ')}`,
       'Give a run of the same scenario; for an arm, one on its own twin, from --twin.',
     );
-  const { parameters, number } = bestWithPolicy(run);
-  const { inputs, targets } = dynamicsData(episodes, expectedChanges({ scenario }, episodes));
-  const logHyper = targets.map((each, output) =>
-    fitHyperparameters({ inputs, targets: each }, episodes.at(-1)?.plan?.logHyper?.at(output)),
-  );
-  const { policy, hiddenNeurons, pseudoSamples } = manifest.settings;
+  const best = bestWithPolicy(run);
+  const { policy, model, hiddenNeurons, pseudoSamples } = manifest.settings;
+  const headStart = {
+    ...policyOf(episodes, best, manifest, scenario),
+    model: modelOf(episodes, manifest, scenario),
+  };
   return {
     // As a resumed run would read it back.
-    headStart: JSON.parse(JSON.stringify({ parameters, model: { inputs, targets, logHyper } })) as HeadStart,
-    policy: { policy, hiddenNeurons, pseudoSamples },
-    record: { run: run.folder ?? path, episode: number },
+    headStart: JSON.parse(JSON.stringify(headStart)) as Prior['headStart'],
+    settings: { policy, hiddenNeurons, pseudoSamples, ...(model !== defaultModel(policy) && { model }) },
+    record: { run: run.folder ?? path, episode: best.number },
   };
 }
 
-export function requireSamePolicy(
-  { headStart, policy, record }: Prior,
+function policyOf(
+  episodes: readonly Episode[],
+  best: Episode & { parameters: Vector },
+  { settings }: Manifest,
+  { learnedReward }: Scenario,
+): Omit<Prior['headStart'], 'model'> {
+  const { parameters } = best;
+  const kind = policyKindOf(best, settings);
+  if (kind !== 'mpc') return { parameters, policy: kind };
+  // A learned reward is not carried over, so there is nothing to re-plan for until the first episode is in.
+  if (learnedReward) return { parameters: parameters.slice(0, -1), policy: 'trajectory' };
+  return { parameters, policy: kind, rewards: episodes.flatMap(({ rewards }) => rewards) };
+}
+
+/** Of the kind that the run last chose. It learns what the scenario's own prior gets wrong, if there is one. */
+function modelOf(episodes: readonly Episode[], { format }: Manifest, scenario: Scenario): HeadStart['model'] {
+  const { description } = scenario;
+  const guesses = expectedChanges({ scenario }, episodes);
+  const plan = episodes.at(-1)?.plan;
+  if (format === 1) {
+    const { inputs, targets } = dynamicsData(episodes, guesses);
+    const logHyper = targets.map((each, output) =>
+      fitHyperparameters({ inputs, targets: each }, plan?.logHyper?.at(output)),
+    );
+    return { inputs, targets, logHyper };
+  }
+  const last = plan ? fitOfPlan(plan) : undefined;
+  const unguided = episodes.map((episode) => ({ ...episode, priorChanges: null }));
+  const data = trainingData(description, unguided, description.hasPrior ? guesses : undefined);
+  const kind =
+    last && !description.hasPrior && !obstacleTo(last.kind, data.layout) ? last.kind : GENERAL_MODEL;
+  const { parts } = fitModel(kind, data, last);
+  const wasSimple = last?.kind === kind && MODEL_KINDS[kind].simplified?.(last.parts) === undefined;
+  return { kind, parts: (wasSimple ? MODEL_KINDS[kind].simplified?.(parts) : undefined) ?? parts, ...data };
+}
+
+/** Refuses settings under which the prior's policy cannot run. Where format 1 can say it all, it is left at that. */
+export function headStartFor(
+  { headStart, settings: theirs, record }: Prior,
   scenario: Scenario,
-  settings: PolicyChoice,
-): void {
+  settings: Settings,
+): HeadStart {
+  const { policy, ...plain } = headStart;
   const { length } = headStart.parameters;
-  if (settings.policy !== policy.policy || createPolicy(scenario, settings).size !== length)
+  const isOtherKind =
+    isBlackdropsPolicy(settings.policy) && isBlackdropsPolicy(theirs.policy) && settings.policy !== policy;
+  if (isOtherKind || createPolicy(scenario, { ...settings, policy }).size !== length)
     throw badInput(
       record.run,
-      `has a ${policy.policy} policy of ${count(length, 'parameter')}, and this run asks for another`,
-      "Leave the policy's settings out: they are taken from the prior.",
+      `has a ${policy} policy of ${count(length, 'parameter')}, and this run asks for another`,
+      isBlackdropsPolicy(policy)
+        ? "Leave the policy's settings out: they are taken from the prior."
+        : 'Give a run whose episodes are as long as those of this scenario.',
     );
+  return settings.policy === policy && !('kind' in plain.model) ? plain : headStart;
 }
 
 /** A copy in the run's own folder, so that it can be resumed when the earlier run has gone. */

@@ -1,19 +1,24 @@
 import { dirname, join } from 'node:path';
 import { badInput } from '../errors.ts';
 import { pathKind } from '../io/files.ts';
-import type { Playback } from '../learn/episode.ts';
+import { policyKindOf, type Playback } from '../learn/episode.ts';
 import { framesOf } from '../learn/playback.ts';
+import { withController } from '../learn/policy-on-model.ts';
+import type { RolloutModel } from '../learn/rollout-model.ts';
+import { modelOfEpisode } from '../learn/stored-model.ts';
 import { plantRecord, preparePlant, runTrial, trialSeed, withPlant } from '../learn/trial.ts';
 import { sum } from '../math/statistics.ts';
 import type { Vector } from '../math/vectors.ts';
-import { policyOfSize } from '../policy/create.ts';
+import { builtInPolicy, choiceOfSize, policyOfSize } from '../policy/create.ts';
+import { mpcPolicy } from '../policy/mpc.ts';
 import { toScenario, type PlantChoice, type ScenarioInput } from '../scenario/input.ts';
 import type { PlantLog } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
-import { resolveSettings, type PolicyKind } from '../scenario/settings.ts';
+import { isBlackdropsPolicy, resolveSettings, type PolicyKind, type Settings } from '../scenario/settings.ts';
 import { readVector } from './blackdrops/binary.ts';
 import { MANIFEST_FILE } from './manifest.ts';
 import { bestWithPolicy, openRun, type Run } from './open-run.ts';
+import { readHeadStart } from './prior.ts';
 import { scenarioOfRun } from './scenario-of-run.ts';
 
 export interface ReplayOptions {
@@ -59,21 +64,42 @@ export async function replayOn(choice: PlantChoice, source: string, options: Rep
     (await pathKind(source)) === 'folder' ? fromRun : fromFile
   )(source, options, choice);
   const stored = run?.manifest?.settings;
-  const { seed, policy: kind } = resolveSettings(scenario.recommendedSettings, {
+  const settings = resolveSettings(scenario.recommendedSettings, {
     seed: options.seed ?? stored?.seed ?? 0,
-    policy: options.policy ?? stored?.policy,
+    policy: stored?.policy,
   });
-  const controller = policyOfSize(scenario, kind, parameters.length, source).bind(parameters);
-  await preparePlant(scenario);
-  const trial = await withPlant(scenario, (plant) =>
-    runTrial(scenario, plant, controller, trialSeed(seed, episode ?? 1), { signal: options.signal }),
+  const { seed } = settings;
+  const learned = run?.episodes.find(({ number }) => number === episode);
+  const kind = options.policy ?? learned?.policy ?? kindOfSize(scenario, settings, parameters.length);
+  // Without its model, a policy that re-plans can still follow the trajectory that it begins with.
+  const isPlanOnly = kind === 'trajectory' && parameters.length === mpcPolicy(scenario.description).size;
+  const followed = isPlanOnly ? parameters.slice(0, -1) : parameters;
+  const policy = policyOfSize(scenario, kind, followed.length, source);
+  const model = async (): Promise<RolloutModel> => {
+    if (!run?.folder || !run.manifest || episode === undefined)
+      throw badInput(
+        source,
+        'is a policy that re-plans, and has no run beside it with its model',
+        'Replay it from its run, or follow its first plan with --policy trajectory.',
+      );
+    const headStart = run.manifest.prior && (await readHeadStart(run.folder));
+    return modelOfEpisode(scenario, run.episodes.slice(0, episode), headStart, run.manifest.settings.exact);
+  };
+  const trial = await withController(
+    scenario,
+    { policy, parameters: followed, model },
+    async (controller) => {
+      await preparePlant(scenario);
+      return withPlant(scenario, (plant) =>
+        runTrial(scenario, plant, controller, trialSeed(seed, episode ?? 1), { signal: options.signal }),
+      );
+    },
   );
   const { states, actions, rewards } = trial;
   const { name, solvedAt } = scenario.description;
   const total = sum(rewards);
   const frames = framesOf(scenario, trial.trueStates, trial.target);
   const [plant, learnedOn] = [plantRecord(scenario).kind, run?.manifest?.plant.kind];
-  const learned = learnedOn === plant ? undefined : run?.episodes.find(({ number }) => number === episode);
   return {
     scenario: name,
     episode: episode ?? null,
@@ -87,7 +113,7 @@ export async function replayOn(choice: PlantChoice, source: string, options: Rep
     plant,
     plantLog: trial.plantLog,
     original:
-      learned && learnedOn
+      learned && learnedOn && learnedOn !== plant
         ? {
             plant: learnedOn,
             return: learned.return,
@@ -98,6 +124,18 @@ export async function replayOn(choice: PlantChoice, source: string, options: Rep
           }
         : null,
   };
+}
+
+/** For parameters whose kind was not recorded. They are a plan's if their number says so, and fits no policy of the settings. */
+function kindOfSize(scenario: Scenario, settings: Settings, size: number): PolicyKind {
+  const { description } = scenario;
+  const usual = policyKindOf({}, settings);
+  const isUsual =
+    isBlackdropsPolicy(settings.policy) && (usual === 'custom' || choiceOfSize(description, usual, size));
+  const planned = (['trajectory', 'mpc'] as const).find(
+    (policy) => builtInPolicy(description, { ...settings, policy })?.size === size,
+  );
+  return isUsual ? usual : (planned ?? usual);
 }
 
 async function fromRun(folder: string, options: ReplayOptions, choice: PlantChoice): Promise<Found> {

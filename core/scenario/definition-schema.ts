@@ -98,14 +98,17 @@ export const definitionSchema = z.strictObject({
   policy: z
     .union(
       [
-        z.enum(['neural', 'linear', 'gp']),
+        z.enum(['auto', 'trajectory', 'mpc', 'neural', 'linear', 'gp']),
         z.object({
           size: z.int().min(1).max(LIMITS.policyParameters),
           initial: numbers.optional(),
           act: hook,
         }),
       ],
-      { error: 'must be "neural", "linear", "gp", or an object with size and act' },
+      {
+        error:
+          'must be "auto", "trajectory", "mpc", "neural", "linear", "gp", or an object with size and act',
+      },
     )
     .optional(),
   settings: choicesSchema.optional(),

@@ -95,7 +95,7 @@ export interface ScenarioDefinition<Target = unknown> {
   learnedReward?: boolean | LearnedReward<Target>;
   /** A guess at the change of state over one step. The model then learns only what the guess gets wrong. */
   prior?: ((state: Vector, action: Vector) => Vector) | TunablePrior;
-  policy?: Exclude<PolicyKind, 'custom'> | CustomPolicy<Target>;
+  policy?: Exclude<PolicyKind, 'custom'> | 'auto' | CustomPolicy<Target>;
   /** Recommended settings, which flags override. */
   settings?: SettingChoices;
   /** The return from which an episode counts as solved. */

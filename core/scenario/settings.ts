@@ -1,9 +1,14 @@
 import * as z from 'zod';
 import { LIMITS } from '../limits.ts';
+import { GENERAL_MODEL, MODEL_NAMES } from '../model/kinds.ts';
 import { validate } from '../validate.ts';
 
-export const POLICY_KINDS = ['neural', 'linear', 'gp', 'custom'] as const;
+const BLACKDROPS_POLICIES = ['neural', 'linear', 'gp', 'custom'] as const;
+export const POLICY_KINDS = ['trajectory', 'mpc', ...BLACKDROPS_POLICIES] as const;
 export type PolicyKind = (typeof POLICY_KINDS)[number];
+
+export const SEARCH_NAMES = ['staged', 'classic', 'ilqr'] as const;
+export type SearchName = (typeof SEARCH_NAMES)[number];
 
 /** What the command line and the lab's form need to know of a setting, besides its type. */
 export interface SettingInfo {
@@ -58,10 +63,17 @@ export const settingsSchema = z.strictObject({
     unit: 'episodes',
     description: "extra simulated episodes that measure each policy's mean return; never learned from",
   }),
-  policy: setting(z.enum(POLICY_KINDS), {
+  policy: setting(z.enum(['auto', ...POLICY_KINDS]), {
     title: 'Policy',
     group: 'Policy',
-    description: "the kind of policy; custom is the scenario's own function",
+    description:
+      "the kind of policy; auto chooses among trajectory, mpc and neural, and custom is the scenario's own function",
+  }),
+  model: setting(z.enum(['auto', ...MODEL_NAMES]), {
+    title: 'Model',
+    group: 'Policy',
+    description:
+      'the kind of model; auto chooses by held-out error, and is the default under --policy auto, trajectory and mpc',
   }),
   hiddenNeurons: setting(z.int().min(1).max(1_000), {
     title: 'Hidden neurons',
@@ -81,16 +93,17 @@ export const settingsSchema = z.strictObject({
     short: 'b',
     description: 'keeps every policy parameter within ± this; 0 or less is unbounded',
   }),
-  search: setting(z.enum(['staged', 'classic']), {
+  search: setting(z.enum(SEARCH_NAMES), {
     title: 'Search',
     group: 'Search',
-    description: 'staged races several searches; classic is the procedure of the paper',
+    description:
+      'staged races several CMA-ES searches; classic is the procedure of the paper; trajectory and mpc always use ilqr',
   }),
   effort: setting(z.number().min(0.01).max(100), {
     title: 'Effort',
     group: 'Search',
     unit: '×',
-    description: 'scales the staged search; more computing needs fewer trials',
+    description: 'scales the search; more computing needs fewer trials',
   }),
   stochastic: setting(z.boolean(), {
     title: 'Model uncertainty',
@@ -169,6 +182,7 @@ export const DEFAULT_SETTINGS: Omit<Settings, 'seed'> = {
   exploration: 'actions',
   evaluations: 0,
   policy: 'neural',
+  model: GENERAL_MODEL,
   hiddenNeurons: 10,
   pseudoSamples: 10,
   boundary: 5,
@@ -196,12 +210,27 @@ export function flagOf(key: string): string {
   return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
 
+export function isBlackdropsPolicy(policy: Settings['policy']): boolean {
+  return BLACKDROPS_POLICIES.some((kind) => kind === policy);
+}
+
+export function defaultModel(policy: Settings['policy']): Settings['model'] {
+  return isBlackdropsPolicy(policy) ? GENERAL_MODEL : 'auto';
+}
+
+/** Whether a run keeps to the policies and the model of Black-DROPS, so that it has no choices to record. */
+export function isBlackdrops({ policy, model }: Pick<Settings, 'policy' | 'model'>): boolean {
+  return isBlackdropsPolicy(policy) && model === GENERAL_MODEL;
+}
+
 /** The recommended settings, overridden by the user's choices, with a fresh seed unless one is given. */
 export function resolveSettings(recommended: SettingChoices, choices: SettingChoices): Settings {
   const given = [recommended, choices].flatMap((layer) =>
     Object.entries<unknown>(layer).filter(([, value]) => value !== undefined),
   );
-  const merged = { ...DEFAULT_SETTINGS, seed: Math.floor(Math.random() * 1e6), ...Object.fromEntries(given) };
+  const chosen: SettingChoices = Object.fromEntries(given);
+  const model = defaultModel(chosen.policy ?? DEFAULT_SETTINGS.policy);
+  const merged = { ...DEFAULT_SETTINGS, model, seed: Math.floor(Math.random() * 1e6), ...chosen };
   return validate(settingsSchema, merged, {
     place: ([key]) => flagOf(key),
     remedy: 'Run `droplab run --help` to see what each setting takes.',

@@ -3,8 +3,10 @@ import type { Policy } from '../policy/policy.ts';
 import type { Settings } from '../scenario/settings.ts';
 import type { Candidates } from './candidates.ts';
 import type { ClimbState } from './climb.ts';
+import type { Plan } from './ilqr/control-problem.ts';
+import type { PlanTask } from './ilqr/stages.ts';
 
-/** All that a search knows: it sees returns, never the model or the scenario. */
+/** All that a search knows: it sees returns and plans, never the model or the scenario. */
 export interface SearchProblem {
   policy: Policy;
   /** Steps in a whole episode. */
@@ -17,14 +19,25 @@ export interface SearchProblem {
   scales: Vector;
   /** Whether the last episode reached the scenario's solved return, if it has one. */
   solved: boolean | undefined;
+  solvedAt: number | undefined;
   /** Roughly the arithmetic operations in one rollout. Unlike a timing, it is the same on every computer. */
   rolloutCost: number;
-  /** Whether the first state, or the target, differs from one rollout to the next. */
-  varies: { start: boolean; target: boolean };
+  /** The same without the model's uncertainty. */
+  meanRolloutCost: number;
+  /** Whether the first state differs from one rollout to the next, whether it does so widely, and whether the target does. */
+  varies: { start: boolean; widely: boolean; target: boolean };
   /** The return of each rollout; −Infinity for one that failed. */
   rollOut(batch: Candidates): Promise<Float64Array>;
   /** Takes a climb at least one generation towards generation `end`, wherever there is a thread for it. */
   climb(state: ClimbState, end: number): Promise<ClimbState>;
+  /** Takes a plan through one stage of iLQR on the model's mean, wherever there is a thread for it. */
+  plan(task: PlanTask): Promise<Plan>;
+  /** Whether the reward has a slope for iLQR to follow. */
+  hasSlope(seed: number): Promise<boolean>;
+  /** One noisy rollout per seed. */
+  assess(parameters: Vector, seeds: Uint32Array): Promise<Assessment>;
+  /** The same problem for the trajectory that a re-planning policy begins with. */
+  withoutReplanning(): SearchProblem;
   /** `progress` goes from 0 to 1. */
   report(progress: number): void;
 }
@@ -33,4 +46,14 @@ export interface SearchResult {
   parameters: Vector;
   /** Where the search that found them began. */
   start: Vector;
+  /** Their mean return on noisy rollouts, and how much the rewards along their plan differ, if the search knows. */
+  expectedReturn?: number | undefined;
+  rewardSpread?: number;
+}
+
+/** One value per rollout. */
+export interface Assessment {
+  returns: Float64Array;
+  /** The sum over the steps of the squared change of the actions, each as a share of its range. */
+  roughness: Float64Array;
 }

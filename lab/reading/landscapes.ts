@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { badInput } from '../../core/errors.ts';
 import { posteriorOf, type GpModel } from '../../core/gp/model.ts';
 import { predictAt, predictMean, type Posterior } from '../../core/gp/posterior.ts';
+import { policyKindOf } from '../../core/learn/episode.ts';
 import { zeros, type Vector } from '../../core/math/vectors.ts';
 import { builtInPolicy, choiceOfSize } from '../../core/policy/create.ts';
 import type { Policy } from '../../core/policy/policy.ts';
@@ -69,9 +70,13 @@ export async function modelLandscape(
 
 /** The policy of an episode, if it is of a kind that needs none of the scenario's code. */
 export function storedPolicy(run: RunView, number: number): Policy | undefined {
-  const { parameters } = episodeOf(run, number);
+  const episode = episodeOf(run, number);
+  const { parameters } = episode;
   if (!run.scenario || !parameters) return undefined;
-  const choice = run.manifest?.settings ?? choiceOfSize(run.scenario, 'neural', parameters.length);
+  const settings = run.manifest?.settings;
+  const choice = settings
+    ? { ...settings, policy: policyKindOf(episode, settings) }
+    : choiceOfSize(run.scenario, 'neural', parameters.length);
   return choice && builtInPolicy(run.scenario, choice);
 }
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { badInput, type Problem } from '../../core/errors.ts';
-import { checkFeasible } from '../../core/learn/loop.ts';
+import { checkFeasible } from '../../core/learn/feasibility.ts';
 import { inBatches } from '../../core/queue.ts';
 import { readManifest, type Manifest } from '../../core/runs/manifest.ts';
 import { priorFrom } from '../../core/runs/prior.ts';
@@ -45,7 +45,7 @@ export async function surveySweep(folder: string, spec: SweepSpec, plant: PlantC
   const prior =
     spec.prior === undefined
       ? undefined
-      : { ...(await priorFrom(spec.prior, scenario)).policy, randomEpisodes: 1 };
+      : { ...(await priorFrom(spec.prior, scenario)).settings, randomEpisodes: 1 };
   const recommended = {
     ...scenario.recommendedSettings,
     ...prior,

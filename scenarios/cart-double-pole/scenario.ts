@@ -72,6 +72,7 @@ export default defineScenario({
     return Math.exp((-0.5 * (across * across + below * below)) / (REWARD_WIDTH * REWARD_WIDTH));
   },
   solvedAt: 28,
+  policy: 'auto',
   settings: { episodes: 10 },
 
   view: {

@@ -52,6 +52,7 @@ export default defineScenario({
     return Math.exp((-0.5 * (across * across + below * below)) / (REWARD_WIDTH * REWARD_WIDTH));
   },
   solvedAt: 17,
+  policy: 'auto',
   settings: { episodes: 5 },
 
   view: {

@@ -53,6 +53,7 @@ export default defineScenario({
 
   reward: (_from, _action, to) => Math.exp(-(1 + Math.cos(to[1])) - (to[0] / REWARD_WIDTH) ** 2),
   solvedAt: 70,
+  policy: 'auto',
   settings: { episodes: 5 },
 
   view: {

@@ -47,6 +47,7 @@ export default defineScenario({
     return Math.exp((-0.5 * (across * across + above * above)) / (REWARD_WIDTH * REWARD_WIDTH));
   },
   solvedAt: 44,
+  policy: 'auto',
   settings: { episodes: 5 },
 
   view: {

@@ -2,6 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { rolloutModelOf } from '../../../testing/models.ts';
 import { expectClose } from '../../../testing/numeric.ts';
 import { readReference, referencePath, withoutReference } from '../../../testing/reference.ts';
 import { scratchFolder } from '../../../testing/scratch.ts';
@@ -109,11 +110,11 @@ describe.skipIf(withoutReference).each(['planar_arm', 'cartpole'])('the saved ru
     const scenario = await loadScenario(name);
     scenario.drawStart = () => ({ state: states[0] });
     const dynamics = model.targets.map((_, output) => posteriorOf(model, output, Infinity));
-    const engine = new Rollouts(scenario, createPolicy(scenario, { policy: 'neural', hiddenNeurons: 10 }), {
-      dynamics,
-      starts: [],
-      exact: true,
-    });
+    const engine = new Rollouts(
+      scenario,
+      createPolicy(scenario, { policy: 'neural', hiddenNeurons: 10 }),
+      rolloutModelOf(scenario, dynamics, true),
+    );
     const [rollout] = engine.record(await readVector(path(policy)), 0, 1, false);
     expectClose([rollout.states, rollout.actions, rollout.rewards], [states, actions, rewards], 1e-6, 1e-6);
   });

@@ -1,6 +1,6 @@
 import { badInput } from '../../errors.ts';
 import type { Vector } from '../../math/vectors.ts';
-import type { PolicyForm } from '../../policy/policy.ts';
+import type { FeedbackForm } from '../../policy/policy.ts';
 import { identifiers } from './identifiers.ts';
 import type { PortablePolicy } from './policy.ts';
 
@@ -25,7 +25,7 @@ function weighted(weights: Vector, names: readonly string[], bias = 0): string {
 }
 
 /** The steps from the inputs x to a value from −1 to 1 per action, named y. */
-function bodyOf(form: PolicyForm, x: readonly string[]): Program['steps'] {
+function bodyOf(form: FeedbackForm, x: readonly string[]): Program['steps'] {
   const squashed = (sums: string[]): Program['steps'] =>
     sums.flatMap((total, j) => [
       [`s${j}`, total] as const,
@@ -79,7 +79,7 @@ function bodyOf(form: PolicyForm, x: readonly string[]): Program['steps'] {
 }
 
 function programOf({ form, inputs, actions, run }: PortablePolicy, [min, max]: [string, string]): Program {
-  if (!form)
+  if (!form || form.kind === 'trajectory')
     throw badInput(
       run.run,
       "has its scenario's own policy function, which cannot be turned into other code",

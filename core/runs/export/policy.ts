@@ -1,5 +1,5 @@
 import { badInput } from '../../errors.ts';
-import type { Episode } from '../../learn/episode.ts';
+import { policyKindOf, type Episode } from '../../learn/episode.ts';
 import type { Vector } from '../../math/vectors.ts';
 import { builtInPolicy } from '../../policy/create.ts';
 import type { PolicyForm } from '../../policy/policy.ts';
@@ -64,7 +64,10 @@ export async function portablePolicy({ folder, name }: FoundRun, number?: number
     takesState: angles !== undefined,
     actions: scenario.actions,
     dt: scenario.dt,
-    form: builtInPolicy(scenario, settings)?.form?.(episode.parameters) ?? null,
+    form:
+      builtInPolicy(scenario, { ...settings, policy: policyKindOf(episode, settings) })?.form?.(
+        episode.parameters,
+      ) ?? null,
     parameters: episode.parameters,
     episode: episode.number,
     return: episode.return,

@@ -1,0 +1,81 @@
+// Model-predictive control. When an episode begins, it plans for the measured start and the target. At each later step
+// it improves the rest of that plan from the measured state. All its work is counted, not timed, so a seed fixes it.
+import { deriveSeed } from '../../math/random.ts';
+import { orderDescending, range, type Vector } from '../../math/vectors.ts';
+import type { Controller, PlanningModel } from '../../policy/policy.ts';
+import { followWaypoint } from '../../policy/trajectory.ts';
+import type { Plan } from './control-problem.ts';
+import type { SolveOptions } from './solver.ts';
+import { copyOf, FIRST_HORIZONS, PlanStages, projectedReturn } from './stages.ts';
+
+/** Fresh starts beside the stored plan, when an episode begins. */
+const STARTS = 4;
+const ITERATIONS = 1;
+/** A plan of more steps than this is improved at every second step, or third, so that a step's share of work is bounded. */
+const STEPS_PER_REPLAN = 60;
+
+/** The plan of an episode under way. */
+class Replanning {
+  private readonly stages: PlanStages;
+  private readonly options: SolveOptions;
+  private plan: Plan;
+  late = 0;
+
+  /** `parameters` are those of a trajectory, and then the cost of action as a share of the reward's spread. */
+  constructor(model: PlanningModel, parameters: Vector, start: Vector, target: unknown) {
+    const stages = (this.stages = new PlanStages(model.controlProblem(target), start));
+    const share = parameters[parameters.length - 1];
+    const fresh = range(STARTS).map((i) => stages.explore(deriveSeed(0, 'start', i), FIRST_HORIZONS[i]));
+    const short = [stages.recall(parameters), ...fresh];
+    const plan = stages.polish(stages.grow(short[orderDescending(short.map(projectedReturn))[0]]), share);
+    // If the model allows no plan from here, the stored one is followed as it is.
+    this.plan = projectedReturn(plan) > -Infinity ? plan : stages.stored(parameters);
+    this.options = stages.polishing(this.plan, share, ITERATIONS);
+  }
+
+  get parameters(): Vector {
+    return Array.from(this.plan.parameters.subarray(0, this.plan.length * this.stages.solver.stride));
+  }
+
+  /** Without time to finish, or if the model fails from this state, the last plan stays. */
+  replan(state: Vector, step: number, isLate: (() => boolean) | undefined): void {
+    const { solver } = this.stages;
+    const { plan } = this;
+    if (step % Math.ceil((plan.length - step) / STEPS_PER_REPLAN) !== 0) return;
+    const options = { ...this.options, first: step, isLate };
+    const improved = isLate?.()
+      ? undefined
+      : solver.solve(solver.rollOut(copyOf(plan), state, step), options);
+    if (!improved || isLate?.()) this.late++;
+    else if (solver.score(improved, options) > -Infinity) this.plan = improved;
+  }
+
+  act(state: Vector, step: number, action: number[]): void {
+    const { problem, stride } = this.stages.solver;
+    followWaypoint(problem, this.plan.parameters, step * stride, state, action);
+  }
+}
+
+export function replanningController(model: PlanningModel, parameters: Vector): Controller {
+  let episode: Replanning | undefined;
+  /** Seconds that a step may spend on planning; undefined in simulation. */
+  let budget: number | undefined;
+  let isPrepared = false;
+  const controller: Controller = (state, { step, target }, action) => {
+    const deadline = budget === undefined ? undefined : performance.now() + 1000 * budget;
+    if (!episode || (step === 0 && !isPrepared))
+      episode = new Replanning(model, parameters, [...state], target);
+    else episode.replan(state, step, deadline === undefined ? undefined : () => performance.now() > deadline);
+    isPrepared = false;
+    episode.act(state, step, action);
+  };
+  controller.takesState = true;
+  controller.prepare = (start, target, seconds) => {
+    const usualStart = parameters.slice(0, model.controlProblem(target).scales.length);
+    episode = new Replanning(model, parameters, start ?? usualStart, target);
+    budget = seconds;
+    isPrepared = true;
+  };
+  controller.replanning = () => episode && { parameters: episode.parameters, late: episode.late };
+  return controller;
+}
