@@ -5,6 +5,7 @@ import { numberArgument } from '../cli/flags.ts';
 import { formatTable } from '../lab/terminal/output.ts';
 import type { BenchOptions, Figure, Part } from './figure.ts';
 import { armEndurance, armPrior, armTiming } from './parts/arm.ts';
+import { AUTO_PARTS } from './parts/auto.ts';
 import { inverseKinematics, scenes, wholeBody } from './parts/control.ts';
 import { datasets } from './parts/datasets.ts';
 import { dynamics } from './parts/dynamics.ts';
@@ -26,6 +27,7 @@ const PARTS: Record<string, Part> = {
   cartpole,
   reacher2d: reacher,
   'simple-arm': simpleArm,
+  ...AUTO_PARTS,
   dynamics,
   ik: inverseKinematics,
   'whole-body': wholeBody,

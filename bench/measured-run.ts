@@ -2,7 +2,9 @@ import { execFile } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
+import type { Vector } from '../core/math/vectors.ts';
 import { packageFile } from '../core/package-files.ts';
+import { openRun } from '../core/runs/open-run.ts';
 import type { RunSummary } from '../core/runs/summary.ts';
 import { withTemporaryFolder } from '../testing/folders.ts';
 
@@ -14,7 +16,10 @@ export interface Measured<Result> {
   peakMegabytes: number;
 }
 
-export type MeasuredRun = Measured<RunSummary>;
+export interface MeasuredRun extends Measured<RunSummary> {
+  /** Those of the solving episode, each as a share of its range. Undefined if none solved. */
+  solvingActions: Vector[] | undefined;
+}
 
 /** Runs a `droplab` command as a user would, in a process of its own. */
 export async function measureCommand<Result>(args: readonly (string | number)[]): Promise<Measured<Result>> {
@@ -35,7 +40,20 @@ export async function measureCommand<Result>(args: readonly (string | number)[])
 }
 
 export function measureRun(args: readonly (string | number)[]): Promise<MeasuredRun> {
-  return withTemporaryFolder((out) => measureCommand(['run', ...args, '--out', out]));
+  return withTemporaryFolder(async (out) => {
+    const measured = await measureCommand<RunSummary>(['run', ...args, '--out', out]);
+    const { solvedEpisode } = measured.summary;
+    const solvingActions = solvedEpisode === null ? undefined : await scaledActions(out, solvedEpisode);
+    return { ...measured, solvingActions };
+  });
+}
+
+async function scaledActions(folder: string, episode: number): Promise<Vector[]> {
+  const { manifest, episodes } = await openRun(folder);
+  const bounds = manifest?.scenario.actions ?? [];
+  return episodes[episode - 1].actions.map((action) =>
+    bounds.map(({ low, high }, j) => (action[j] - low) / (high - low)),
+  );
 }
 
 /** One run per seed, each on one thread, as many at a time as there are cores. */
