@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { learned, lever } from '../../testing/mechanisms.ts';
+import { learned, lever, swing } from '../../testing/mechanisms.ts';
 import { scratchFolder } from '../../testing/scratch.ts';
 import { ode, openRun } from '../index.ts';
 import { maximum } from '../math/statistics.ts';
@@ -81,5 +81,44 @@ describe.each(['auto', 'trajectory', 'mpc'])('--policy %s', (policy) => {
     const reward = (...args) => (calls++ < 30 ? REWARD(...args) : refuse());
     await expect(learned(lever({ reward }), { policy, out })).rejects.toThrow(/reward.*out of range/);
     expect((await openRun(out)).episodes).toHaveLength(1);
+  });
+});
+
+describe('auto solves the task', () => {
+  const inUnits = (factor) => ({
+    angles: undefined,
+    observationNoise: 0.001 * factor,
+    plant: ode(([theta, dtheta], action, rates) => {
+      swing([theta / factor, dtheta / factor], action, rates);
+      rates.forEach((rate, i) => (rates[i] = factor * rate));
+    }),
+    reward: (from, action, [theta]) => REWARD(from, action, [theta / factor]),
+  });
+  const driven = (range, torqueOf) => ({
+    actions: { command: range },
+    plant: ode((x, [command], rates) => swing(x, [torqueOf(command)], rates)),
+  });
+  const withState = (rate) => ({
+    state: ['theta', 'dtheta', 'other'],
+    initialState: [0, 0, 0.7],
+    observationNoise: [0.001, 0.001, 0],
+    plant: ode((x, u, rates) => {
+      swing(x, u, rates);
+      rates[2] = rate;
+    }),
+  });
+
+  test.each([
+    ['with states in a tiny unit', inUnits(1e4)],
+    ['with states in a huge unit', inUnits(1e-4)],
+    ['with an action in a huge unit', driven(4e-5, (command) => 1e5 * command)],
+    ['with a pulse width for its action', driven([1000, 2000], (width) => (width - 1500) / 125)],
+    ['with an action that does nothing', { actions: { torque: 4, idle: 1 } }],
+    ['with a state that is constant', withState(0)],
+    ['with a state that is a clock', withState(1)],
+    ['without any noise', { observationNoise: 0 }],
+  ])('%s', async (_name, changes) => {
+    const { last } = await learned(lever(changes), { policy: 'auto' });
+    expect(last.return).toBeGreaterThan(lever().solvedAt);
   });
 });
