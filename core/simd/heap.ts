@@ -54,7 +54,9 @@ export class Heap {
 
   /** It covers every block that has been taken so far. */
   get buffer(): SharedArrayBuffer {
-    return this.memory.buffer;
+    // The types of the DOM, which the renderer is checked with, know no shared memory.
+    const buffer: unknown = this.memory.buffer;
+    return buffer as SharedArrayBuffer;
   }
 
   /** The address of a zeroed block. Sizes are whole cache lines, which keeps every block aligned. */
