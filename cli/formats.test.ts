@@ -48,17 +48,17 @@ describe('format 1:', () => {
 });
 
 test.each([
-  ['run/run.json', ['resume', 'run']],
-  ['sweep/sweep.json', ['sweep', 'sweep']],
-  ['arms/bench.yaml', ['arm', 'status', 'bench']],
-])('%s of a newer format is refused, and left as it is', async (file, args) => {
+  ['run/run.json', 2, ['resume', 'run']],
+  ['sweep/sweep.json', 1, ['sweep', 'sweep']],
+  ['arms/bench.yaml', 1, ['arm', 'status', 'bench']],
+])('%s of a format after %i is refused, and left as it is', async (file, newest, args) => {
   const home = await storedWorkspace(1);
-  const newer = (await readFile(join(home, file), 'utf8')).replace(/(format"?): 1/, '$1: 2');
+  const newer = (await readFile(join(home, file), 'utf8')).replace(/(format"?): 1/, `$1: ${newest + 1}`);
   await writeFile(join(home, file), newer);
   expect(await droplab(home, ...args)).toMatchObject({
     status: 2,
-    stderr: expect.stringMatching(
-      /is in format 2, and this version of Droplab reads up to 1\nUpdate Droplab/,
+    stderr: expect.stringContaining(
+      `is in format ${newest + 1}, and this version of Droplab reads up to ${newest}\nUpdate Droplab`,
     ),
   });
   expect(await readFile(join(home, file), 'utf8')).toBe(newer);

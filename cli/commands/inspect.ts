@@ -60,7 +60,7 @@ export function addInspectCommands(program: Command): void {
     .command('predict')
     .description("give a saved model's mean and variance at some points")
     .argument('<model folder>', 'such as model_learn_2 in a run')
-    .argument('<points.csv>', 'one model input per row: the features, then the actions')
+    .argument('<points.csv>', 'a point per row: the features, then the actions')
     .action(async (model: string, points: string, _flags: unknown, command: Command) => {
       const predictions = await untilDone(
         startJob('predict', { model: await workspaceOf(command).findRun(model), points }),

@@ -2,12 +2,21 @@ import { basename, dirname, resolve } from 'node:path';
 import { badInput, throwIfStopped } from '../errors.ts';
 import { MAX_EXACT_POINTS, posteriorOf, type GpModel } from '../gp/model.ts';
 import { predictAt } from '../gp/posterior.ts';
-import { findColumn, numbersOf, readTable, type Table } from '../io/table.ts';
+import { readTable } from '../io/table.ts';
 import { range, type Vector } from '../math/vectors.ts';
+import type { DynamicsModel } from '../model/model.ts';
 import { modelInputNames, namesOf, type ScenarioDescription } from '../scenario/description.ts';
-import { count, shown } from '../text.ts';
+import { count } from '../text.ts';
 import { readModelFolder } from './blackdrops/model-folder.ts';
+import { angleRecovery, isExpansion } from './features.ts';
 import { readManifest } from './manifest.ts';
+import { hasModelFile, needsGuess, openModelFile, queryNames, type ModelFile } from './model-file.ts';
+import { columnsNamed, placeOfPoint, rowsOf, type Points } from './points.ts';
+
+const OVER_PRIOR =
+  "This model was fitted over a scenario's prior function: add the prior's guess to each mean.";
+const TAKES_STATES =
+  "This model takes the states, then the actions: its scenario's own features cannot be turned back into states.";
 
 export interface Predictions {
   /** The names of the outputs. For a model of the dynamics, each is that state's change over one step. */
@@ -25,18 +34,87 @@ export interface ModelNames {
   outputs: string[];
 }
 
+type Given = string | readonly Vector[];
+
 /** Predicts with a saved model at the given points, or at those in a table file. */
 export async function predict(
   modelFolder: string,
   points: string | readonly Vector[],
   { signal }: { signal?: AbortSignal } = {},
 ): Promise<Predictions> {
+  const predictWith = (await hasModelFile(modelFolder)) ? predictWithFile : predictWithProcesses;
+  return predictWith(modelFolder, points, signal);
+}
+
+async function readPoints(given: Given): Promise<Points> {
+  return typeof given === 'string' ? readTable(given) : given;
+}
+
+async function predictWithFile(
+  modelFolder: string,
+  given: Given,
+  signal?: AbortSignal,
+): Promise<Predictions> {
+  const { file, model } = await openModelFile(modelFolder);
+  try {
+    const points = await readPoints(given);
+    const { queries, notes } = queriesAt(points, model, file);
+    const predictions = queries.map((query, i) => {
+      throwIfStopped(signal);
+      const row = model.predict(query);
+      if (row.every(({ mean, variance }) => Number.isFinite(mean + variance))) return row;
+      throw badInput(
+        placeOfPoint(points, i),
+        'is so far from the data that the model diverges there',
+        'Check its units and the order of its values.',
+      );
+    });
+    return {
+      outputs: namesOf(file.layout.state),
+      mean: predictions.map((row) => row.map(({ mean }) => mean)),
+      variance: predictions.map((row) => row.map(({ variance }) => variance)),
+      notes: [...(needsGuess(model, file) ? [OVER_PRIOR] : []), ...notes],
+    };
+  } finally {
+    model.free();
+  }
+}
+
+/** A point is the features and the action, as for every model, unless a header names the states. */
+function queriesAt(
+  points: Points,
+  model: DynamicsModel,
+  file: ModelFile,
+): { queries: readonly Vector[]; notes: string[] } {
+  const own = queryNames(model, file);
+  if (model.takes === 'features') return { queries: rowsOf(points, own), notes: [] };
+  const usual = [...file.features, ...own.slice(file.layout.state.length)];
+  const isAngle = file.layout.state.map((variable) => variable.isAngle);
+  const namesStates = columnsNamed(points, own) !== undefined;
+  if (!file.segments.every((segment) => isExpansion(segment, isAngle))) {
+    if (!namesStates && columnsNamed(points, usual))
+      throw badInput(
+        placeOfPoint(points, 0),
+        'has features, and no column for some of the states',
+        `Give one column for each of: ${own.join(', ')}. ${TAKES_STATES}`,
+      );
+    return { queries: rowsOf(points, own, TAKES_STATES), notes: [TAKES_STATES] };
+  }
+  if (namesStates) return { queries: rowsOf(points, own), notes: [] };
+  const advice = isAngle.includes(true)
+    ? `A table may instead have a header that names: ${own.join(', ')}.`
+    : '';
+  return { queries: rowsOf(points, usual, advice).map(angleRecovery(file)), notes: [] };
+}
+
+async function predictWithProcesses(
+  modelFolder: string,
+  given: Given,
+  signal?: AbortSignal,
+): Promise<Predictions> {
   const model = await readModelFolder(modelFolder);
   const names = await namesOfModel(modelFolder, model);
-  const queries =
-    typeof points === 'string'
-      ? pointsOf(await readTable(points), names.inputs)
-      : checked(points, names.inputs);
+  const queries = rowsOf(await readPoints(given), names.inputs);
   const mean = queries.map((): number[] => []);
   const variance = queries.map((): number[] => []);
   for (const output of range(model.targets.length)) {
@@ -81,47 +159,12 @@ export function modelNames(
   };
 }
 
-/** By name if the header has all the model's inputs, else by position. */
-function pointsOf(table: Table, names: readonly string[]): number[][] {
-  const named = names.map((name) => findColumn(table.header ?? [], name));
-  if (!named.includes(-1) && new Set(named).size === names.length) return numbersOf(table, named);
-  const remedy = `Give one column for each of: ${names.join(', ')}.`;
-  if (table.width !== names.length) {
-    throw badInput(
-      `${table.place}:${table.rows[0].line}`,
-      `has ${count(table.width, 'column')}, and the model takes ${names.length}`,
-      remedy,
-    );
-  }
-  if (named.some((column, i) => column >= 0 && column !== i)) {
-    throw badInput(
-      table.place,
-      `has its columns in another order, and none named "${names[Math.max(0, named.indexOf(-1))]}"`,
-      remedy,
-    );
-  }
-  return numbersOf(table, range(names.length));
-}
-
-function checked(points: readonly Vector[], names: readonly string[]): readonly Vector[] {
-  const odd = points.findIndex((point) => point.length !== names.length || !point.every(Number.isFinite));
-  if (odd >= 0)
-    throw badInput(
-      `point ${odd + 1}`,
-      `is ${shown(points[odd])}`,
-      `Give a finite number for each of: ${names.join(', ')}.`,
-    );
-  return points;
-}
-
 function notesOn({ inputs, observations, targets, priorMean }: GpModel): string[] {
   const overPrior = targets.some((column, output) =>
     column.some((target, i) => target !== observations[i][output] - priorMean),
   );
   return [
-    ...(overPrior
-      ? ["This model was fitted over a scenario's prior function: add the prior's guess to each mean."]
-      : []),
+    ...(overPrior ? [OVER_PRIOR] : []),
     ...(inputs.length > MAX_EXACT_POINTS
       ? [`This model has over ${count(MAX_EXACT_POINTS, 'point')}, so its sparse posterior was used.`]
       : []),

@@ -107,8 +107,8 @@ describe('a run folder', () => {
 
   test('of a newer format is refused', async () => {
     const { out, manifest } = await newRun({ episodes: 0 });
-    await writeFile(join(out, 'run.json'), JSON.stringify({ ...manifest, format: 2 }));
-    await expect(openRun(out)).rejects.toThrow('is in format 2');
+    await writeFile(join(out, 'run.json'), JSON.stringify({ ...manifest, format: 3 }));
+    await expect(openRun(out)).rejects.toThrow('is in format 3');
   });
 
   test('opens without running its scenario', async () => {

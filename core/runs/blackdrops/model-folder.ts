@@ -58,7 +58,9 @@ function solvedFiles(model: GpModel, output: number): Record<string, Buffer> {
 /** Reads a model folder, ours or the original's. L and α follow from the rest, so their files are not needed. */
 export async function readModelFolder(folder: string): Promise<GpModel> {
   if (!(await pathKind(join(folder, 'dims.bin')))) {
-    const cause = (await pathKind(folder)) ? 'is not a model folder: it has no dims.bin' : 'does not exist';
+    const cause = (await pathKind(folder))
+      ? 'is not a model folder: it has no dims.bin and no model.json'
+      : 'does not exist';
     throw badInput(folder, cause, 'Give a folder such as model_learn_0 inside a run.');
   }
   const [width, outputs] = await readVector(join(folder, 'dims.bin'), 2);

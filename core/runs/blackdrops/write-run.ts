@@ -2,9 +2,10 @@ import { join } from 'node:path';
 import type { GpModel } from '../../gp/model.ts';
 import { listFolder, writeAtomically } from '../../io/files.ts';
 import { formatGeneral } from '../../io/numbers.ts';
-import { dynamicsData, rewardData } from '../../learn/datasets.ts';
+import { dynamicsData, rewardData, trainingData } from '../../learn/datasets.ts';
 import type { Episode } from '../../learn/episode.ts';
 import type { ScenarioDescription } from '../../scenario/description.ts';
+import { hasModelFile, writeModelFile } from '../model-file.ts';
 import { encodeVector } from './binary.ts';
 import { formatColumn, formatRows, formatTrajectory } from './dat.ts';
 import { writeModelFolder } from './model-folder.ts';
@@ -24,17 +25,26 @@ export async function syncBlackdropsFiles(
     for (const [name, make] of episodeFiles(episode, iteration, scenario.actions.length)) {
       if (!present.has(name)) await writeAtomically(join(folder, name), make());
     }
-    for (const [name, make] of modelFolders(
-      episode,
-      iteration,
-      episodes.slice(0, index),
-      scenario.rewardPrior,
-    )) {
+    const earlier = episodes.slice(0, index);
+    for (const [name, make] of modelFolders(episode, iteration, earlier, scenario.rewardPrior)) {
       if (!present.has(name)) await writeModelFolder(join(folder, name), make());
     }
+    await syncModelFile(join(folder, `model_learn_${iteration - 1}`), scenario, episode, earlier);
   }
   for (const [name, text] of Object.entries(summaryFiles(episodes)))
     await writeAtomically(join(folder, name), text);
+}
+
+/** For a model that is not the Gaussian processes of Black-DROPS. */
+async function syncModelFile(
+  modelFolder: string,
+  scenario: ScenarioDescription,
+  { plan }: Episode,
+  earlier: readonly Episode[],
+): Promise<void> {
+  if (!plan?.model || (await hasModelFile(modelFolder))) return;
+  const data = trainingData(scenario, earlier, plan.identified?.changes);
+  await writeModelFile(modelFolder, { ...plan.model, features: scenario.features, ...data });
 }
 
 function episodeFiles(episode: Episode, iteration: number, actionCount: number): Map<string, () => Contents> {
