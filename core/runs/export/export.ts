@@ -123,6 +123,7 @@ export async function exportRuns(paths: readonly string[], options: ExportOption
   await makeFolder(dirname(out));
   if (format in DATASETS) return exportDataset(runs, format as keyof typeof DATASETS, out, options);
 
+  const warnings: Problem[] = [];
   if (format === 'zip') {
     const { writeZip } = await import('./zip.ts');
     let packed = 0;
@@ -136,8 +137,16 @@ export async function exportRuns(paths: readonly string[], options: ExportOption
         `a policy is that of one run, and ${count(runs.length, 'run')} are chosen`,
         'Choose one.',
       );
-    const text = POLICIES[format as keyof typeof POLICIES](await portablePolicy(runs[0], episode));
+    const policy = await portablePolicy(runs[0], episode);
+    const text = POLICIES[format as keyof typeof POLICIES](policy);
     await publish(out, (temporary) => writeFile(temporary, text));
+    if (policy.note !== undefined)
+      warnings.push({
+        kind: 'input',
+        place: out,
+        cause: `holds a trajectory from episode ${policy.episode}`,
+        remedy: policy.note,
+      });
   }
-  return { format, files: [out], runs: runs.length, episodes: null, steps: null, warnings: [] };
+  return { format, files: [out], runs: runs.length, episodes: null, steps: null, warnings };
 }
