@@ -2,6 +2,9 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { parseNumber } from '../core/io/numbers.ts';
 import {
   DEFAULT_SETTINGS,
+  defaultModel,
+  isBlackdropsPolicy,
+  POLICY_KINDS,
   SETTING_FIELDS,
   type SettingChoices,
   type SettingField,
@@ -49,9 +52,17 @@ export function addColumnFlag(command: Command): Command {
   );
 }
 
+/** The model has no one default, since that follows the policy. */
+function defaultOf(key: keyof Settings): string | number | boolean | null {
+  if (key === 'seed') return null;
+  if (key !== 'model') return DEFAULT_SETTINGS[key];
+  const policies = POLICY_KINDS.filter(isBlackdropsPolicy);
+  return `${defaultModel(policies[0])} under --policy ${policies.join(', ')}; else ${defaultModel('auto')}`;
+}
+
 function optionsFor({ key, flag, short, type, choices, description }: SettingField): Option[] {
   const flags = short ? `-${short}, ${flag}` : flag;
-  const fallback = key === 'seed' ? null : DEFAULT_SETTINGS[key];
+  const fallback = defaultOf(key);
   if (type === 'boolean') {
     const negation = new Option(flag.replace('--', '--no-'), `turn ${flag} off`).hideHelp(!fallback);
     return [new Option(flags, `${description}${fallback ? ' [on]' : ''}`), negation];

@@ -21,6 +21,7 @@ export { learn, resume } from './runs/learn.ts';
 export type { LearnOptions, ResumeOptions, RunEvent } from './runs/learn.ts';
 export { createEnvironment } from './learn/environment.ts';
 export type { Environment } from './learn/environment.ts';
+export type { Choice } from './learn/choice.ts';
 export type { Episode } from './learn/episode.ts';
 export { openRun } from './runs/open-run.ts';
 export type { Run } from './runs/open-run.ts';

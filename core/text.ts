@@ -29,6 +29,11 @@ export function formatReturn(value: number): string {
   return value.toFixed(size >= 1 || size === 0 ? 2 : 4);
 }
 
+/** A share to two digits, such as "1.5%". */
+export function formatPercent(share: number): string {
+  return `${Number((100 * share).toPrecision(2))}%`;
+}
+
 export function formatSeconds(seconds: number): string {
   if (seconds < 59.95) return `${seconds.toFixed(1)} s`;
   const whole = Math.round(seconds);

@@ -8,6 +8,7 @@ import { settingsOnArm } from '../../lab/arms/arm-job.ts';
 import { report, workspaceOf } from '../context.ts';
 import { addColumnFlag, addSettingFlags, collect, MODELS, settingsOf } from '../flags.ts';
 import { addPlantFlags, runOnPlant, type PlantFlags, type PlantJob } from '../plant-flags.ts';
+import { formatChoice } from '../../lab/terminal/choice-report.ts';
 import { RunProgress } from '../../lab/terminal/progress.ts';
 import { formatOutcome } from '../../lab/terminal/run-report.ts';
 
@@ -94,10 +95,15 @@ function following(command: Command, verbose?: boolean): Pick<PlantJob<'learn'>,
   return { onEvent: progress.onEvent, conclude: (result) => conclude(command, result, progress) };
 }
 
+function formatEnding(summary: RunSummary): string {
+  const choice = summary.choice ? [formatChoice(summary.choice)] : [];
+  return [...choice, formatOutcome(summary), `Saved in ${summary.folder ?? ''}`].join('\n');
+}
+
 async function conclude(command: Command, result: Promise<RunSummary>, progress: RunProgress): Promise<void> {
   try {
     const summary = await result.finally(() => progress.clear());
-    report(command, summary, () => `${formatOutcome(summary)}\nSaved in ${summary.folder ?? ''}`);
+    report(command, summary, formatEnding);
   } catch (error) {
     if (!isDroplabError(error) || !progress.folder) throw error;
     const kept = `Finished episodes are kept. Go on with: droplab resume ${quoted(progress.folder)}`;

@@ -1,4 +1,5 @@
 import type { Problem } from '../errors.ts';
+import type { Choice } from '../learn/choice.ts';
 import { scoredReturns, solvedEpisode } from '../learn/episode.ts';
 import { summariseEpisode, type EpisodeSummary } from '../learn/events.ts';
 import { sum } from '../math/statistics.ts';
@@ -31,6 +32,8 @@ export interface RunSummary {
   solvedEpisode: number | null;
   /** Seconds for which the robot moved. */
   interactionSeconds: number | null;
+  /** The latest model and policy, and why those. A run that keeps to Black-DROPS chooses nothing. */
+  choice: Choice | null;
   episodes: EpisodeSummary[];
   /** Those that a fault or a stop cut short on hardware. */
   partialEpisodes: NonNullable<Manifest['partial']>;
@@ -65,6 +68,7 @@ export function summariseRun(
     solved: solved !== null,
     solvedEpisode: solved,
     interactionSeconds: scenario ? scenario.dt * sum(episodes.map(({ rewards }) => rewards.length)) : null,
+    choice: episodes.at(-1)?.plan?.choice ?? null,
     episodes: episodes.map(summariseEpisode),
     partialEpisodes: manifest?.partial ?? [],
     warnings,

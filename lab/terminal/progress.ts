@@ -79,6 +79,8 @@ export class RunProgress {
       basis.padEnd(17),
       formatSeconds(timing.total).padStart(7),
     ];
+    if (episode.choice)
+      parts.push(`${episode.choice.model.kind} model, ${episode.choice.policy.kind} policy`);
     if (episode.return >= (this.manifest?.scenario.solvedAt ?? Infinity)) parts.push('solved');
     if (this.verbose && episode.kind === 'learning') {
       parts.push(

@@ -1,6 +1,7 @@
 import { describeProblem } from '../../core/errors.ts';
 import type { RunSummary } from '../../core/runs/summary.ts';
 import { count, formatReturn, formatSeconds, plantName } from '../../core/text.ts';
+import { choiceCells, CHOICE_COLUMNS, formatChoices, formatEquations } from './choice-report.ts';
 import { formatTable } from './output.ts';
 
 /** The result in a sentence. */
@@ -31,6 +32,7 @@ export function formatRun(summary: RunSummary): string {
     interactionSeconds !== null && `${formatSeconds(interactionSeconds)} of interaction`,
   ];
   const optional = (value: number | null): string => (value === null ? '' : formatReturn(value));
+  const hasChoices = episodes.some(({ choice }) => choice);
   const rows = episodes.map(
     ({ number, kind, predictedReturn, evaluatedReturn, rollouts, timing, ...episode }) => [
       String(number),
@@ -41,10 +43,21 @@ export function formatRun(summary: RunSummary): string {
       ...(kind === 'learning'
         ? [rollouts.toLocaleString('en'), timing.fit.toFixed(2), timing.search.toFixed(2)]
         : ['', '', '']),
+      ...(hasChoices ? choiceCells(episode.choice) : []),
     ],
   );
   const table = formatTable([
-    ['episode', 'kind', 'return', 'predicted', 'evaluated', 'rollouts', 'fit (s)', 'search (s)'],
+    [
+      'episode',
+      'kind',
+      'return',
+      'predicted',
+      'evaluated',
+      'rollouts',
+      'fit (s)',
+      'search (s)',
+      ...(hasChoices ? CHOICE_COLUMNS : []),
+    ],
     ...rows,
   ]);
   const partial = summary.partialEpisodes
@@ -63,6 +76,8 @@ export function formatRun(summary: RunSummary): string {
     rows.length > 0 && table,
     partial,
     prior,
+    formatChoices(episodes),
+    formatEquations(summary.choice),
     formatOutcome(summary),
     failure,
   ]
