@@ -148,6 +148,62 @@ test("a scenario's own policy is mapped by running its code", async () => {
   );
 });
 
+test.each([
+  ['lagrangian', 'change of v', 1 - Math.exp(-0.1)],
+  ['mechanical', "error of the prior's change of v", 1 - Math.exp(-0.1) - 0.05],
+])('over a prior, a %s model is shown and checked as the %s', async (model, output, slope) => {
+  const { call, folder } = await labWithRun({
+    velocities: "{ x: 'v' }",
+    prior: '([, v], [u]) => [0.1 * v, 0.05 * u]',
+    settings: `{ episodes: 1, effort: 0.1, policy: 'trajectory', model: '${model}' }`,
+  });
+  const { inputs, outputs } = await call('getModel', { folder, episode: 2 });
+  expect(inputs).toEqual(['x', 'v', 'u']);
+  expect(outputs[1].name).toBe(output);
+  expect(outputs[1].relevance[2]).toBeGreaterThan(0.6);
+  expect(outputs[1].validation.error).toBeLessThan(0.03);
+  const request = { folder, episode: 2, source: 'dynamics', output: 1, axes: [2], step: 0 };
+  const { axes, mean, deviation, data } = await call('getSurface', request);
+  expectClose(
+    mean,
+    axes[0].values.map((u) => slope * u),
+    0,
+    0.02,
+  );
+  expectClose(data[0].value, slope * data[0].at[0], 0, 0.01);
+  expect(Math.min(...deviation)).toBeGreaterThan(0);
+});
+
+test.each(['trajectory', 'mpc'])('a %s policy and its files are shown step by step', async (policy) => {
+  const { call, folder } = await labWithRun({
+    velocities: "{ x: 'v' }",
+    settings: `{ episodes: 1, effort: 0.1, policy: '${policy}', model: 'lagrangian' }`,
+  });
+  expect(await call('getModel', { folder, episode: 2 })).toMatchObject({
+    choices: { policy: null },
+    trajectory: ['u'],
+  });
+  const { parameters, replanning, actions } = await call('getEpisode', { folder, episode: 2 });
+  const rowsOf = (values) => actions.map((_, step) => values.slice(5 * step, 5 * step + 5));
+  const plan = rowsOf(replanning?.parameters ?? parameters);
+  expect(await call('getTrajectory', { folder, episode: 2, output: 0 })).toEqual({
+    action: 'u',
+    isReplanned: policy === 'mpc',
+    planned: plan.map((row) => row[2]),
+    applied: actions.flat(),
+    gains: ['x', 'v'].map((state, i) => ({ state, values: plan.map((row) => row[3 + i]) })),
+  });
+  await expect(call('getTrajectory', { folder, episode: 1, output: 0 })).rejects.toThrow('no trajectory');
+  expect(await call('getFile', { folder, path: 'policy_params_1.bin' })).toMatchObject({
+    columns: ['x', 'v', 'u', 'gain of u on x', 'gain of u on v'],
+    values: rowsOf(parameters),
+  });
+  expect(await call('getFile', { folder, path: 'model_learn_0/model.json' })).toMatchObject({
+    columns: ['x', 'v', 'u', 'change of x', 'change of v'],
+    size: { rows: 20 },
+  });
+});
+
 test('every result file reads as a labelled table with a sentence', async () => {
   const { call, folder } = await labWithRun({
     settings: "{ episodes: 1, effort: 0.05, exploration: 'policy' }",

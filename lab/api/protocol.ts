@@ -14,6 +14,7 @@ export type { ActiveRun, RunEnding } from '../active-runs.ts';
 export type { ArmEntry } from '../arms/arm-shelf.ts';
 export type { BenchView } from '../arms/bench-view.ts';
 export type { Playback, ProblemPicture, SystemFacts } from '../planning/service.ts';
+export type { PolicyRules } from '../policy-rules.ts';
 export type { LandscapeChoices, ModelReport, OutputReport } from '../reading/model-report.ts';
 export type { Notes } from '../reading/notes.ts';
 export type { RunDetail } from '../reading/reader.ts';
@@ -22,6 +23,7 @@ export type { Posture, Pull, RobotDetail } from '../reading/robot-view.ts';
 export type { RunEntry } from '../reading/run-index.ts';
 export type { Surface, SurfaceSource } from '../reading/surface.ts';
 export type { SweepEntry } from '../reading/sweep-index.ts';
+export type { TrajectoryView } from '../reading/trajectory-view.ts';
 export type { SandboxFrame } from '../sandbox/service.ts';
 export type { ScenarioEntry } from '../scenario-entry.ts';
 

@@ -50,6 +50,12 @@ export const viewMethods = {
     }).result;
   }),
 
+  getTrajectory: method(
+    { folder: path, episode: episodeNumber, output: index },
+    async ({ access, reader }, { folder, ...request }) =>
+      reader.ask('trajectory', { ...request, run: await access.run(folder) }),
+  ),
+
   listFiles: method({ folder: path }, async ({ access, reader }, { folder }) =>
     reader.ask('files', { run: await access.run(folder) }),
   ),

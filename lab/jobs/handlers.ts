@@ -11,7 +11,7 @@ import type { PlanEvent } from '../../core/plan/plan.ts';
 import { createPolicy } from '../../core/policy/create.ts';
 import { loadScenario } from '../../core/scenario/load.ts';
 import { makeAttachment, saveAttachment } from '../reading/attachment.ts';
-import { policyLandscape } from '../reading/landscapes.ts';
+import { policyLandscape } from '../reading/policy-landscape.ts';
 import type { RunPlace } from '../reading/places.ts';
 import { viewRun } from '../reading/run-view.ts';
 import { surfaceOf, type Surface, type SurfaceRequest } from '../reading/surface.ts';

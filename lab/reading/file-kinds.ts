@@ -14,7 +14,8 @@ export interface FileKind {
   columns?: readonly string[];
   /** What a column is otherwise. */
   column?: string;
-  layout?: 'list' | 'transposed' | 'map';
+  /** `steps` is one long vector, cut into rows as long as `columns`. */
+  layout?: 'list' | 'transposed' | 'map' | 'steps' | 'model';
   rowNames?: readonly string[];
 }
 
@@ -124,6 +125,18 @@ const KINDS: Record<FileKind['group'], [RegExp, Describe][]> = {
     ],
   ],
   Models: [
+    [
+      /^model_learn_\d+\/model\.json$/,
+      (_, { variables, outputs }) => ({
+        row: 'point',
+        quantity: 'state, action and change',
+        columns: [...variables, ...outputs],
+        column: 'value',
+        layout: 'model',
+        sentence:
+          'A whole model: its fit, its names, and the steps that it was fitted to, which are the rows here. The Model view shows what it learned.',
+      }),
+    ],
     [
       /^model_\w+\/dims\.bin$/,
       () => ({

@@ -1,8 +1,8 @@
-import { unpackHyper } from '../../core/gp/hyperparameters.ts';
+import type { Prediction } from '../../core/gp/posterior.ts';
 import type { Episode } from '../../core/learn/episode.ts';
 import { mean, standardDeviation, sum } from '../../core/math/statistics.ts';
-import { column, norm } from '../../core/math/vectors.ts';
-import type { ModelLandscape } from './landscapes.ts';
+import { column, norm, subtract, type Vector } from '../../core/math/vectors.ts';
+import type { ModelLandscape } from './model-landscape.ts';
 import { axesOf, type Landscape } from './surface.ts';
 
 /** What can be chosen of a landscape. */
@@ -32,10 +32,13 @@ export interface OutputReport {
 }
 
 export interface ModelReport {
+  episode: number;
   points: number;
   inputs: readonly string[];
   outputs: OutputReport[];
   choices: { dynamics: LandscapeChoices; reward: LandscapeChoices | null; policy: LandscapeChoices | null };
+  /** The actions, if the policy followed a trajectory. It then has no landscape. */
+  trajectory: string[] | null;
 }
 
 const BAND_95 = 1.96;
@@ -52,43 +55,47 @@ export function choicesOf(
 }
 
 export function reportOutputs(dynamics: ModelLandscape, episode: Episode): OutputReport[] {
+  const relevance = relevanceOf(dynamics);
+  const predictions = dynamics.visited?.map(dynamics.predict);
+  const guesses = dynamics.overPrior ? episode.priorChanges : null;
+  const changes = (output: number): number[] =>
+    episode.actions.map(
+      (_, step) =>
+        episode.states[step + 1][output] - episode.states[step][output] - (guesses?.[step][output] ?? 0),
+    );
   return dynamics.outputs.map((name, output) => ({
     name,
-    noise: Math.sqrt(unpackHyper(dynamics.model.logHyper[output]).noiseVariance),
-    relevance: relevanceOf(dynamics, output),
-    validation: validate(dynamics, episode, output),
+    noise: dynamics.noise[output],
+    relevance: relevance[output],
+    validation: predictions
+      ? validate(
+          predictions.map((row) => row[output]),
+          changes(output),
+        )
+      : null,
   }));
 }
 
-/** Length scales would mislead here: an input that acts linearly has a long one, however much it matters. */
-function relevanceOf({ points, inputs, meanAt }: Landscape, output: number): number[] {
+/** Per output. Length scales would mislead here: an input that acts linearly has a long one, however much it matters. */
+function relevanceOf({ points, inputs, outputs, means }: ModelLandscape): number[][] {
   const stride = Math.ceil(points.length / RELEVANCE_POINTS);
   const probes = points.filter((_, i) => i % stride === 0);
-  const effects = inputs.map((_, d) => {
-    const nudge = 0.1 * standardDeviation(column(points, d));
-    return norm(
-      probes.map(
-        (point) =>
-          meanAt(output, point.with(d, point[d] + nudge)) - meanAt(output, point.with(d, point[d] - nudge)),
-      ),
+  const moves = inputs.map((_, d): Vector[] => {
+    const step = 0.1 * standardDeviation(column(points, d));
+    return probes.map((point) =>
+      subtract(means(point.with(d, point[d] + step)), means(point.with(d, point[d] - step))),
     );
   });
-  const total = sum(effects) || 1;
-  return effects.map((effect) => effect / total);
+  return outputs.map((_, output) => {
+    const effects = moves.map((rows) => norm(column(rows, output)));
+    const total = sum(effects) || 1;
+    return effects.map((effect) => effect / total);
+  });
 }
 
-function validate(
-  dynamics: ModelLandscape,
-  { modelInputs, states, priorChanges }: Episode,
-  output: number,
-): Validation | null {
-  if (modelInputs.at(0)?.length !== dynamics.inputs.length) return null;
-  const predictions = modelInputs.map((input) => dynamics.evaluate(output, input));
+function validate(predictions: readonly Prediction[], actual: number[]): Validation {
   const predicted = predictions.map((prediction) => prediction.mean);
-  const deviation = predictions.map(({ variance = 0 }) => Math.sqrt(variance));
-  const actual = modelInputs.map(
-    (_, step) => states[step + 1][output] - states[step][output] - (priorChanges?.[step][output] ?? 0),
-  );
+  const deviation = predictions.map(({ variance }) => Math.sqrt(variance));
   const errors = actual.map((value, step) => value - predicted[step]);
   const coverage = mean(errors.map((error, step) => Number(Math.abs(error) <= BAND_95 * deviation[step])));
   return {

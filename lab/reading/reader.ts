@@ -8,9 +8,10 @@ import { readMeshes } from '../../core/runs/mesh-file.ts';
 import { summariseRun, type RunSummary } from '../../core/runs/summary.ts';
 import type { ScenarioDescription } from '../../core/scenario/description.ts';
 import type { Meshes } from '../../core/scenario/scene.ts';
-import { modelLandscape, policyLandscape, storedPolicy, type ModelLandscape } from './landscapes.ts';
+import { modelLandscape, type ModelLandscape } from './model-landscape.ts';
 import { choicesOf, reportOutputs, type LandscapeChoices, type ModelReport } from './model-report.ts';
 import type { RunPlace } from './places.ts';
+import { policyLandscape, storedPolicy } from './policy-landscape.ts';
 import { listResultFiles, readResultFile, type ResultFile, type ResultTable } from './result-files.ts';
 import { listRobots, type RobotEntry, type RobotShelf } from './robot-files.ts';
 import { RobotView, type Posture, type Pull, type RobotDetail, type RobotPlace } from './robot-view.ts';
@@ -25,6 +26,7 @@ import {
 import { episodeOf, modelIndexOf, viewRun, type RunView } from './run-view.ts';
 import { surfaceOf, type Surface, type SurfaceRequest } from './surface.ts';
 import { describeSweep, type SweepEntry } from './sweep-index.ts';
+import { trajectoryActions, viewTrajectory, type TrajectoryView } from './trajectory-view.ts';
 
 export interface RunDetail {
   entry: RunEntry;
@@ -105,10 +107,12 @@ export class Reader {
       ? choicesOf(await this.#model(run, episode, 'reward'))
       : null;
     return {
+      episode,
       points: dynamics.points.length,
       inputs: dynamics.inputs,
       outputs: reportOutputs(dynamics, episodeOf(view, episode)),
       choices: { dynamics: choicesOf(dynamics), reward, policy: policyChoices(view, episode) },
+      trajectory: trajectoryActions(view, episode),
     };
   }
 
@@ -117,6 +121,18 @@ export class Reader {
     if (source !== 'policy') return surfaceOf(await this.#model(run, episode, source), request);
     const view = await this.#view(run);
     return surfaceOf(policyLandscape(view, episode, storedPolicy(view, episode)), request);
+  }
+
+  async trajectory({
+    run,
+    episode,
+    output,
+  }: {
+    run: RunPlace;
+    episode: number;
+    output: number;
+  }): Promise<TrajectoryView> {
+    return viewTrajectory(await this.#view(run), episode, output);
   }
 
   async files({ run }: { run: RunPlace }): Promise<ResultFile[]> {

@@ -1,12 +1,15 @@
 import { readdir } from 'node:fs/promises';
-import { join, sep } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { badInput } from '../../core/errors.ts';
 import { onFile, readBytes } from '../../core/io/files.ts';
-import { column, range, type Vector } from '../../core/math/vectors.ts';
+import { column, range, subtract, type Vector } from '../../core/math/vectors.ts';
+import { stepsOf } from '../../core/model/segments.ts';
 import { decodeList, decodeMatrix } from '../../core/runs/blackdrops/binary.ts';
 import { readDat } from '../../core/runs/blackdrops/dat.ts';
+import { readModelFile } from '../../core/runs/model-file.ts';
 import { kindOfFile, type FileKind } from './file-kinds.ts';
 import type { RunView } from './run-view.ts';
+import { trajectoryFileKind } from './trajectory-file.ts';
 
 export interface ResultFile {
   /** Relative to the run, with forward slashes. */
@@ -49,10 +52,11 @@ export async function listResultFiles({ folder }: RunView): Promise<ResultFile[]
 }
 
 export async function readResultFile(run: RunView, path: string): Promise<ResultTable> {
-  const kind = kindOfFile(path, run.scenario);
-  if (!kind || !(await listResultFiles(run)).some((file) => file.path === path)) {
+  const plain = kindOfFile(path, run.scenario);
+  if (!plain || !(await listResultFiles(run)).some((file) => file.path === path)) {
     throw badInput(path, 'is not a result file of this run', 'Choose one from the list.');
   }
+  const kind = trajectoryFileKind(run, path, plain) ?? plain;
   const { size, valueAt } = await readCells(join(run.folder, path.replaceAll('/', sep)), kind);
   const columns = evenly(size.columns, MAX_COLUMNS);
   const rows = evenly(size.rows, Math.floor(MAX_CELLS / Math.max(1, columns.length)));
@@ -76,14 +80,28 @@ interface Cells {
   valueAt: (row: number, column: number) => number;
 }
 
-async function readCells(file: string, { layout }: FileKind): Promise<Cells> {
+async function readCells(file: string, { layout, columns: names = [] }: FileKind): Promise<Cells> {
+  if (layout === 'model') {
+    const steps = stepsOf((await readModelFile(dirname(file))).segments);
+    return cellsOf(steps.map(({ from, action, to }) => [...from, ...action, ...subtract(to, from)]));
+  }
+  if (layout === 'steps') {
+    const { values } = decodeMatrix(await readBytes(file), file);
+    const size = { rows: Math.floor(values.length / names.length), columns: names.length };
+    return { size, valueAt: (row, index) => values[row * size.columns + index] };
+  }
   if (file.endsWith('.bin') && layout !== 'list') {
     const { rows, columns, values } = decodeMatrix(await readBytes(file), file);
     return { size: { rows, columns }, valueAt: (row, index) => values[index * rows + row] };
   }
   const stored: Vector[] =
     layout === 'list' ? decodeList(await readBytes(file), file) : (await readDat(file)).rows;
-  const rows = layout === 'transposed' ? (stored.at(0) ?? []).map((_, step) => column(stored, step)) : stored;
+  return cellsOf(
+    layout === 'transposed' ? (stored.at(0) ?? []).map((_, step) => column(stored, step)) : stored,
+  );
+}
+
+function cellsOf(rows: readonly Vector[]): Cells {
   return {
     size: { rows: rows.length, columns: rows.at(0)?.length ?? 0 },
     valueAt: (row, index) => rows[row][index],

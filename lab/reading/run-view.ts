@@ -41,3 +41,10 @@ export function episodeOf({ folder, episodes }: RunView, number: number): Episod
 export function modelIndexOf({ episodes }: RunView, number: number): number {
   return episodes.slice(0, number).filter(({ plan }) => plan).length - 1;
 }
+
+/** By the name of a state or an action. */
+export function unitsOf({ scenario }: RunView): Map<string, string> {
+  return new Map(
+    [...(scenario?.state ?? []), ...(scenario?.actions ?? [])].map(({ name, unit }) => [name, unit]),
+  );
+}

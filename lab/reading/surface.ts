@@ -16,6 +16,8 @@ export interface Landscape {
   values: readonly Vector[];
   /** The inputs at each step of the episode. A slice goes through one of them. */
   anchors: readonly Vector[];
+  /** Points along each side of a map, if the usual number would take too long. */
+  mapSide?: number;
   evaluate(output: number, input: Vector): Pick<Prediction, 'mean'> & Partial<Prediction>;
   /** The mean alone, which is far quicker. */
   meanAt: (output: number, input: Vector) => number;
@@ -47,7 +49,8 @@ interface Axis {
   limits?: [number, number];
 }
 
-const RESOLUTION = [160, 56];
+const CURVE_POINTS = 160;
+export const MAP_SIDE = 56;
 const MAX_POINTS_SHOWN = 2_000;
 /** Of the spread of the values. */
 const NEAR_SHARE = 0.25;
@@ -95,9 +98,8 @@ export function surfaceOf(landscape: Landscape, { output, axes: chosen, step }: 
     axes.forEach((axis, i) => axis.write(input, to[i]));
     return input;
   };
-  const grids = axes.map((axis) =>
-    gridAlong(axis, [...landscape.points, anchor], RESOLUTION[axes.length - 1]),
-  );
+  const size = axes.length === 1 ? CURVE_POINTS : (landscape.mapSide ?? MAP_SIDE);
+  const grids = axes.map((axis) => gridAlong(axis, [...landscape.points, anchor], size));
   const cells =
     axes.length === 1 ? grids[0].map((x) => [x]) : grids[1].flatMap((y) => grids[0].map((x) => [x, y]));
   const predictions = cells.map((cell) => landscape.evaluate(output, moved(anchor, cell)));

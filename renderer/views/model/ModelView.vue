@@ -10,8 +10,10 @@ import ProblemNote from '../../components/ProblemNote.vue';
 import AppPlot from '../../plot/AppPlot.vue';
 import { useRun } from '../../stores/run.ts';
 import EpisodeStrip from '../run/EpisodeStrip.vue';
+import ChoicePanel from './ChoicePanel.vue';
 import OutputTable from './OutputTable.vue';
 import { mapPlot, slicePlot, validationPlot } from './plots.ts';
+import TrajectoryPlots from './TrajectoryPlots.vue';
 
 const props = defineProps<{ detail: RunDetail }>();
 
@@ -31,12 +33,17 @@ const { value: report, problem } = useQuery(
   () => props.detail.reference,
 );
 
+const choice = computed(
+  () => props.detail.summary.episodes.find(({ number }) => number === episode.value)?.choice,
+);
+
 /** Everything that can be looked at: each output of the model, of the learned reward and of the policy. */
 const subjects = computed(() =>
   (Object.keys(SOURCES) as SurfaceSource[]).flatMap((source) => {
     const choices = report.value?.choices[source];
+    const outputs = choices?.outputs ?? (source === 'policy' ? report.value?.trajectory : undefined);
     return (
-      choices?.outputs.map((name, output) => ({
+      outputs?.map((name, output) => ({
         source,
         output,
         choices,
@@ -47,15 +54,18 @@ const subjects = computed(() =>
 );
 const chosen = ref(0);
 const subject = computed(() => subjects.value.at(chosen.value) ?? subjects.value.at(0));
-const axes = computed(() => subject.value?.choices.axes ?? []);
+const axes = computed(() => subject.value?.choices?.axes ?? []);
+/** A trajectory has no surface, and is drawn over its steps. */
+const isTrajectory = computed(() => subject.value !== undefined && !subject.value.choices);
+const steps = computed(() => (subject.value?.choices ?? report.value?.choices.dynamics)?.steps ?? 1);
 const outputReport = computed(
   () => report.value?.outputs[subject.value?.source === 'dynamics' ? subject.value.output : 0],
 );
 const [along, across, up, step, shading] = [ref(0), ref(0), ref(0), ref(0), ref(0)];
 
-// A new subject starts on the inputs that matter most to it.
+// A new subject starts on the inputs that matter most to it. Another episode's model may have other inputs.
 watch(
-  () => subject.value?.label,
+  () => JSON.stringify([subject.value?.label, axes.value]),
   () => {
     const ranked =
       subject.value?.source === 'dynamics'
@@ -67,10 +77,12 @@ watch(
 );
 
 function request(chosenAxes: number[]): ArgumentsOf<'getSurface'> | undefined {
-  if (!subject.value || !episode.value || new Set(chosenAxes).size < chosenAxes.length) return undefined;
+  // The axes are those of the report, which lags behind a change of episode.
+  if (!subject.value?.choices || !report.value || new Set(chosenAxes).size < chosenAxes.length)
+    return undefined;
   return {
     folder,
-    episode: episode.value,
+    episode: report.value.episode,
     source: subject.value.source,
     output: subject.value.output,
     axes: chosenAxes,
@@ -123,55 +135,72 @@ function setMapAxes(x: number, y: number): void {
         title="The inputs that a plot does not vary are held where they were at this step of the episode"
       >
         <span class="muted">Through step</span>
-        <input v-model.number="step" type="range" min="0" :max="(subject?.choices.steps ?? 1) - 1" />
+        <input v-model.number="step" type="range" min="0" :max="steps - 1" />
         <span class="step">{{ step }}</span>
       </label>
     </div>
     <ProblemNote v-if="trouble" :problem="trouble" />
-    <div v-if="report" class="quarters grow">
-      <AppPlot v-if="sliceSpec" :spec="sliceSpec" :marker="slice?.axes[0].anchor">
-        <AppSelect v-model="along" label="Input" :options="axes" />
-      </AppPlot>
-      <div v-else class="panel" />
-      <AppPlot v-if="mapSpec" :spec="mapSpec" hide-legend>
-        <AppSelect
-          label="Across"
-          :options="axes"
-          :model-value="across"
-          @update:model-value="setMapAxes($event, up)"
+    <div class="stack scroll grow">
+      <ChoicePanel v-if="choice" :choice />
+      <div v-if="report" class="quarters grow">
+        <TrajectoryPlots
+          v-if="subject && isTrajectory"
+          v-model="step"
+          :folder
+          :episode="report.episode"
+          :output="subject.output"
         />
-        <AppSelect
-          label="Up"
-          :options="axes"
-          :model-value="up"
-          @update:model-value="setMapAxes(across, $event)"
+        <template v-else>
+          <AppPlot v-if="sliceSpec" :spec="sliceSpec" :marker="slice?.axes[0].anchor">
+            <AppSelect v-model="along" label="Input" :options="axes" />
+          </AppPlot>
+          <div v-else class="panel" />
+          <AppPlot v-if="mapSpec" :spec="mapSpec" hide-legend>
+            <AppSelect
+              label="Across"
+              :options="axes"
+              :model-value="across"
+              @update:model-value="setMapAxes($event, up)"
+            />
+            <AppSelect
+              label="Up"
+              :options="axes"
+              :model-value="up"
+              @update:model-value="setMapAxes(across, $event)"
+            />
+            <AppSelect
+              v-if="map?.deviation"
+              v-model="shading"
+              label="Colour"
+              :options="['mean', 'uncertainty']"
+            />
+          </AppPlot>
+          <EmptyState
+            v-else-if="axes.length < 2"
+            class="panel"
+            title="No map"
+            hint="This has only one input."
+          />
+          <div v-else class="panel" />
+        </template>
+        <AppPlot
+          v-if="validationSpec"
+          :spec="validationSpec"
+          :marker="step"
+          @pick="step = Math.round($event)"
         />
-        <AppSelect
-          v-if="map?.deviation"
-          v-model="shading"
-          label="Colour"
-          :options="['mean', 'uncertainty']"
+        <EmptyState
+          v-else
+          class="panel"
+          title="No check against the next episode"
+          hint="That takes the run's scenario. Choose it above."
         />
-      </AppPlot>
-      <EmptyState v-else-if="axes.length < 2" class="panel" title="No map" hint="This has only one input." />
-      <div v-else class="panel" />
-      <AppPlot
-        v-if="validationSpec"
-        :spec="validationSpec"
-        :marker="step"
-        @pick="step = Math.round($event)"
-      />
-      <EmptyState
-        v-else
-        class="panel"
-        title="No check against the next episode"
-        hint="That takes the run's scenario. Choose it above."
-      />
-      <OutputTable
-        :report
-        :chosen="subject?.source === 'dynamics' ? subject.output : undefined"
-        @choose="chosen = $event"
-      />
+        <OutputTable
+          :report
+          :chosen="subject?.source === 'dynamics' ? subject.output : undefined"
+          @choose="chosen = $event"
+        />
+      </div>
     </div>
   </template>
 </template>
@@ -190,6 +219,7 @@ function setMapAxes(x: number, y: number): void {
 }
 .quarters {
   display: grid;
+  min-height: 460px;
   grid-template: minmax(0, 6fr) minmax(0, 5fr) / minmax(0, 5fr) minmax(0, 6fr);
   gap: var(--gap);
 }

@@ -1,5 +1,5 @@
 import { range } from '../../../core/math/vectors.ts';
-import type { OutputReport, Surface } from '../../../lab/api/protocol.ts';
+import type { OutputReport, Surface, TrajectoryView } from '../../../lab/api/protocol.ts';
 import type { Band, PlotSpec } from '../../plot/spec.ts';
 
 const BAND_95 = 1.96;
@@ -49,5 +49,36 @@ export function validationPlot({ name, validation }: OutputReport, episode: numb
       { label: 'predicted', values: predicted, color: 'expected' },
     ],
     bands: [bandAround(predicted, deviation)],
+  };
+}
+
+export function plannedActionPlot({ action, isReplanned, planned, applied }: TrajectoryView): PlotSpec {
+  const steps = range(planned.length);
+  return {
+    title: isReplanned ? 'Actions of the latest plan' : 'Planned actions',
+    x: { label: 'step', values: steps, whole: true },
+    yLabel: action,
+    curves: [
+      {
+        label: isReplanned ? 're-planned during the episode' : 'planned',
+        values: planned,
+        color: 'expected',
+      },
+      {
+        label: 'applied, with feedback',
+        values: steps.map((step) => applied.at(step) ?? null),
+        color: 'accent',
+        style: 'points',
+      },
+    ],
+  };
+}
+
+export function gainPlot({ action, isReplanned, planned, gains }: TrajectoryView): PlotSpec {
+  return {
+    title: isReplanned ? 'Feedback gains of the latest plan' : 'Feedback gains',
+    x: { label: 'step', values: range(planned.length), whole: true },
+    yLabel: `${action} per unit of error`,
+    curves: gains.map(({ state, values }, i) => ({ label: state, values, color: i })),
   };
 }
