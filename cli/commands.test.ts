@@ -14,6 +14,7 @@ test('a new scenario is listed, learns as it stands, and is not written over', a
   );
   const run = await droplabJson(home, 'run', 'spring', '--seed', 1, '--until-solved');
   expect(run).toMatchObject({ scenario: 'spring', solved: true, status: 'finished', plant: 'ode' });
+  expect(run.settings).toMatchObject({ policy: 'auto', model: 'auto' });
   expect(await droplabJson(home, 'show', basename(run.folder))).toEqual(run);
   expect(await droplab(home, 'new', 'spring')).toMatchObject({
     status: 2,

@@ -1,7 +1,7 @@
 import { basename, isAbsolute } from 'node:path';
 import type { Problem } from '../core/errors.ts';
 import type { ScenarioDescription } from '../core/scenario/description.ts';
-import type { Settings } from '../core/scenario/settings.ts';
+import type { SettingChoices, Settings } from '../core/scenario/settings.ts';
 
 export interface ScenarioEntry {
   /** What `run` takes: a built-in name, or a file's name without its extension. */
@@ -12,6 +12,8 @@ export interface ScenarioEntry {
   scenario: ScenarioDescription | null;
   /** What a run would use; the seed is null unless the scenario fixes one. */
   settings: (Omit<Settings, 'seed'> & { seed: number | null }) | null;
+  /** Its policy and its model, where it names them itself. */
+  named: Pick<SettingChoices, 'policy' | 'model'>;
   plant: string | null;
   /** The view's frame at the start, to draw a picture from. */
   frame: number[] | null;
@@ -26,6 +28,7 @@ export function bareEntry(reference: string, problem: Problem | null): ScenarioE
     file,
     scenario: null,
     settings: null,
+    named: {},
     plant: null,
     frame: null,
     problem,

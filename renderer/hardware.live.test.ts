@@ -86,7 +86,7 @@ describe.skipIf(withoutBrowser)('the Hardware view', () => {
     await page.getByRole('radio', { name: 'Real' }).click();
     expect(await page.getByRole('status', { name: 'Plant' }).textContent()).toContain('Virtual arm');
     expect(await page.getByLabel('The same from a terminal').textContent()).toBe(
-      'droplab run arm-reach --arm bench',
+      'droplab run arm-reach --arm bench --policy auto',
     );
     await button('Start learning').click();
     await inDialog('Start learning').click();

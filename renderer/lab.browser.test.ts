@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { learn, openRun } from '../core/index.ts';
 import { withoutBrowser } from '../testing/browser.ts';
-import { droplabJson, startDroplab } from '../testing/cli.ts';
+import { droplabJson, startDroplab, words } from '../testing/cli.ts';
 import { makeTemporaryFolder } from '../testing/folders.ts';
 import { useBrowser } from '../testing/lab-page.ts';
 import { referencePath, withoutReference } from '../testing/reference.ts';
@@ -38,6 +38,9 @@ describe.skipIf(withoutBrowser)('the lab in a browser', () => {
     await button('planar-arm').click();
     await page.getByLabel('Seed').fill('1');
     await page.getByLabel('Stop when solved').check();
+    await page.getByText('Policy', { exact: true }).first().click();
+    await page.getByLabel('Policy', { exact: true }).selectOption('neural');
+    expect(await page.getByLabel('Model', { exact: true }).inputValue()).toBe('gp');
     expect(await page.getByLabel('The same from a terminal').textContent()).toBe(
       'droplab run planar-arm --seed 1 --until-solved',
     );
@@ -81,6 +84,39 @@ describe.skipIf(withoutBrowser)('the lab in a browser', () => {
     await page.getByText('The return of each episode').waitFor();
     await button('Run again with changes').click();
     expect(await page.getByLabel('Seed').inputValue()).toBe('1');
+    expect(await page.getByLabel('Policy', { exact: true }).inputValue()).toBe('neural');
+  });
+
+  test('the form starts from auto, and the Model view says what was chosen', async () => {
+    const home = await homeWithRuns('old');
+    const { page, go, button } = await openWithoutWebGl(home);
+    const command = page.getByLabel('The same from a terminal');
+    await button('pendulum').click();
+    await page.getByLabel('Begin from').selectOption({ index: 1 });
+    await command.getByText(/--prior .+old"?$/).waitFor();
+    await page.getByLabel('Begin from').selectOption('nothing');
+    await page.getByLabel('Seed').fill('1');
+    await page.getByLabel('Learning episodes').fill('1');
+    await page.getByText('Policy', { exact: true }).first().click();
+    expect(await page.getByLabel('Pseudo-samples').count()).toBe(0);
+    await page.getByLabel('Model', { exact: true }).selectOption('lagrangian');
+    const line = await command.textContent();
+    expect(line).toBe('droplab run pendulum --seed 1 --episodes 1 --policy auto --model lagrangian');
+    await button('Start learning').click();
+    await page.getByText('finished', { exact: true }).waitFor();
+
+    const { choice } = await droplabJson(home, ...words(line).slice(1));
+    await go('Model');
+    const panel = page.getByLabel('What the learner chose');
+    await panel.getByText(choice.model.reason).waitFor();
+    expect((await panel.getByRole('listitem').textContent()).trim()).toBe(choice.model.equations[0]);
+    await page.getByRole('figure', { name: 'Over two inputs' }).waitFor();
+    await page.getByLabel('Show', { exact: true }).selectOption('Policy: torque (N·m)');
+    await page.getByRole('figure', { name: 'Feedback gains' }).waitFor();
+    await go('Files');
+    await page.getByText('model_learn_0').click();
+    await button('model.json').click();
+    await page.getByText('40 rows × 5 columns').waitFor();
   });
 
   test('a run survives a reload, a stop and a crash of the backend', async () => {

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { VERSION } from '../../core/package-files.ts';
 import { SETTING_FIELDS } from '../../core/scenario/settings.ts';
 import { SHELVES } from '../access.ts';
+import { POLICY_RULES } from '../policy-rules.ts';
 import { TEMPLATES } from '../templates.ts';
 import { uploadPathSchema } from '../uploads.ts';
 import { armMethods } from './arm-methods.ts';
@@ -25,6 +26,7 @@ export const methods = {
     arm: bench.view,
     sweeps: sweeps.folders,
     settingFields: SETTING_FIELDS,
+    policyRules: POLICY_RULES,
     templates: TEMPLATES,
   })),
 

@@ -13,6 +13,7 @@ export async function inspectScenario(reference: string): Promise<ScenarioEntry>
       ...bareEntry(reference, null),
       scenario: scenario.description,
       settings: { ...resolveSettings(recommendedSettings, {}), seed: recommendedSettings.seed ?? null },
+      named: { policy: recommendedSettings.policy, model: recommendedSettings.model },
       plant: plantRecord(scenario).kind,
       frame: scenario.frame(state, scenario.infoAt(0, target)),
     };

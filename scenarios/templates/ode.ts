@@ -21,7 +21,7 @@ export default defineScenario({
   duration: 3, // seconds per episode
   initialState: (random) => [random.normal(0, 0.01), 0],
   observationNoise: 0.002, // a standard deviation
-  featureScale: [1, 2], // the policy's inputs are divided by these
+  featureScale: [1, 2], // a neural policy's inputs are divided by these
 
   // The robot. The learner never sees these equations, only what they do.
   plant: ode((x, u, dx) => {
@@ -33,6 +33,8 @@ export default defineScenario({
   reward: (_from, _action, to) => -Math.abs(to[0] - GOAL),
   solvedAt: -6.5,
 
+  // The learner chooses the kinds of policy and model, and says why. 'neural' is the policy of Black-DROPS.
+  policy: 'auto',
   // Recommended settings; flags override them.
   settings: { episodes: 5 },
 

@@ -30,7 +30,7 @@ export default defineScenario({
   // The state is how far each joint is from its home.
   state: names,
   initialState: atHome,
-  featureScale: JOINTS.map(({ speed }) => speed), // the policy's inputs are divided by these
+  featureScale: JOINTS.map(({ speed }) => speed), // a neural policy's inputs are divided by these
   actions: Object.fromEntries(JOINTS.map(({ name, speed }) => [`${name} speed`, speed])),
   dt: 0.1, // seconds for which each action is held
   duration: 3, // seconds per episode
@@ -52,6 +52,8 @@ export default defineScenario({
   reward: (_from, _action, to) => -distanceToGoal(to) / startingDistance,
   solvedAt: -6,
 
+  // The learner chooses the kinds of policy and model, and says why. 'neural' is the policy of Black-DROPS.
+  policy: 'auto',
   // Recommended settings; flags override them.
   settings: { episodes: 5 },
 });

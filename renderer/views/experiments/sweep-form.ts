@@ -6,11 +6,16 @@ export interface SettingRow {
   text: string;
 }
 
-export function valuesOf({ text }: SettingRow): (string | number | null)[] {
-  return text
-    .split(/[,;\s]+/)
-    .filter(Boolean)
-    .map((word) => (word === 'auto' ? null : Number.isNaN(Number(word)) ? word.toLowerCase() : Number(word)));
+/** They work only with some scenarios or policies, and one cell that cannot run refuses the whole sweep. */
+const NOT_SUGGESTED = ['custom', 'ilqr'];
+
+export function valuesOf({ field, text }: SettingRow): (string | number | null)[] {
+  const words = text.split(/[,;\s]+/).filter(Boolean);
+  // Among choices `auto` is a name. For a number it stands for none.
+  if (field.type === 'choice') return words.map((word) => word.toLowerCase());
+  return words.map((word) =>
+    word === 'auto' ? null : Number.isNaN(Number(word)) ? word.toLowerCase() : Number(word),
+  );
 }
 
 /** What a row starts with when its setting is chosen. */
@@ -20,7 +25,7 @@ export function suggestion(
 ): string {
   if (type === 'boolean') return 'true, false';
   return type === 'choice'
-    ? choices.filter((choice) => choice !== 'custom').join(', ')
+    ? choices.filter((choice) => !NOT_SUGGESTED.includes(choice)).join(', ')
     : String(recommended ?? 'auto');
 }
 

@@ -14,7 +14,7 @@ import { useLab } from '../../stores/lab.ts';
 import { useRun } from '../../stores/run.ts';
 import { referenceOf, useScenarios } from '../../stores/scenarios.ts';
 import { canResume } from '../runs/run-list.ts';
-import { differences } from '../scenarios/command-line.ts';
+import { choicesOfRun } from '../scenarios/form-settings.ts';
 import ScenarioChoice from './ScenarioChoice.vue';
 
 const props = defineProps<{ detail: RunDetail }>();
@@ -51,7 +51,12 @@ async function runAgain(): Promise<void> {
   const { reference, summary } = props.detail;
   if (reference === null) return;
   scenarios.chosen = reference;
-  scenarios.changes[reference] = differences(summary.settings ?? {}, scenarios.selected?.settings ?? {});
+  const { settings: recommended, named = {} } = scenarios.selected ?? {};
+  const rules = lab.info?.policyRules;
+  scenarios.changes[reference] =
+    recommended && rules && summary.settings
+      ? choicesOfRun({ recommended, named, rules }, summary.settings)
+      : undefined;
   await router.push({ name: 'scenarios' });
 }
 const isOnOffer = computed(() =>

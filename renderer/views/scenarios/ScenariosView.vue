@@ -76,10 +76,11 @@ async function create(): Promise<void> {
         />
       </template>
       <SettingsForm
-        v-else-if="scenarios.selected.settings"
+        v-else-if="scenarios.selected.settings && lab.info"
         :key="referenceOf(scenarios.selected)"
         :entry="scenarios.selected"
         :recommended="scenarios.selected.settings"
+        :rules="lab.info.policyRules"
       />
     </section>
 

@@ -1,9 +1,9 @@
 <script setup lang="ts">
-import { computed, ref, shallowRef } from 'vue';
+import { computed, ref, shallowRef, watch } from 'vue';
 import { useRouter } from 'vue-router';
 import { problemOf, type Problem } from '../../../core/errors.ts';
 import type { SettingChoices, SettingField } from '../../../core/scenario/settings.ts';
-import type { ArgumentsOf, ScenarioEntry } from '../../../lab/api/protocol.ts';
+import type { ArgumentsOf, PolicyRules, ScenarioEntry } from '../../../lab/api/protocol.ts';
 import { useQuery } from '../../api/use-query.ts';
 import AppButton from '../../components/AppButton.vue';
 import AppSelect from '../../components/AppSelect.vue';
@@ -13,18 +13,38 @@ import { useArms } from '../../stores/arms.ts';
 import { useLab } from '../../stores/lab.ts';
 import { referenceOf, useScenarios } from '../../stores/scenarios.ts';
 import { commandLine, differences, logFlags } from './command-line.ts';
+import { formSettings, type Recommended } from './form-settings.ts';
 import LogDialog from './LogDialog.vue';
 import PlantSwitch from './PlantSwitch.vue';
 import SettingInput from './SettingInput.vue';
 
-const props = defineProps<{ entry: ScenarioEntry; recommended: NonNullable<ScenarioEntry['settings']> }>();
+const props = defineProps<{ entry: ScenarioEntry; recommended: Recommended; rules: PolicyRules }>();
 
 const [lab, scenarios, router] = [useLab(), useScenarios(), useRouter()];
 const arms = useArms();
 const reference = computed(() => referenceOf(props.entry));
-const choices = computed(() => scenarios.changes[reference.value] ?? {});
-const changes = computed(() => differences(choices.value, props.recommended));
-const fields = computed(() => lab.info?.settingFields ?? []);
+const given = computed(() => scenarios.changes[reference.value] ?? {});
+const prior = ref<string>();
+const { value: priorRun, problem: priorProblem } = useQuery('getRun', () =>
+  prior.value === undefined ? undefined : { folder: prior.value },
+);
+watch(prior, () => (priorRun.value = undefined), { flush: 'sync' });
+/** A prior brings its own policy, so the form is not complete until that is known. */
+const isComplete = computed(() => prior.value === undefined || priorRun.value !== undefined);
+const settings = computed(() => {
+  const { entry, recommended, rules } = props;
+  return formSettings(
+    { recommended, named: entry.named, rules, prior: priorRun.value?.summary.settings },
+    given.value,
+  );
+});
+const changes = computed(() => settings.value.changes);
+const edits = computed(() => Object.keys(differences(settings.value.choices, settings.value.defaults)));
+/** Their sections start open. Later a section stays as the user leaves it. */
+const firstEdits = edits.value;
+const fields = computed(() =>
+  (lab.info?.settingFields ?? []).filter(({ key }) => !settings.value.hidden.includes(key)),
+);
 const groups = computed(() => [...new Set(fields.value.map(({ group }) => group))]);
 const isForArms = computed(() => props.entry.plant === 'twin');
 const { value: runs } = useQuery(
@@ -41,7 +61,6 @@ const priors = computed(() =>
     )
     .slice(0, 30),
 );
-const prior = ref<string>();
 const logs = shallowRef<ArgumentsOf<'startRun'>['logs']>();
 const isImporting = ref(false);
 const plant = computed(() => ({
@@ -58,12 +77,13 @@ const problem = shallowRef<Problem>();
 const starting = ref(false);
 
 function change(changed: SettingChoices | undefined): void {
-  scenarios.changes[reference.value] = changed && { ...choices.value, ...changed };
+  scenarios.changes[reference.value] = changed && { ...given.value, ...changed };
   problem.value = undefined;
 }
 
-/** Only a scenario with a policy function of its own has a custom policy to offer. */
 function choicesOf(field: SettingField): string[] {
+  if (field.key === 'search') return settings.value.searches;
+  // Only a scenario with a policy function of its own has a custom policy to offer.
   return field.choices.filter((choice) => choice !== 'custom' || props.recommended.policy === 'custom');
 }
 
@@ -108,7 +128,11 @@ function reveal({ target }: Event): void {
       <details
         v-for="(group, i) in groups"
         :key="group"
-        :open="i === 0 || fields.some((field) => field.group === group && field.key in changes) || undefined"
+        :open="
+          i === 0 ||
+          fields.some((field) => field.group === group && firstEdits.includes(field.key)) ||
+          undefined
+        "
       >
         <summary>{{ group }}</summary>
         <SettingInput
@@ -116,14 +140,15 @@ function reveal({ target }: Event): void {
           :key="field.key"
           :field
           :choices="choicesOf(field)"
-          :recommended="recommended[field.key]"
-          :model-value="choices[field.key]"
+          :recommended="settings.defaults[field.key]"
+          :model-value="settings.choices[field.key]"
           @update:model-value="change({ [field.key]: $event })"
         />
       </details>
     </div>
     <footer class="stack padded">
       <ProblemNote v-if="problem" :problem />
+      <ProblemNote v-if="priorProblem" :problem="priorProblem" />
       <div class="row command">
         <code class="grow" aria-label="The same from a terminal">{{ command }}</code>
         <AppButton label="Copy the command" icon="copy" kind="quiet" compact :action="copyCommand" />
@@ -144,13 +169,14 @@ function reveal({ target }: Event): void {
         <span class="grow" />
         <AppButton v-if="logs" label="Drop the logs" kind="quiet" :action="() => (logs = undefined)" />
         <AppButton v-else label="From logs…" kind="quiet" :action="() => (isImporting = true)" />
+        <AppButton v-if="edits.length > 0" label="Reset" kind="quiet" :action="() => change(undefined)" />
         <AppButton
-          v-if="Object.keys(changes).length > 0"
-          label="Reset"
-          kind="quiet"
-          :action="() => change(undefined)"
+          label="Start learning"
+          icon="play"
+          kind="primary"
+          submit
+          :disabled="starting || !isComplete"
         />
-        <AppButton label="Start learning" icon="play" kind="primary" submit :disabled="starting" />
       </div>
     </footer>
   </form>
