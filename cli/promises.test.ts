@@ -116,6 +116,7 @@ test('every JSON key is kept', async () => {
   const uses = {
     error: ['show', 'nothing'],
     run: ['run', 'planar-arm', '--episodes', 0],
+    'run that chooses': words('run pendulum --policy auto --seed 1 --episodes 1 --effort 0.1 -d 1'),
     resume: ['resume', 'run'],
     show: ['show', 'run'],
     replay: ['replay', 'run'],
