@@ -58,6 +58,7 @@ const counting = (count) => (state) => state.map((value) => count * Math.round(v
 
 const TRUE_PAIRS = {
   'noisy positions': sensing([0.1, 0.001]),
+  'noisy velocities': sensing([0.001, 1]),
   'nothing but noise': sensing(0.05, { actions: { torque: 1e-6 } }),
   'no motion at all': sensing(0, { plant: ode((_x, _u, rates) => rates.fill(0)) }),
   'coarse steps': sensing(0.001, { dt: 0.5, duration: 10 }),
@@ -67,6 +68,10 @@ const TRUE_PAIRS = {
     Math.PI + wrapAngle(q - Math.PI),
     v,
   ]),
+  'a wrapped angle that makes more than half a turn a step': sensing(wrapping, {
+    initialState: [0, 40],
+    plant: wheel,
+  }),
   'an angle that makes more than a turn a step': sensing(0.01, { initialState: [0, 80], plant: wheel }),
 };
 

@@ -1,8 +1,8 @@
 // Checks a scenario's `velocities` against the data: over a step, a position moves by about dt·(v₀ + v₁)/2.
-import { dot, orderDescending, type Vector } from '../math/vectors.ts';
+import { wrapAngle } from '../math/rotations.ts';
+import { dot, norm, orderDescending, type Vector } from '../math/vectors.ts';
 import { shown } from '../text.ts';
 import type { Layout } from './layout.ts';
-import { unwrapped } from './mechanics/midpoint.ts';
 import type { TrainingData } from './model.ts';
 import { stepsOf } from './segments.ts';
 
@@ -17,6 +17,8 @@ const MIN_STEPS = 8;
 const RATIO_TOLERANCE = 1.35;
 /** The share of a position's motion that a state has to explain to be taken for its rate, in some unit. */
 const GOOD_FIT = 0.7;
+/** As a share of how far an angle turns in a step, or of a radian if it turns further. */
+const MAX_WRAPPED_MISS = 0.25;
 
 /** The position's rate over the stated velocity, where that points to a unit. */
 const UNITS: readonly (readonly [ratio: number, hint: string])[] = [
@@ -37,9 +39,9 @@ function regress(moves: Vector, travels: Vector): { ratio: number; explained: nu
   return { ratio, explained: (ratio * product) / dot(moves, moves) || 0 };
 }
 
-/** Noise alone makes neighbouring differences opposite; real motion makes them alike. */
-function isSmooth(values: Vector): boolean {
-  return dot(values.slice(1), values) > 0.4 * dot(values, values);
+/** Whether neighbouring values have that correlation. Noise gives differences −0.5, and the means of two readings 0.5. */
+function isSmooth(values: Vector, correlation: number): boolean {
+  return dot(values.slice(1), values) >= correlation * dot(values, values);
 }
 
 export function velocityFaults({ layout, segments }: TrainingData): VelocityFault[] {
@@ -47,19 +49,17 @@ export function velocityFaults({ layout, segments }: TrainingData): VelocityFaul
   if (steps.length < MIN_STEPS) return [];
   const { state, dt } = layout;
   const travels = state.map((_, i) => steps.map(({ from, to }) => (dt * (from[i] + to[i])) / 2));
-  const continuous = stepsOf(segments.map((segment) => unwrapped(layout, segment)));
   return layout.joints.flatMap((joint) => {
     const { position, velocity } = joint;
-    // Unwrapping trusts the velocity, so the angle is also taken as it stands, and by its shortest way round.
     const asGiven = steps.map(({ from, to }) => to[position] - from[position]);
-    const shortest = asGiven.map((move) => move - 2 * Math.PI * Math.round(move / (2 * Math.PI)));
+    const shortest = asGiven.map(wrapAngle);
     const isWrapped =
       state[position].isAngle && steps.every(({ to }) => Math.abs(to[position]) <= 2 * Math.PI + 0.1);
-    const trusting = continuous.map(({ from, to }) => to[position] - from[position]);
+    // A wrapped angle that turns fast does not go the shortest way. A wrong velocity would miss by anything up to π.
+    const misses = asGiven.map((move, k) => wrapAngle(move - travels[velocity][k]));
     if (
       isWrapped &&
-      regress(trusting, travels[velocity]).explained > GOOD_FIT &&
-      agrees(regress(shortest, travels[velocity]))
+      norm(misses) < MAX_WRAPPED_MISS * Math.min(norm(travels[velocity]), Math.sqrt(steps.length))
     )
       return [];
     return faultOf(layout, joint, isWrapped ? shortest : asGiven, travels) ?? [];
@@ -89,7 +89,9 @@ function faultOf(
       remedy: `Pair ${state[position].name} with ${state[best].name}.`,
     };
   if (own.explained < GOOD_FIT) {
-    const isUnrelated = own.explained < 0.25 && isSmooth(moves);
+    // Noise can hide a true rate, but then that state is rough as well.
+    const isUnrelated =
+      own.explained < 0.25 && norm(moves) > 0 && isSmooth(moves, 0.4) && isSmooth(travels[velocity], 0.85);
     const remedy = 'Name the state that is its rate, or leave the pair out.';
     return isUnrelated
       ? { cause: `${stated}, but in the data the two do not move together`, remedy }

@@ -1,6 +1,6 @@
 // The terms that a fit may choose from. All products of sines and cosines would number 3ⁿ or more, so the dictionary
 // starts with what common mechanisms have, and grows around the terms that the data has already called for.
-import { range } from '../../math/vectors.ts';
+import { dot, range } from '../../math/vectors.ts';
 import { drivenStates, type Layout } from '../layout.ts';
 import { COMMON, termPenalty } from './penalty.ts';
 import { isZero, supportOf, termKey, type Basis, type Form, type Signal, type Term } from './terms.ts';
@@ -8,6 +8,13 @@ import { isZero, supportOf, termKey, type Basis, type Form, type Signal, type Te
 const LENGTH_UNIT = /^(m|cm|mm|km|in|ft|metres?|meters?)$/i;
 /** The speeds over which dry friction changes its sign, as shares of a velocity's usual change in one step. */
 const COULOMB_WIDTHS = [0.04, 0.2];
+
+export interface DataSizes {
+  /** Per coordinate, the usual change of its velocity in one step. */
+  speedChanges: readonly number[];
+  /** Per joint, a round position near the data. Powers of a position that is far from its zero are hard to tell apart. */
+  origins: readonly number[];
+}
 
 export class Dictionary {
   readonly ownMasses: readonly Term[];
@@ -19,17 +26,16 @@ export class Dictionary {
   private readonly common: Term[];
   private readonly penalties = new Map<string, number>();
 
-  /** `speedChanges` has each coordinate's usual change of velocity in one step. */
   constructor(
     private readonly layout: Layout,
-    private readonly speedChanges: readonly number[],
+    private readonly sizes: DataSizes,
     /** Terms that a prior has. They count as common, however rare they are otherwise. */
     private readonly expected: readonly Term[] = [],
   ) {
     this.n = drivenStates(layout).length;
     this.joints = range(layout.joints.length);
     this.hinges = this.joints.filter((i) => !LENGTH_UNIT.test(layout.state[layout.joints[i].position].unit));
-    this.one = { linear: this.form([]), power: 0, phase: this.form([]), sine: false };
+    this.one = { linear: this.form([]), origin: 0, power: 0, phase: this.form([]), sine: false };
     this.ownMasses = range(this.n).map((i) => kinetic(this.one, this.form([i]), this.form([i])));
     for (const term of expected)
       this.penalties.set(termKey(term), Math.min(COMMON, termPenalty(layout, term)));
@@ -76,7 +82,7 @@ export class Dictionary {
   }
 
   private monomial(linear: Form, power: number, basis = this.one): Basis {
-    return { ...basis, linear, power };
+    return { ...basis, linear, origin: dot(this.sizes.origins, linear), power };
   }
 
   private pairs(indices = this.joints): [number, number][] {
@@ -175,7 +181,7 @@ export class Dictionary {
       ),
     ]);
     const resisting = [...coordinates, ...between].flatMap((form) => {
-      const change = Math.max(...supportOf(form).map((i) => this.speedChanges[i]));
+      const change = Math.max(...supportOf(form).map((i) => this.sizes.speedChanges[i]));
       const signals: Signal[] = [
         { kind: 'viscous', form },
         { kind: 'drag', form },

@@ -21,9 +21,10 @@ const SIMPSON = [1 / 6, 4 / 6, 1 / 6];
 const MAX_MASS_SAMPLES = 48;
 /** Simpson's rule is trusted to this share of the inertial forces, however exact the data. */
 const MIN_RESIDUAL = 3e-3;
-const MAX_ROUNDS = 14;
+const MAX_ROUNDS = 8;
+const SETTLING_STEPS = 3;
 /** Terms outside the common ones are offered from this round on, when what they would explain stands out. */
-const FIRST_GROWING_ROUND = 4;
+const FIRST_GROWING_ROUND = 3;
 
 export interface FirstFitOptions {
   dictionary: Dictionary;
@@ -43,7 +44,7 @@ export function fitEquationError(
   const weights = drivenStates(layout).map((index) => 1 / (mean(steps.map(({ to }) => to[index] ** 2)) || 1));
   let current: WeightedTerms = { terms: dictionary.ownMasses, weights };
   const fixed = weights.length;
-  for (let round = 0, unchanged = 0; round < MAX_ROUNDS && unchanged < 2; round++) {
+  for (let round = 0, unchanged = 0; round < MAX_ROUNDS && unchanged < 1; round++) {
     const regression = fit.linearise(current);
     if (!regression) break;
     const isEarly = round < FIRST_GROWING_ROUND;
@@ -59,6 +60,12 @@ export function fitEquationError(
     const isSame = proposal.terms.map(termKey).join() === current.terms.map(termKey).join();
     unchanged = isSame && !isEarly ? unchanged + 1 : 0;
     current = fit.stepTowards(current, proposal);
+    // The masses settle before more terms are chosen, or those would patch up the error of the masses.
+    for (let step = 0; step < SETTLING_STEPS && !isSame; step++) {
+      const settling = fit.linearise(current);
+      const only = { active: current.terms, fixed, candidates: [], penalty: dictionary.penalty, maxTerms };
+      if (settling) current = fit.stepTowards(current, selectTerms(settling, only));
+    }
   }
   return current;
 }

@@ -32,7 +32,7 @@ const SEEDS = range(12);
 /** Terms of every sort that a fit may choose, with masses that are heavy enough to keep M positive definite. */
 function randomCase(seed) {
   const random = new Random(seed);
-  const dictionary = new Dictionary(LAYOUT, [4, 4, 4, 4]);
+  const dictionary = new Dictionary(LAYOUT, { speedChanges: [4, 4, 4, 4], origins: [0, 0.5, 0] });
   const common = shuffled(dictionary.candidates(dictionary.ownMasses, false), random).slice(0, 25);
   const active = [...dictionary.ownMasses, ...common];
   const grown = shuffled(dictionary.candidates(active, true), random).slice(0, 25);

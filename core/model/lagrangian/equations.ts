@@ -18,7 +18,11 @@ import {
 /** Away from the data M may stop being positive definite. A pivot is then held at this share of its diagonal entry. */
 const MIN_PIVOT = 1e-3;
 
-/** A basis function f(s, φ) with s = linear·q and φ = phase·q, and all that it multiplies. */
+/** Radians by which a basis function's phase may turn in one Runge-Kutta step. */
+const MAX_PHASE_STEP = 0.3;
+const MAX_SUBSTEPS = 16;
+
+/** A basis function f(s, φ) with s = linear·q − origin and φ = phase·q, and all that it multiplies. */
 class BasisGroup {
   readonly linear: Float64Array;
   readonly phase: Float64Array;
@@ -45,11 +49,12 @@ class BasisGroup {
     this.momentum = new Float64Array(n);
     this.gradient = new Float64Array(n);
     this.scalars[VALUE] = 1;
+    this.scalars[ORIGIN] = basis.origin;
   }
 
   update(q: Float64Array): void {
     const { linear, phase, power, gradient, scalars } = this;
-    let s = 0;
+    let s = -scalars[ORIGIN];
     let angle = 0;
     for (let i = 0; i < q.length; i++) {
       s += linear[i] * q[i];
@@ -69,13 +74,14 @@ class BasisGroup {
   }
 }
 
-// f; two of its second derivatives (the third, by φ twice, is −f); its weight in V; ḟ; and potential − ½vᵀWv.
+// f; two of its second derivatives (the third, by φ twice, is −f); its weight in V; ḟ; potential − ½vᵀWv; the origin.
 const VALUE = 0;
 const BY_S_S = 1;
 const BY_S_PHASE = 2;
 const POTENTIAL = 3;
 const RATE = 4;
 const ENERGY = 5;
+const ORIGIN = 6;
 
 interface Force {
   group: BasisGroup;
@@ -131,6 +137,20 @@ export class Equations implements Accelerations {
       }
     });
     this.groups = [...groups.values()];
+  }
+
+  /** Runge-Kutta steps for a step of `dt` from a point: `atRest`, and more as it moves faster. A plan may outrun all the data. */
+  substepsAt(point: Float64Array, dt: number, atRest: number): number {
+    const { groups, driven } = this;
+    let fastest = 0;
+    for (let g = 0; g < groups.length; g++) {
+      const { phase } = groups[g];
+      let rate = 0;
+      for (let i = 0; i < phase.length; i++) rate += phase[i] * point[driven[i]];
+      fastest = Math.max(fastest, Math.abs(rate));
+    }
+    const moving = (fastest * dt) / MAX_PHASE_STEP;
+    return Math.min(MAX_SUBSTEPS, Math.round(Math.sqrt(atRest * atRest + moving * moving))) || atRest;
   }
 
   evaluate(point: Float64Array, rates: Float64Array, jacobian?: Float64Array): void {

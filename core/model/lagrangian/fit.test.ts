@@ -50,6 +50,8 @@ test.each([
   ['planar', 'hhhhhhh', 1, 10],
   ['spatial', 'hh', 1, 2],
   ['spatial', 'hs', 1, 2],
+  ['spatial', 'hs', 3, 2],
+  ['spatial', 'hhs', 1, 6],
   ['spatial', 'hhh', 2, 4],
   ['spatial', 'shh', 3, 4],
 ])(
@@ -84,6 +86,19 @@ test('a spring between two slides is found, with its rest length', async () => {
   const tension = ([first, second]) => 8 * (second - first - 0.3);
   const { error } = await fitTo('ss', (q, _v, [u]) => [u + tension(q), -2 * tension(q)]);
   expect(error).toBeLessThan(0.02);
+});
+
+test('a spring on a hinge is told apart from gravity by wide swings', async () => {
+  const sprung = ([q], _v, [u]) => [3 * u - 5 * Math.sin(q) - 2 * q];
+  const { error } = await fitTo('h', sprung, { initialState: [2, 0] });
+  expect(error).toBeLessThan(0.03);
+});
+
+test.each([10, 500])('a spring is found on a slide that works %d m from its origin', async (rest) => {
+  const { error } = await fitTo('s', ([q], [v], [u]) => [2 * u - 4 * (q - rest) - 0.3 * v], {
+    initialState: [rest, 0],
+  });
+  expect(error).toBeLessThan(0.03);
 });
 
 test('an action is found on the second coordinate, where the first has none', async () => {

@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { failure } from '../../errors.ts';
 import { invertLower } from '../../math/dense.ts';
+import { mean, standardDeviation } from '../../math/statistics.ts';
 import { factorInPlace } from '../../math/triangular.ts';
-import { clamp, range } from '../../math/vectors.ts';
+import { clamp, range, type Vector } from '../../math/vectors.ts';
 import { drivenStates, type Layout } from '../layout.ts';
 import { unwrapped } from '../mechanics/midpoint.ts';
 import { thinned, type Segment } from '../segments.ts';
@@ -16,13 +17,13 @@ import { termKey, termSchema, type Term, type WeightedTerms } from './terms.ts';
 const numbers = z.array(z.number()).readonly();
 
 export const lagrangianFitSchema = z.object({
-  terms: z.array(termSchema).readonly(),
+  terms: z.array(termSchema).min(1).readonly(),
   weights: numbers,
   /** A square root of the weights' covariance. Row i has i + 1 values, and is one independent way in which they may be off. */
   spread: z.array(numbers),
   /** Variances, one per state. */
   noise: z.object({ measurement: numbers, process: numbers }),
-  /** Runge-Kutta steps per step. */
+  /** Runge-Kutta steps per step, at rest. */
   substeps: z.int().min(1).max(64),
 });
 
@@ -35,9 +36,11 @@ const SELECTION_ROUNDS = 6;
  * First fits are made from terms up to these penalties, until one convinces. The common terms come first, since among
  * all terms one equation can settle on a mixture of the true ones.
  */
-const FIRST_FIT_PENALTIES = [4, Infinity, 3];
+const FIRST_FIT_PENALTIES = [4, Infinity, 5];
 /** A term beyond this penalty, or an error that noise does not explain, is a reason to try another start. */
 const MAX_CONVINCING_PENALTY = 5;
+/** A difference of cost, per equation and step. */
+const ALIKE = 0.05;
 
 export interface FitOptions {
   /** An earlier fit, to this plant or to one like it. */
@@ -58,16 +61,18 @@ export function fitLagrangian(
   const predictor = new StepPredictor(layout, segments);
   const driven = drivenStates(layout);
   const n = driven.length;
-  const dictionary = new Dictionary(
-    layout,
-    driven.map((i) => predictor.changes[i]),
-    expected,
+  const speedChanges = driven.map((i) => predictor.changes[i]);
+  const origins = layout.joints.map(({ position }) =>
+    originOf(predictor.steps.map(({ from }) => from[position])),
   );
+  const dictionary = new Dictionary(layout, { speedChanges, origins }, expected);
   // There are at least three equations to a weight.
   const maxTerms = Math.floor(clamp((predictor.steps.length * n) / 3, 3 * n, 10 + 4 * n * n));
   const refiner = new Refiner(predictor, dictionary, maxTerms);
   const unexplainedBy = ({ noise }: Estimate): number[] =>
-    driven.filter((i) => noise.process[i] > noise.measurement[i] + 10 * predictor.noiseFloor.process[i]);
+    range(layout.state.length).filter(
+      (i) => noise.process[i] > noise.measurement[i] + 10 * predictor.noiseFloor.process[i],
+    );
 
   const firstFits = FIRST_FIT_PENALTIES.map(
     (maxPenalty) => () => fitEquationError(layout, predictor.steps, { dictionary, maxTerms, maxPenalty }),
@@ -81,9 +86,12 @@ export function fitLagrangian(
     tried.add(key);
     if (!begun) continue;
     const estimate = refiner.select(begun, SELECTION_ROUNDS);
-    if (!best || refiner.cost(estimate) < refiner.cost(best)) best = estimate;
+    const lead = best ? refiner.cost(best) - refiner.cost(estimate) : Infinity;
+    if (!best || lead > 0) best = estimate;
     const isPlain = best.model.terms.every((term) => dictionary.penalty(term) <= MAX_CONVINCING_PENALTY);
-    if (isPlain && unexplainedBy(best).length === 0) break;
+    // Two starts that end about alike have most likely found the best that there is.
+    const isConfirmed = Math.abs(lead) < ALIKE * predictor.steps.length * n;
+    if ((isPlain && unexplainedBy(best).length === 0) || isConfirmed) break;
   }
   if (!best)
     throw failure(
@@ -91,8 +99,21 @@ export function fitLagrangian(
       'no equations of motion fit the data',
       'Choose another --model, or auto.',
     );
+  const doubtful = unexplainedBy(best).filter((i) => driven.includes(i));
+  // Only coupling terms tie two equations' scales together, and a fit that has those wrong may have patched over it.
+  if (n > 1 && doubtful.length > 0 && doubtful.length < n)
+    best = refiner.rescale(best, driven.indexOf(doubtful[0]), SELECTION_ROUNDS);
   const { model, noise, substeps } = best;
   return { ...model, spread: spreadOf(best), noise, substeps, unexplained: unexplainedBy(best) };
+}
+
+/** Zero, unless the positions lie many of their standard deviations from it. */
+function originOf(positions: Vector): number {
+  const unit = 10 ** Math.ceil(Math.log10(standardDeviation(positions)));
+  const middle = mean(positions);
+  return Math.abs(middle) > 10 * standardDeviation(positions) && unit > 0
+    ? Number((unit * Math.round(middle / unit)).toPrecision(12))
+    : 0;
 }
 
 /** With the normal equations L·Lᵀ, the covariance is L⁻ᵀ·L⁻¹. */

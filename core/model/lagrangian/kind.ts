@@ -1,6 +1,6 @@
 // The Lagrangian model: equations of motion that are chosen term by term, and perhaps a Gaussian process on their residual.
 import * as z from 'zod';
-import { addScaled } from '../../math/vectors.ts';
+import { addScaled, type Vector } from '../../math/vectors.ts';
 import { drivenStates } from '../layout.ts';
 import { correctionSamples } from '../mechanical/correction.ts';
 import { fitMechanical } from '../mechanical/fit.ts';
@@ -10,8 +10,9 @@ import { Flow } from '../mechanics/flow.ts';
 import { unwrapped } from '../mechanics/midpoint.ts';
 import type { ModelKind, TrainingData } from '../model.ts';
 import { hasGuesses, stepsOf, thinned, type Segment } from '../segments.ts';
+import { clearOfEndStops } from './end-stops.ts';
 import { Equations } from './equations.ts';
-import { fitLagrangian, lagrangianFitSchema, type LagrangianFit } from './fit.ts';
+import { fitLagrangian, lagrangianFitSchema, type FitOptions, type LagrangianFit } from './fit.ts';
 import { LagrangianModel, type LagrangianPosterior } from './model.ts';
 import { termSchema } from './terms.ts';
 
@@ -19,6 +20,8 @@ const MAX_JOINTS = 7;
 /** States that belong to no joint. */
 const MAX_OTHER_STATES = 4;
 const MAX_RESIDUAL_STEPS = 1_500;
+/** Setting steps aside has to bring the variance of some state's error down to this share. */
+const END_STOP_GAIN = 0.15;
 
 const partSchema = z.object({
   fit: lagrangianFitSchema,
@@ -41,30 +44,48 @@ function guessedSteps(segments: readonly Segment[]): Segment[] {
   );
 }
 
-/** For the process on one state's residual. */
-function residualSamples(
-  { layout, segments }: TrainingData,
+/** The steps that a residual is taken at, and the error of each. */
+function residualsOf(
+  { layout, segments: all }: TrainingData,
   fit: LagrangianFit,
-): (index: number) => MechanicalSamples {
-  const steps = stepsOf(thinned(segments, MAX_RESIDUAL_STEPS).map((segment) => unwrapped(layout, segment)));
+): { segments: Segment[]; errors: Vector[] } {
+  const segments = thinned(all, MAX_RESIDUAL_STEPS).map((segment) => unwrapped(layout, segment));
   const equations = new Equations(layout, fit);
   const flow = new Flow(layout);
-  const errors = steps.map(({ from, action, to }) => {
+  const errors = stepsOf(segments).map(({ from, action, to }) => {
     const point = Float64Array.from([...from, ...action]);
-    flow.advance(equations, point, layout.dt, fit.substeps);
+    flow.advance(equations, point, layout.dt, equations.substepsAt(point, layout.dt, fit.substeps));
     return to.map((value, i) => value - point[i]);
   });
-  return (index) => correctionSamples(layout, steps, errors, index);
+  return { segments, errors };
+}
+
+/** For the process on one state's residual. */
+function residualSamples(data: TrainingData, fit: LagrangianFit): (index: number) => MechanicalSamples {
+  const { segments, errors } = residualsOf(data, fit);
+  return (index) => correctionSamples(data.layout, stepsOf(segments), errors, index);
+}
+
+/** Fits again without the steps at end stops, if that explains much of what was unexplained. */
+function fitClearOfStops(data: TrainingData, options: FitOptions): ReturnType<typeof fitLagrangian> {
+  const whole = fitLagrangian(data.layout, data.segments, options);
+  if (whole.unexplained.length === 0) return whole;
+  const { segments, errors } = residualsOf(data, whole);
+  const clear = clearOfEndStops(data.layout, segments, errors);
+  if (!clear) return whole;
+  const inner = fitLagrangian(data.layout, clear, options);
+  const isBetter = whole.unexplained.some(
+    (i) => inner.noise.process[i] < END_STOP_GAIN * whole.noise.process[i],
+  );
+  // What happens at the stops is left to a process on the residual.
+  return isBetter ? { ...inner, unexplained: whole.unexplained } : whole;
 }
 
 function fitPart(data: TrainingData, previous: Part | undefined): Part {
   const { layout, segments } = data;
   const prior = !previous && hasGuesses(segments) ? fitLagrangian(layout, guessedSteps(segments)) : undefined;
   const expected = previous?.expected ?? prior?.terms ?? [];
-  const { unexplained, ...fit } = fitLagrangian(layout, segments, {
-    start: previous?.fit ?? prior,
-    expected,
-  });
+  const { unexplained, ...fit } = fitClearOfStops(data, { start: previous?.fit ?? prior, expected });
   if (unexplained.length === 0) return { fit, expected, residual: null };
   const samples = residualSamples(data, fit);
   const residual = layout.state.map((_, i) =>
@@ -88,7 +109,11 @@ export const lagrangianKind: ModelKind<Part, LagrangianPosterior> = {
       : undefined;
   },
   partCount: () => 1,
-  fit: (data, _index, previous) => fitPart(data, previous),
+  fit(data, _index, previous) {
+    // The scenario's velocities may have been corrected since the earlier fit.
+    const isAlike = previous?.fit.terms[0].basis.phase.length === drivenStates(data.layout).length;
+    return fitPart(data, isAlike ? previous : undefined);
+  },
   simplified: ([part]) => (part.residual ? [{ ...part, residual: null }] : undefined),
   condition(data, _index, { fit, residual }) {
     if (!residual) return { fit, residual };

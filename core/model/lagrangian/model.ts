@@ -56,7 +56,7 @@ export class LagrangianModel implements DynamicsModel {
     this.noise = measurement.map((variance, i) => Math.sqrt(2 * variance + this.disturbances[i]));
     // Operations outside the kernels count twenty times those of the float32 ones.
     const n = drivenStates(layout).length;
-    const own = 20 * 4 * fit.substeps * fit.terms.length * (10 + n * n);
+    const own = 20 * 4 * (fit.substeps + 1) * fit.terms.length * (10 + n * n);
     this.cost = {
       mean: own + (this.correction?.cost.mean ?? 0),
       stochastic: own + (this.correction?.cost.stochastic ?? 0),
@@ -80,7 +80,8 @@ export class LagrangianModel implements DynamicsModel {
     const change = new Float64Array(size);
     const moved = new Float64Array(size);
     const jacobian = new Float64Array(size * query.length);
-    flow.change(this.mean, query, fit.substeps, change, jacobian);
+    const substeps = this.mean.substepsAt(query, layout.dt, fit.substeps);
+    flow.change(this.mean, query, substeps, change, jacobian);
     // The measurement at the end of the step adds its noise, and the one at its start is carried through it.
     const variances = Float64Array.from(this.disturbances, (variance, i) =>
       fit.noise.measurement.reduce(
@@ -92,7 +93,7 @@ export class LagrangianModel implements DynamicsModel {
       this.drawn(fit.spread.map((_, i) => (i === way ? DIFFERENCE_STEP : 0))),
     );
     for (const neighbour of this.neighbours) {
-      flow.change(neighbour, query, fit.substeps, moved);
+      flow.change(neighbour, query, substeps, moved);
       for (let i = 0; i < size; i++) variances[i] += ((moved[i] - change[i]) / DIFFERENCE_STEP) ** 2;
     }
     this.correction?.addChange(query, change);
@@ -133,7 +134,8 @@ export class LagrangianModel implements DynamicsModel {
     change: Float64Array,
     jacobian?: Float64Array,
   ): void {
-    this.flow.change(equations, query, this.fit.substeps, change, jacobian);
+    const substeps = equations.substepsAt(query, this.layout.dt, this.fit.substeps);
+    this.flow.change(equations, query, substeps, change, jacobian);
     this.correction?.addChange(query, change, jacobian);
   }
 

@@ -15,7 +15,8 @@ export function termPenalty(layout: Layout, term: Term): number {
   const base = COMMON + phasePenalty(layout, basis.phase) + monomialPenalty(layout, basis);
   switch (term.kind) {
     case 'potential':
-      return base;
+      // Gravity has no multiples of an angle, so a spring is the likelier cause of what looks like one.
+      return base + (basis.phase.some((entry) => Math.abs(entry) > 1) ? RARE + OCCASIONAL : 0);
     case 'force':
       return base + forcePenalty(term);
     case 'kinetic': {

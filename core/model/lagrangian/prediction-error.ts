@@ -18,8 +18,8 @@ const SIMPSON = [1 / 6, 4 / 6, 1 / 6];
 /** Scaling all weights alike changes nothing, so each mean mass is tied to its present value within this share. */
 const MASS_TOLERANCE = 0.1;
 /** However exact the data, the model is trusted to this share of a state's usual change in one step. */
-const MIN_ERROR = 1e-3;
-const MAX_SUBSTEPS = 16;
+const MIN_ERROR = 4e-3;
+const MAX_SUBSTEPS = 8;
 
 /** The steps as some weights predict them. */
 export interface Prediction {
@@ -53,7 +53,6 @@ export class StepPredictor {
     this.driven = drivenStates(layout);
   }
 
-  /** `substeps` is even, or 1 and taken as 2. */
   predict(model: WeightedTerms, substeps: number): Prediction {
     const { layout, steps, flow, driven } = this;
     const equations = new Equations(layout, model);
@@ -71,13 +70,14 @@ export class StepPredictor {
     const errors = steps.map(({ from, action, to }, k): PredictionError => {
       point.set(from);
       point.set(action, size);
+      const perHalf = Math.ceil(equations.substepsAt(point, layout.dt, substeps) / 2);
       for (let node = 0; node < 3; node++) {
         equations.evaluate(point, rates);
         samples.set(point, (3 * k + node) * (width + n));
         samples.set(rates, (3 * k + node) * (width + n) + width);
         factors[node].set(equations.massFactor);
         if (node === 2) break;
-        flow.advance(equations, point, layout.dt / 2, Math.ceil(substeps / 2), jacobian);
+        flow.advance(equations, point, layout.dt / 2, perHalf, jacobian);
         for (let at = 0; at < size * size; at++)
           halves[node][at] = jacobian[Math.floor(at / size) * width + (at % size)];
       }
@@ -101,24 +101,23 @@ export class StepPredictor {
     return { errors, regressors: new Regressors(layout, samples, 3 * steps.length), effects };
   }
 
-  /** The fewest Runge-Kutta steps per step whose own error is well below `tolerances`, one per state. */
+  /** The fewest Runge-Kutta steps per step, at rest, whose own error is well below `tolerances`, one per state. */
   substepsFor(model: WeightedTerms, tolerances: readonly number[]): number {
     const { layout, flow } = this;
     const equations = new Equations(layout, model);
-    const ends = (substeps: number): Float64Array[] =>
+    const ends = (atRest: number, factor: number): Float64Array[] =>
       this.steps.map(({ from, action }) => {
         const point = Float64Array.from([...from, ...action]);
-        flow.advance(equations, point, layout.dt, substeps);
+        flow.advance(equations, point, layout.dt, factor * equations.substepsAt(point, layout.dt, atRest));
         return point;
       });
-    let coarse = ends(1);
     for (let substeps = 1; substeps < MAX_SUBSTEPS; substeps *= 2) {
-      const fine = ends(2 * substeps);
+      const coarse = ends(substeps, 1);
+      const fine = ends(substeps, 2);
       const gaps = coarse.map((end, k) =>
         mean(tolerances.map((tolerance, i) => ((end[i] - fine[k][i]) / tolerance) ** 2)),
       );
       if (mean(gaps) < 1) return substeps;
-      coarse = fine;
     }
     return MAX_SUBSTEPS;
   }
@@ -129,6 +128,8 @@ export function lineariseErrors(
   current: WeightedTerms,
   { regressors, effects }: Prediction,
   { innovations }: Filtered,
+  /** Per coordinate, by how much its mean mass should change. */
+  massFactors: readonly number[] = [],
 ): Regression {
   const { n, count } = regressors;
   const size = innovations[0].value.length;
@@ -139,7 +140,7 @@ export function lineariseErrors(
     multiply(mixing, whitening, effects[k], size, size, 3 * n);
     return mixing;
   });
-  const masses = meanMasses(regressors, current);
+  const masses = meanMasses(regressors, current).map((mass, i) => mass * (massFactors.at(i) ?? 1));
   const target = new Float64Array(rows + n).fill(1 / MASS_TOLERANCE);
   innovations.forEach(({ value }, k) => value.forEach((each, i) => (target[k * size + i] = roots[k] * each)));
   const values = new Float64Array(count * n);

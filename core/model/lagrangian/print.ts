@@ -80,8 +80,9 @@ class Printer {
     return form.map((coefficient, j) => ({ coefficient, factors: [this.velocities[j] + prime] }));
   }
 
-  private value({ linear, power, phase, sine }: Basis): Product[] {
-    const monomial = range(power).map(() => bracketed(linear, this.positions));
+  private value({ linear, origin, power, phase, sine }: Basis): Product[] {
+    const shifted = `(${combination(linear, this.positions)} ${origin > 0 ? '−' : '+'} ${Math.abs(origin)})`;
+    const monomial = range(power).map(() => (origin === 0 ? bracketed(linear, this.positions) : shifted));
     const wave = isZero(phase) ? [] : [`${sine ? 'sin' : 'cos'}(${combination(phase, this.positions)})`];
     return [{ coefficient: 1, factors: [...monomial, ...wave] }];
   }

@@ -15,6 +15,7 @@ const MAX_NOISE_STEPS = 12;
 const INTEGRATION_SHARE = 0.3;
 /** Of the rows of the regression times its candidates, which bounds the work of one selection. */
 const MAX_SELECTION_SIZE = 3e6;
+const RESCALINGS = [4, 1 / 4];
 
 export interface Estimate {
   model: WeightedTerms;
@@ -59,24 +60,43 @@ export class Refiner {
   select(start: Estimate, rounds: number): Estimate {
     let current = start;
     for (let round = 0; round < rounds; round++) {
-      const { model, prediction, filtered } = current;
-      const regression = lineariseErrors(model, prediction, filtered);
-      const proposal = selectTerms(regression, {
-        active: model.terms,
-        fixed: this.dictionary.ownMasses.length,
-        candidates: this.dictionary
-          .candidates(model.terms, true)
-          .slice(0, MAX_SELECTION_SIZE / regression.target.length),
-        penalty: this.dictionary.penalty,
-        maxTerms: this.maxTerms,
-      });
-      if (proposal.terms.map(termKey).join() === model.terms.map(termKey).join()) break;
-      const tried = this.evaluate(proposal, current);
-      const next = tried && this.fitWeights(tried, MAX_WEIGHT_STEPS);
-      if (!next || this.cost(next) > this.cost(current) - TOLERANCE) break;
-      current = this.settle(next);
+      const next = this.reselect(current);
+      if (!next) break;
+      current = next;
     }
     return current;
+  }
+
+  /** Tries a coordinate's equation at other scales against the rest, which the small steps of `select` cannot reach. */
+  rescale(start: Estimate, coordinate: number, rounds: number): Estimate {
+    for (const factor of RESCALINGS) {
+      const next = this.reselect(
+        start,
+        this.dictionary.ownMasses.map((_, i) => (i === coordinate ? factor : 1)),
+      );
+      if (next) return this.select(next, rounds);
+    }
+    return start;
+  }
+
+  /** Undefined unless other terms do better. */
+  private reselect(current: Estimate, massFactors?: readonly number[]): Estimate | undefined {
+    const { dictionary, maxTerms } = this;
+    const { model, prediction, filtered } = current;
+    const regression = lineariseErrors(model, prediction, filtered, massFactors);
+    const proposal = selectTerms(regression, {
+      active: model.terms,
+      fixed: dictionary.ownMasses.length,
+      candidates: dictionary
+        .candidates(model.terms, true)
+        .slice(0, MAX_SELECTION_SIZE / regression.target.length),
+      penalty: dictionary.penalty,
+      maxTerms,
+    });
+    if (proposal.terms.map(termKey).join() === model.terms.map(termKey).join()) return undefined;
+    const tried = this.evaluate(proposal, current);
+    const next = tried && this.fitWeights(tried, MAX_WEIGHT_STEPS);
+    return next && this.cost(next) < this.cost(current) - TOLERANCE ? this.settle(next) : undefined;
   }
 
   private evaluate(
@@ -104,7 +124,7 @@ export class Refiner {
       (variance, i) => INTEGRATION_SHARE * Math.sqrt(variance + noise.measurement[i]),
     );
     const substeps = this.predictor.substepsFor(model, tolerances);
-    if (Math.ceil(substeps / 2) === Math.ceil(current.substeps / 2)) return { ...current, substeps };
+    if (substeps === current.substeps) return current;
     return this.evaluate(model, { noise, substeps }) ?? current;
   }
 

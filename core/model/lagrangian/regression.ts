@@ -21,7 +21,7 @@ export interface NormalEquations {
 }
 
 /** The most new terms among which one selection searches. More are screened first. */
-const POOL_SIZE = 220;
+const POOL_SIZE = 160;
 /** Keeps G positive definite where one term is a sum of others. */
 const RIDGE = 1e-12;
 

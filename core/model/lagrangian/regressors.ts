@@ -89,7 +89,7 @@ export class Regressors {
     const known = this.bases.get(key);
     if (known) return known;
     const { power, sine } = basis;
-    const s = this.along('position', basis.linear);
+    const s = this.along('position', basis.linear).map((value) => value - basis.origin);
     const angle = this.along('position', basis.phase);
     const value = new Float64Array(this.count);
     const byLinear = new Float64Array(this.count);
@@ -107,10 +107,10 @@ export class Regressors {
     return values;
   }
 
-  /** The largest size that a combination of the positions has at any sample. */
-  reach(form: Form): number {
+  /** The largest size that a basis function's linear·q − origin has at any sample. */
+  reach({ linear, origin }: Basis): number {
     let largest = 0;
-    for (const value of this.along('position', form)) largest = Math.max(largest, Math.abs(value));
+    for (const value of this.along('position', linear)) largest = Math.max(largest, Math.abs(value - origin));
     return largest;
   }
 

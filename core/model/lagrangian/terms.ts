@@ -5,9 +5,10 @@ import * as z from 'zod';
 /** Whole numbers, one per coordinate, that combine positions or velocities: [1, −1] gives q₁ − q₂. */
 const formSchema = z.array(z.int()).readonly();
 
-/** A function of the positions: (linear·q)^power × cos(phase·q), or with the sine. */
+/** A function of the positions: (linear·q − origin)^power × cos(phase·q), or with the sine. */
 const basisSchema = z.object({
   linear: formSchema,
+  origin: z.number(),
   power: z.int().min(0).max(4),
   phase: formSchema,
   sine: z.boolean(),
@@ -63,8 +64,8 @@ export function isOwnMass(term: Term): boolean {
   return supportOf(term.left).length === 1 && term.left.join() === term.right.join();
 }
 
-export function basisKey({ linear, power, phase, sine }: Basis): string {
-  return `${power > 0 ? linear.join() : ''}^${power}${sine ? 's' : 'c'}${phase.join()}`;
+export function basisKey({ linear, origin, power, phase, sine }: Basis): string {
+  return `${power > 0 ? `${linear.join()} ${origin}` : ''}^${power}${sine ? 's' : 'c'}${phase.join()}`;
 }
 
 const keys = new WeakMap<Term, string>();

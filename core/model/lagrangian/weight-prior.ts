@@ -39,7 +39,7 @@ export function weightPrecision(
   );
   const massAlong = (form: Form): number => Math.min(...supportOf(form).map((i) => Math.abs(masses[i])));
   const kineticPrecision = ({ basis, left, right }: KineticTerm): number => {
-    const reach = basis.power > 0 ? regressors.reach(basis.linear) ** basis.power : 1;
+    const reach = basis.power > 0 ? regressors.reach(basis) ** basis.power : 1;
     return (reach * reach) / (4 * massAlong(left) * massAlong(right));
   };
   return (term, squaredLength) =>

@@ -25,9 +25,13 @@ export interface MechanicalPosterior {
 }
 
 export function mechanicalPosterior(
-  { points, targets }: MechanicalSamples,
+  { points, targets, positionCount }: MechanicalSamples,
   hyper: MechanicalHyper,
 ): MechanicalPosterior {
+  const [{ values, factors }] = points;
+  const sizes = [hyper.positionLengths, hyper.lengths, hyper.amplitudes].map(({ length }) => length);
+  if (sizes.join() !== [positionCount, values.length, factors.length].join())
+    throw new RangeError('the hyperparameters are those of another mechanism');
   const noise = hyper.noise ** 2;
   const lowRank = lowRankFactor(
     points.map((point) => covariance(hyper, point, point)),
