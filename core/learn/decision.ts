@@ -122,7 +122,7 @@ async function predictReturn({ emit }: LearnContext, found: Found, tally: Tally)
 }
 
 async function sampleReturns(found: Found): Promise<ArrayLike<number>> {
-  const { problem, parameters, expectedReturn } = found;
+  const { problem, parameters, returns } = found;
   const { replans } = problem.policy;
   const seeds = drawSeeds(
     new Random(deriveSeed(problem.seed, 'prediction')),
@@ -130,7 +130,7 @@ async function sampleReturns(found: Found): Promise<ArrayLike<number>> {
   );
   if (!replans)
     return problem.rollOut({ candidates: Float64Array.from(parameters), seeds, steps: problem.steps });
-  return expectedReturn === undefined ? (await assessFinalists([found], seeds))[0].returns : [expectedReturn];
+  return returns ?? (await assessFinalists([found], seeds))[0].returns;
 }
 
 /** What the model expects of the coming episode. */

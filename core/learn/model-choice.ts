@@ -31,7 +31,7 @@ export interface ChoiceContext {
   tryModel: (request: TrialRequest) => Promise<ModelTrial>;
 }
 
-/** One fold decides if its best model has less than this share of the error of every other kind. */
+/** One fold is enough to choose against a model with more structure, if the other has less than this share of its error. */
 const DECISIVE_SHARE = 0.5;
 /** Further folds are run only while they would hold out no more steps than this in all. */
 const MAX_HELD_OUT_STEPS = 40;
@@ -78,10 +78,11 @@ export async function chooseModel(context: ChoiceContext): Promise<ModelChoice> 
   );
   const kinds = possible.filter((kind) => faults.length === 0 || !MODEL_KINDS[kind].needsVelocities);
   if (kinds.every((kind) => kind === GENERAL_MODEL)) {
+    const obstacles = [...new Set(MODEL_NAMES.flatMap((kind) => obstacleTo(kind, data.layout) ?? []))];
     const reason =
       faults.length > 0
         ? `The models of mechanisms were left out, since velocities ${faults.map(({ cause }) => cause).join('; and ')}.`
-        : `The models of mechanisms were left out, since ${obstacleTo(MODEL_NAMES[1], data.layout) ?? 'they do not apply'}.`;
+        : `The models of mechanisms were left out, since ${obstacles.join(', and ')}.`;
     return generalChoice(reason, previous, warnings);
   }
 
@@ -134,15 +135,21 @@ async function compete(
     });
     entrants.sort((a, b) => handicapped(a) - handicapped(b) || 0);
     const [best] = entrants;
-    const isDecisive = entrants.every(
-      (other) => other.kind === best.kind || handicapped(best) < DECISIVE_SHARE * handicapped(other),
-    );
-    if (isDecisive && Number.isFinite(errorOf(best))) break;
+    const rivals = entrants.filter(({ kind }) => kind !== best.kind);
+    if (Number.isFinite(errorOf(best)) && rivals.every((rival) => isSettled(best, rival))) break;
   }
   const tried = entrants.filter(
     ({ kind, isSimplified, squares }) => squares.length > 0 && (isSimplified || withAddition.has(kind)),
   );
   return { entrants: tried, starts };
+}
+
+/** Whether more folds are unlikely to put the rival ahead. */
+function isSettled(best: Entrant, rival: Entrant): boolean {
+  const isFavoured = MODEL_KINDS[best.kind].errorShare < MODEL_KINDS[rival.kind].errorShare;
+  return isFavoured
+    ? errorOf(best) < errorOf(rival)
+    : handicapped(best) < DECISIVE_SHARE * handicapped(rival);
 }
 
 function errorOf({ squares }: Entrant): number {

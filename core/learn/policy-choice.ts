@@ -13,11 +13,17 @@ import { searchProblem, type SearchScope } from './search-problem.ts';
 export interface Found extends SearchResult {
   problem: SearchProblem;
   choice: Choice['policy'];
+  /** Its returns on noisy rollouts, if it has been compared with another kind of policy. */
+  returns?: Float64Array;
 }
 
 /** From this many unsolved learning episodes on, a neural policy is searched as well if no plan is expected to solve. */
 const STALLED_EPISODES = 4;
 const COMPARISON_DRAWS = 32;
+/** A trajectory needs no computing on the robot, so another policy must beat it by this share of the reward's spread, a step. */
+const TRAJECTORY_LEAD = 0.01;
+const EXPLORING =
+  ' No plan was expected to solve the task yet, so this one weaves, to learn more of the reward.';
 
 const NAMES: Partial<Record<PolicyKind, string>> = {
   trajectory: 'one trajectory',
@@ -34,7 +40,12 @@ export function searchFor(kind: PolicyKind, { search }: Pick<Settings, 'search'>
 async function search(scope: SearchScope, kind: PolicyKind, reason: string): Promise<Found> {
   const problem = searchProblem(scope, kind);
   const name = searchFor(kind, scope.context.settings);
-  return { ...(await SEARCHES[name].run(problem)), problem, choice: { kind, search: name, reason } };
+  const result = await SEARCHES[name].run(problem);
+  return {
+    ...result,
+    problem,
+    choice: { kind, search: name, reason: reason + (result.planned?.explores ? EXPLORING : '') },
+  };
 }
 
 export async function findPolicy(scope: SearchScope): Promise<Found> {
@@ -50,49 +61,63 @@ export async function findPolicy(scope: SearchScope): Promise<Found> {
     );
 
   const { widely, target } = probe.varies;
-  const varies = widely || target;
-  const planned = await search(
-    scope,
-    varies ? 'mpc' : 'trajectory',
-    'Every episode has the same task and nearly the same start, so one plan serves.',
-  );
-  const finalists = [planned];
-  if (varies) {
-    const problem = planned.problem.withoutReplanning();
-    const parameters = planned.parameters.slice(0, problem.policy.size);
-    finalists.unshift({
-      ...planned,
-      parameters,
-      start: parameters,
-      problem,
-      choice: { ...planned.choice, kind: 'trajectory' },
-    });
-  }
-  const isStalled = mayBeNeural && hasStalled(scope, planned);
+  const reason = `The task is the same in every episode, and one plan with feedback serves ${widely ? 'all its starts' : 'its start'}.`;
+  const found = await search(scope, widely || target ? 'mpc' : 'trajectory', reason);
+  const finalists = [asTrajectory(found)];
+  if (found.planned?.servesAll === false) finalists.push(found);
+  const isStalled = mayBeNeural && hasStalled(scope, found);
   if (isStalled) finalists.push(await search(scope, 'neural', ''));
-  if (finalists.length === 1) return planned;
-
-  const seeds = drawSeeds(
-    new Random(deriveSeed(probe.seed, 'policies')),
-    varies ? REPLANNING_DRAWS : COMPARISON_DRAWS,
-  );
-  const assessments = await assessFinalists(finalists, seeds);
-  const [best] = orderDescending(smoothScores(assessments, planned.rewardSpread ?? 0));
+  if (finalists.length === 1) return finalists[0];
   const cause = isStalled
     ? `No plan has solved the task in ${STALLED_EPISODES} episodes, so CMA-ES searched too.`
     : `The ${target ? 'target' : 'start'} differs from one episode to the next.`;
-  const returns = finalists.map(
-    ({ choice }, i) => `${NAMES[choice.kind] ?? choice.kind} returned ${formatReturn(assessments[i].mean)}`,
-  );
-  const reason = `${cause} On the same noisy rollouts, ${returns.join(', and ')}; jerky actions count against a policy.`;
-  const winner = finalists[best];
-  return { ...winner, expectedReturn: assessments[best].mean, choice: { ...winner.choice, reason } };
+  return compare(finalists, found.planned?.rewardSpread ?? 0, cause);
 }
 
-function hasStalled({ episodes }: SearchScope, { problem: { solvedAt }, expectedReturn }: Found): boolean {
+/** The plan that a re-planning policy begins with, as a policy of its own. */
+function asTrajectory(found: Found): Found {
+  const problem = found.problem.withoutReplanning();
+  const parameters = found.parameters.slice(0, problem.policy.size);
+  return {
+    ...found,
+    parameters,
+    start: parameters,
+    problem,
+    choice: { ...found.choice, kind: 'trajectory' },
+  };
+}
+
+/** The first finalist is the trajectory. */
+async function compare(finalists: readonly Found[], rewardSpread: number, cause: string): Promise<Found> {
+  const { seed, steps } = finalists[0].problem;
+  const draws = finalists.some(({ problem }) => problem.policy.replans) ? REPLANNING_DRAWS : COMPARISON_DRAWS;
+  const assessments = await assessFinalists(
+    finalists,
+    drawSeeds(new Random(deriveSeed(seed, 'policies')), draws),
+  );
+  const scores = smoothScores(assessments, rewardSpread);
+  scores[0] += TRAJECTORY_LEAD * steps * rewardSpread;
+  const [best] = orderDescending(scores);
+  const outcomes = finalists.map(({ choice }, i) => {
+    const { mean } = assessments[i];
+    return `${NAMES[choice.kind] ?? choice.kind} ${Number.isFinite(mean) ? `returned ${formatReturn(mean)}` : 'failed'}`;
+  });
+  const isOutscored = assessments.some(({ mean }) => mean > assessments[best].mean);
+  const why = isOutscored ? ' When returns are that close, the smoother or simpler policy is taken.' : '';
+  const reason = `${cause} On the same noisy rollouts, ${outcomes.join(', and ')}.${why}`;
+  return {
+    ...finalists[best],
+    returns: assessments[best].returns,
+    choice: { ...finalists[best].choice, reason },
+  };
+}
+
+/** A plan that is still exploring has not stalled. */
+function hasStalled({ episodes }: SearchScope, { problem: { solvedAt }, planned }: Found): boolean {
   const learning = episodes.filter(({ plan }) => plan);
-  if (solvedAt === undefined || learning.length < STALLED_EPISODES) return false;
+  if (solvedAt === undefined || learning.length < STALLED_EPISODES || planned?.explores) return false;
   return (
-    learning.every((episode) => episode.return < solvedAt) && !((expectedReturn ?? -Infinity) >= solvedAt)
+    learning.every((episode) => episode.return < solvedAt) &&
+    !((planned?.expectedReturn ?? -Infinity) >= solvedAt)
   );
 }

@@ -16,6 +16,9 @@ import type { Trajectory } from './trajectory.ts';
 /** A change of more than this share of an action's range counts as this much, so that a few switches are not chatter. */
 const MAX_COUNTED_CHANGE = 0.3;
 
+/** A model that integrates equations can blow up. It has, once a step moves a state by this many times its scale. */
+const DIVERGED = 200;
+
 export interface RolloutBatch extends Omit<Candidates, 'meanOnly'> {
   stochastic: boolean;
   withRoughness?: boolean;
@@ -90,6 +93,8 @@ class Lane {
 export class Rollouts {
   /** The learned model, and then a prior run's if that is added to it. */
   private readonly models: DynamicsModel[];
+  /** Per state, the change beyond which a rollout has diverged. A Gaussian process has no need of these. */
+  private readonly limits: Vector | undefined;
   private readonly planningModel: MeanModel | undefined;
   private readonly dynamics: BatchPredictor;
   private readonly base: BatchPredictor | undefined;
@@ -110,6 +115,8 @@ export class Rollouts {
     const predictor = model.exact ? exactPredictor : fastPredictor;
     const dynamics = assemble(model.dynamics);
     this.models = model.base && dynamics.overPrior ? [dynamics, assemble(model.base)] : [dynamics];
+    this.limits =
+      dynamics.takes === 'state' ? model.scales.state.map((scale) => DIVERGED * scale) : undefined;
     this.planningModel = policy.replans ? new MeanModel(scenario, model) : undefined;
     this.dynamics = dynamics.batch(model.exact);
     this.base = this.models.at(1)?.batch(model.exact);
@@ -300,7 +307,7 @@ export class Rollouts {
 
   private advance(step: number, count: number): void {
     const { means, deviations } = this.dynamics;
-    const { scenario, base } = this;
+    const { scenario, base, limits } = this;
     const size = scenario.stateNames.length;
     for (let i = 0; i < count; i++) {
       const lane = this.lanes[i];
@@ -312,6 +319,9 @@ export class Rollouts {
         check += next[d] = state[d] + means[at] + deviations[at] * noise[step * (size + 1) + d];
       }
       if (base) for (let d = 0; d < size; d++) next[d] += base.means[d * LANES + i];
+      if (limits)
+        for (let d = 0; d < size; d++) if (Math.abs(means[d * LANES + i]) > limits[d]) lane.failed = true;
+      if (lane.failed) continue;
       try {
         if (!Number.isFinite(check))
           throw failure(

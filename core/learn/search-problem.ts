@@ -69,6 +69,7 @@ export function searchProblem(scope: SearchScope, kind: PolicyKind): SearchProbl
       : (policy.scales?.(policyInputSpreads(scope)) ?? policy.initial.map(() => 1)),
     solved: solvedAt === null ? undefined : !last.imported && last.return >= solvedAt,
     solvedAt: solvedAt ?? undefined,
+    hasLearnedReward: model.reward !== undefined,
     rolloutCost: steps * cost.stochastic,
     meanRolloutCost: steps * cost.mean,
     varies: {

@@ -20,6 +20,7 @@ export interface SearchProblem {
   /** Whether the last episode reached the scenario's solved return, if it has one. */
   solved: boolean | undefined;
   solvedAt: number | undefined;
+  hasLearnedReward: boolean;
   /** Roughly the arithmetic operations in one rollout. Unlike a timing, it is the same on every computer. */
   rolloutCost: number;
   /** The same without the model's uncertainty. */
@@ -46,9 +47,17 @@ export interface SearchResult {
   parameters: Vector;
   /** Where the search that found them began. */
   start: Vector;
-  /** Their mean return on noisy rollouts, and how much the rewards along their plan differ, if the search knows. */
-  expectedReturn?: number | undefined;
-  rewardSpread?: number;
+  /** What a search for a plan knows of the one that it found. */
+  planned?: {
+    /** Of following it without re-planning, on noisy rollouts. */
+    expectedReturn: number;
+    /** How much the rewards along it differ. */
+    rewardSpread: number;
+    /** Whether it suits every start and target. */
+    servesAll: boolean;
+    /** Whether it gives up some return to learn more of the reward. */
+    explores: boolean;
+  };
 }
 
 /** One value per rollout. */

@@ -4,7 +4,7 @@
 // 3. Each is polished under several costs of action, and all are compared on the same noisy rollouts.
 // Every plan has a random stream of its own, so the threads and their timing cannot change the answer.
 import { deriveSeed, Random } from '../../math/random.ts';
-import { quantile } from '../../math/statistics.ts';
+import { mean, quantile } from '../../math/statistics.ts';
 import { clamp, orderDescending, range, type Vector } from '../../math/vectors.ts';
 import { drawSeeds } from '../candidates.ts';
 import { smoothScores, type Assessed, assessFinalists } from '../finalists.ts';
@@ -17,14 +17,17 @@ const STARTS = 8;
 const SURVIVORS = 2;
 const WAVES = { withoutGoal: 2, most: 4 };
 const MIDDLING_ROLLOUT_COST = 2e6;
-/** Shares of the reward's spread. The first gives calm and forgiving plans, the last quick and exact ones. */
-const POLISHING_COSTS = [0.1, 0.025, 0.006];
-/** Tried on the winner if its actions still change by more than the share of their range below, a step. */
-const CALMING_COSTS = [0.4, 1.6];
-const MAX_CALM_CHANGE = 0.12;
-const COMPARISON_DRAWS = 16;
+/** Polishing multiplies or divides the cost of action by this, at most so many times. More gives calm and forgiving plans. */
+const COST_STEPS = { factor: 4, most: 3 };
+/** A plan is fragile if noise costs it this share of the reward's spread, a step, or moves its actions by this share of their range. */
+const FRAGILE = { loss: 0.03, change: 0.1 };
+const COMPARISON_DRAWS = 24;
 /** A plan is expected to solve the task if all but this share of its rollouts do. */
-const RISK = 0.1;
+const RISK = 0.04;
+/** Returns count as alike within this share of the reward's spread, a step. */
+const SAME_RETURN = 0.15;
+/** Only so many of a run's first plans may explore, in case the solved return is out of reach. */
+const EXPLORING_EPISODES = 6;
 
 interface Finalist {
   plan: Plan;
@@ -55,10 +58,7 @@ class IlqrSearch {
     // Once the task is solved the search only keeps up with the model. When a few plans have failed, it is likely at fault.
     const urgency = solved ? 0 : clamp(tried.length, 1, 2);
     const waves = solvedAt === undefined ? WAVES.withoutGoal : WAVES.most * urgency;
-    // A policy that re-plans searches again for each start, so its own plan is only one more guess.
-    const isGuess = problem.policy.replans && (problem.varies.widely || problem.varies.target);
-    this.waves =
-      settings.restarts === null && !isGuess ? Math.max(1, Math.round(waves * effort * thrift)) : 1;
+    this.waves = settings.restarts === null ? Math.max(1, Math.round(waves * effort * thrift)) : 1;
   }
 
   async run(): Promise<SearchResult> {
@@ -66,13 +66,38 @@ class IlqrSearch {
       await this.runWave(wave);
       this.problem.report((wave + 1) / this.waves);
     }
-    const leader = this.best();
-    const change = Math.sqrt(quantile(leader.assessed.roughness, 0.5) / this.problem.steps);
-    if (change > MAX_CALM_CHANGE) await this.enter(await this.polished(leader.plan, CALMING_COSTS));
-    const { plan, share, assessed } = this.best();
+    const exploring = await this.exploring(this.best());
+    const { plan, share, assessed } = exploring ?? this.best();
     const parameters = this.parametersOf(plan, share);
-    const expectedReturn = this.problem.policy.replans ? undefined : assessed.mean;
-    return { parameters, start: parameters, expectedReturn, rewardSpread: rewardSpread(plan.rewards) || 0 };
+    return {
+      parameters,
+      start: parameters,
+      planned: {
+        expectedReturn: assessed.mean,
+        rewardSpread: rewardSpread(plan.rewards) || 0,
+        servesAll: this.servesAll(),
+        explores: exploring !== undefined,
+      },
+    };
+  }
+
+  /**
+   * A plan that goes straight to the best place known, and stays, teaches a learned reward nothing of what lies beside
+   * it. So while the best plan is not expected to solve the task, it gives up as much again as it lacks, to look around.
+   */
+  private async exploring({ plan, share, assessed }: Finalist): Promise<Finalist | undefined> {
+    const { problem } = this;
+    const price = (problem.solvedAt ?? -Infinity) - assessed.mean;
+    const isWanted =
+      problem.hasLearnedReward && !problem.policy.replans && problem.tried.length < EXPLORING_EPISODES;
+    if (!isWanted || !(price > 0 && price < Infinity)) return undefined;
+    const excited = await problem.plan({
+      stage: 'excite',
+      plan,
+      seed: deriveSeed(problem.seed, 'waves'),
+      price,
+    });
+    return (await this.assess([{ plan: excited, share }]))[0];
   }
 
   private async runWave(wave: number): Promise<void> {
@@ -90,12 +115,9 @@ class IlqrSearch {
     const short = await Promise.all([...recalled, ...fresh].map((task) => problem.plan(task)));
     const promising = orderDescending(short.map(projectedReturn)).slice(0, SURVIVORS);
     const entries = await Promise.all(
-      promising.map(async (i) => {
-        const plan = await problem.plan({ stage: 'grow', plan: short[i] });
-        return [{ plan, share: ACTION_COST }, ...(await this.polished(plan, POLISHING_COSTS))];
-      }),
+      promising.map(async (i) => this.polished(await problem.plan({ stage: 'grow', plan: short[i] }))),
     );
-    await this.enter(entries.flat());
+    this.finalists.push(...entries.flat());
   }
 
   /** The latest, and the one that returned most. */
@@ -106,25 +128,48 @@ class IlqrSearch {
     return [...new Set([tried.length - 1, best])].map((i) => tried[i].parameters);
   }
 
-  /** Each starts from the one before. */
-  private async polished(whole: Plan, shares: readonly number[]): Promise<Omit<Finalist, 'assessed'>[]> {
-    const entries: Omit<Finalist, 'assessed'>[] = [];
-    for (const share of shares)
-      entries.push({
-        share,
-        plan: await this.problem.plan({ stage: 'polish', plan: entries.at(-1)?.plan ?? whole, share }),
-      });
+  /** Raises or lowers the cost of action for as long as that helps on noisy rollouts. A fragile plan tries raising first. */
+  private async polished(grown: Plan): Promise<Finalist[]> {
+    const polish = async (plan: Plan, share: number): Promise<Finalist> =>
+      (await this.assess([{ share, plan: await this.problem.plan({ stage: 'polish', plan, share }) }]))[0];
+    const first = await polish(grown, ACTION_COST);
+    const entries = [first];
+    const { factor, most } = COST_STEPS;
+    for (const change of this.isFragile(first) ? [factor, 1 / factor] : [1 / factor, factor]) {
+      for (let step = 0, last = first; step < most && bestOf(entries) === last; step++) {
+        last = await polish(last.plan, last.share * change);
+        entries.push(last);
+      }
+    }
     return entries;
   }
 
-  private async enter(entries: readonly Omit<Finalist, 'assessed'>[]): Promise<void> {
-    const { problem } = this;
+  private isFragile({ plan, assessed }: Finalist): boolean {
+    const { steps } = this.problem;
+    const loss = projectedReturn(plan) - assessed.mean;
+    return (
+      loss > FRAGILE.loss * steps * rewardSpread(plan.rewards) ||
+      mean(assessed.roughness) > steps * FRAGILE.change ** 2
+    );
+  }
+
+  private async assess(entries: readonly Omit<Finalist, 'assessed'>[]): Promise<Finalist[]> {
+    const problem = this.problem.withoutReplanning();
     const policies = entries.map(({ plan, share }) => ({
-      problem: problem.withoutReplanning(),
+      problem,
       parameters: this.parametersOf(plan, share, false),
     }));
     const assessments = await assessFinalists(policies, this.seeds);
-    this.finalists.push(...entries.map((entry, i) => ({ ...entry, assessed: assessments[i] })));
+    return entries.map((entry, i) => ({ ...entry, assessed: assessments[i] }));
+  }
+
+  /** Whether the best plan's feedback copes with every start and target, so that it returns about what it was planned to. */
+  private servesAll(): boolean {
+    const { varies, steps } = this.problem;
+    if (varies.target || !varies.widely) return !varies.target;
+    const { plan, assessed } = this.best();
+    const tolerance = SAME_RETURN * steps * rewardSpread(plan.rewards);
+    return assessed.returns.every((value) => Math.abs(value - projectedReturn(plan)) < tolerance);
   }
 
   /** A policy that re-plans has one more parameter: its cost of action. */
@@ -137,21 +182,21 @@ class IlqrSearch {
   }
 
   private best(): Finalist {
-    const { finalists } = this;
-    const [leader] = orderDescending(finalists.map(({ assessed }) => assessed.mean));
-    const scores = smoothScores(
-      finalists.map(({ assessed }) => assessed),
-      rewardSpread(finalists[leader].plan.rewards) || 0,
-    );
-    return finalists[orderDescending(scores)[0]];
+    return bestOf(this.finalists);
   }
 
   private isEnough(): boolean {
-    const { solvedAt } = this.problem;
-    return (
-      solvedAt !== undefined &&
-      this.finalists.length > 0 &&
-      quantile(this.best().assessed.returns, RISK) >= solvedAt
-    );
+    const { solvedAt, policy } = this.problem;
+    if (this.finalists.length === 0) return false;
+    // A policy that re-plans searches again for each start, so a plan that serves only one is just one more guess.
+    if (policy.replans && !this.servesAll()) return true;
+    return solvedAt !== undefined && quantile(this.best().assessed.returns, RISK) >= solvedAt;
   }
+}
+
+function bestOf(finalists: readonly Finalist[]): Finalist {
+  const assessments = finalists.map(({ assessed }) => assessed);
+  const [leader] = orderDescending(assessments.map((assessed) => assessed.mean));
+  const scores = smoothScores(assessments, rewardSpread(finalists[leader].plan.rewards) || 0);
+  return finalists[orderDescending(scores)[0]];
 }

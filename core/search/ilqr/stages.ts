@@ -32,7 +32,8 @@ export type PlanTask =
   | { stage: 'explore'; seed: number; horizon: number }
   | { stage: 'recall'; parameters: Vector }
   | { stage: 'grow'; plan: Plan }
-  | { stage: 'polish'; plan: Plan; share: number };
+  | { stage: 'polish'; plan: Plan; share: number }
+  | { stage: 'excite'; plan: Plan; seed: number; price: number };
 
 /**
  * How much the rewards of a plan differ, which is the unit of every cost that the search adds to them. It is twice their
@@ -78,6 +79,8 @@ export class PlanStages {
         return this.grow(copyOf(task.plan));
       case 'polish':
         return this.polish(copyOf(task.plan), task.share);
+      case 'excite':
+        return this.excite(task.plan, task.seed, task.price);
     }
   }
 
@@ -160,6 +163,30 @@ export class PlanStages {
       iterations,
       tolerance: (TOLERANCE / 3) * spread * plan.length,
     };
+  }
+
+  /** The plan with waves added to its actions, as large as they can be for a `price` in return. */
+  excite(plan: Plan, seed: number, price: number): Plan {
+    const { solver } = this;
+    const random = new Random(seed);
+    const waves = solver.problem.bounds.map(({ low, high }) => ({
+      range: high - low,
+      periods: random.uniform(1.5, 4),
+      phase: random.uniform(0, 2 * Math.PI),
+    }));
+    let excited = plan;
+    // Feedback works against the waves, so they may have to be many times the actions' range.
+    for (let amplitude = 0.01; amplitude < 30; amplitude *= 1.4) {
+      const trial = copyOf(plan);
+      waves.forEach(({ range: size, periods, phase }, j) => {
+        for (let k = 0; k < plan.length; k++)
+          trial.parameters[k * solver.stride + solver.states + j] +=
+            amplitude * size * Math.sin((2 * Math.PI * periods * k) / plan.length + phase);
+      });
+      if (!(projectedReturn(solver.rollOut(trial, this.start)) >= projectedReturn(plan) - price)) break;
+      excited = trial;
+    }
+    return excited;
   }
 
   /** Each action is a constant and a sine wave, from a quarter of a period to four over the plan. */
