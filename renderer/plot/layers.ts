@@ -33,8 +33,8 @@ function clipped({ ctx, bbox }: uPlot, draw: (context: CanvasRenderingContext2D)
   ctx.restore();
 }
 
-export function drawHeatMap(plot: uPlot, { y, values, label }: HeatMap, palette: Palette): void {
-  const [low, high] = extentOf(values);
+export function drawHeatMap(plot: uPlot, { y, values, label, leastTop }: HeatMap, palette: Palette): void {
+  const [low, high] = extentOf([...values, leastTop ?? null]);
   const width = values.length / y.length;
   const image = new ImageData(width, y.length);
   values.forEach((value, i) => {

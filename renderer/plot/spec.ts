@@ -31,6 +31,8 @@ export interface HeatMap {
   label: string;
   y: readonly number[];
   values: Values;
+  /** The colours reach at least this high, so that nearly constant values look constant. */
+  leastTop?: number | undefined;
 }
 
 /** All that a plot shows, as plain data. It is drawn, saved as a picture and saved as a table from this alone. */

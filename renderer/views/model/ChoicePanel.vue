@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import { computed } from 'vue';
 import type { Choice } from '../../../core/learn/choice.ts';
-import { formatPercent } from '../../../core/text.ts';
+import { count, formatPercent } from '../../../core/text.ts';
 import { termsOf } from './equation-terms.ts';
 
 const props = defineProps<{ choice: Choice }>();
@@ -40,7 +40,10 @@ const largestError = computed(() => Math.max(...props.choice.model.errors.map(({
       </table>
     </div>
     <section v-if="choice.model.equations.length > 0" class="equations" aria-label="Equations of motion">
-      <p class="muted">The learned equations of motion, where ′ is the rate of change</p>
+      <p class="muted">
+        {{ count(choice.model.equations.length, 'learned equation') }} of motion, where ′ is the rate of
+        change
+      </p>
       <ol class="scroll" tabindex="0">
         <li v-for="(equation, i) in choice.model.equations" :key="i">
           <template v-for="(term, j) in termsOf(equation)" :key="j"

@@ -1,3 +1,4 @@
+import { minimum } from '../../../core/math/statistics.ts';
 import { range } from '../../../core/math/vectors.ts';
 import type { OutputReport, Surface, TrajectoryView } from '../../../lab/api/protocol.ts';
 import type { Band, PlotSpec } from '../../plot/spec.ts';
@@ -29,7 +30,12 @@ export function mapPlot({ axes, output, mean, deviation, data }: Surface, ofDevi
     title: 'Over two inputs',
     x: axes[0],
     yLabel: axes[1].label,
-    heat: { label, y: axes[1].values, values },
+    heat: {
+      label,
+      y: axes[1].values,
+      values,
+      leastTop: values === deviation ? 2 * minimum(values) : undefined,
+    },
     dots: {
       label: 'data',
       points: data.map(({ at, nearness }) => ({ x: at[0], y: at[1], weight: 0.25 + 0.6 * nearness })),
