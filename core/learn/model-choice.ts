@@ -10,6 +10,7 @@ import { stepCount } from '../model/segments.ts';
 import { velocityFaults } from '../model/velocities.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { Settings } from '../scenario/settings.ts';
+import { formatPercent } from '../text.ts';
 import type { Choice } from './choice.ts';
 import type { ModelTrial, TrialRequest } from './model-trial.ts';
 
@@ -163,10 +164,9 @@ function handicapped(entrant: Entrant): number {
 }
 
 function explain([best, ...others]: ModelChoice['errors']): string {
-  const percent = (error: number): string => `${Number((100 * error).toPrecision(2))}%`;
-  const own = `Predicting several steps that it was not fitted to, it was off by ${percent(best.error ?? NaN)} of the motion`;
+  const own = `Predicting several steps that it was not fitted to, it was off by ${formatPercent(best.error ?? NaN)} of the motion`;
   const rest = others.map(({ title, error }) =>
-    error === null ? `the ${title} failed` : `the ${title} by ${percent(error)}`,
+    error === null ? `the ${title} failed` : `the ${title} by ${formatPercent(error)}`,
   );
   const isBeaten = others.some(({ error }) => error !== null && error < (best.error ?? Infinity));
   const why = isBeaten

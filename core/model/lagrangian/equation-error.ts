@@ -22,6 +22,7 @@ const MAX_MASS_SAMPLES = 48;
 /** Simpson's rule is trusted to this share of the inertial forces, however exact the data. */
 const MIN_RESIDUAL = 3e-3;
 const MAX_ROUNDS = 8;
+const MAX_CANDIDATES = 1_200;
 const SETTLING_STEPS = 3;
 /** Terms outside the common ones are offered from this round on, when what they would explain stands out. */
 const FIRST_GROWING_ROUND = 3;
@@ -53,7 +54,8 @@ export function fitEquationError(
       fixed,
       candidates: dictionary
         .candidates(current.terms, !isEarly)
-        .filter((term) => dictionary.penalty(term) <= maxPenalty),
+        .filter((term) => dictionary.penalty(term) <= maxPenalty)
+        .slice(0, MAX_CANDIDATES),
       penalty: dictionary.penalty,
       maxTerms,
     });

@@ -10,7 +10,7 @@ import { supportOf } from './terms.ts';
 
 async function fitTo(joints, acceleration, changes = {}, episodes = 2) {
   const { layout, segments } = await randomData(mechanism(joints, acceleration, changes), episodes);
-  const fit = fitLagrangian(layout, segments);
+  const { fit } = fitLagrangian(layout, segments);
   return {
     layout,
     fit,

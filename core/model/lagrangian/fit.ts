@@ -30,7 +30,7 @@ export const lagrangianFitSchema = z.object({
 export type LagrangianFit = z.output<typeof lagrangianFitSchema>;
 
 /** Of steps times states. A few dozen weights are known well long before that, and the work levels off there. */
-const MAX_VALUES = 3_000;
+const MAX_VALUES = 2_400;
 const SELECTION_ROUNDS = 6;
 /**
  * First fits are made from terms up to these penalties, until one convinces. The common terms come first, since among
@@ -41,6 +41,16 @@ const FIRST_FIT_PENALTIES = [4, Infinity, 5];
 const MAX_CONVINCING_PENALTY = 5;
 /** A difference of cost, per equation and step. */
 const ALIKE = 0.05;
+/** No further start is tried once the selections have done this much work, which is about a second's. */
+const WORK_BUDGET = 4e6;
+
+export interface FitResult {
+  fit: LagrangianFit;
+  /** The states in which it leaves more than noise. */
+  unexplained: number[];
+  /** Whether it has used up its budget of work. */
+  isSpent: boolean;
+}
 
 export interface FitOptions {
   /** An earlier fit, to this plant or to one like it. */
@@ -49,12 +59,12 @@ export interface FitOptions {
   expected?: readonly Term[];
 }
 
-/** Chooses the terms of a Lagrangian, and fits their weights. `unexplained` has the states in which it leaves more than noise. */
+/** Chooses the terms of a Lagrangian, and fits their weights. */
 export function fitLagrangian(
   layout: Layout,
   all: readonly Segment[],
   { start, expected }: FitOptions = {},
-): LagrangianFit & { unexplained: number[] } {
+): FitResult {
   const segments = thinned(all, MAX_VALUES / layout.state.length).map((segment) =>
     unwrapped(layout, segment),
   );
@@ -77,6 +87,7 @@ export function fitLagrangian(
   const firstFits = FIRST_FIT_PENALTIES.map(
     (maxPenalty) => () => fitEquationError(layout, predictor.steps, { dictionary, maxTerms, maxPenalty }),
   );
+  const isSpent = (): boolean => refiner.work > WORK_BUDGET;
   const tried = new Set<string>();
   let best: Estimate | undefined;
   for (const makeStart of start ? [() => start, ...firstFits.slice(0, -1)] : firstFits) {
@@ -91,7 +102,7 @@ export function fitLagrangian(
     const isPlain = best.model.terms.every((term) => dictionary.penalty(term) <= MAX_CONVINCING_PENALTY);
     // Two starts that end about alike have most likely found the best that there is.
     const isConfirmed = Math.abs(lead) < ALIKE * predictor.steps.length * n;
-    if ((isPlain && unexplainedBy(best).length === 0) || isConfirmed) break;
+    if ((isPlain && unexplainedBy(best).length === 0) || isConfirmed || isSpent()) break;
   }
   if (!best)
     throw failure(
@@ -101,10 +112,14 @@ export function fitLagrangian(
     );
   const doubtful = unexplainedBy(best).filter((i) => driven.includes(i));
   // Only coupling terms tie two equations' scales together, and a fit that has those wrong may have patched over it.
-  if (n > 1 && doubtful.length > 0 && doubtful.length < n)
+  if (n > 1 && doubtful.length > 0 && doubtful.length < n && !isSpent())
     best = refiner.rescale(best, driven.indexOf(doubtful[0]), SELECTION_ROUNDS);
   const { model, noise, substeps } = best;
-  return { ...model, spread: spreadOf(best), noise, substeps, unexplained: unexplainedBy(best) };
+  return {
+    fit: { ...model, spread: spreadOf(best), noise, substeps },
+    unexplained: unexplainedBy(best),
+    isSpent: isSpent(),
+  };
 }
 
 /** Zero, unless the positions lie many of their standard deviations from it. */

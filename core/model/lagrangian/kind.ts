@@ -12,7 +12,13 @@ import type { ModelKind, TrainingData } from '../model.ts';
 import { hasGuesses, stepsOf, thinned, type Segment } from '../segments.ts';
 import { clearOfEndStops } from './end-stops.ts';
 import { Equations } from './equations.ts';
-import { fitLagrangian, lagrangianFitSchema, type FitOptions, type LagrangianFit } from './fit.ts';
+import {
+  fitLagrangian,
+  lagrangianFitSchema,
+  type FitOptions,
+  type FitResult,
+  type LagrangianFit,
+} from './fit.ts';
 import { LagrangianModel, type LagrangianPosterior } from './model.ts';
 import { termSchema } from './terms.ts';
 
@@ -22,6 +28,7 @@ const MAX_OTHER_STATES = 4;
 const MAX_RESIDUAL_STEPS = 1_500;
 /** Setting steps aside has to bring the variance of some state's error down to this share. */
 const END_STOP_GAIN = 0.15;
+const MAX_STOPPED_STATES = 4;
 
 const partSchema = z.object({
   fit: lagrangianFitSchema,
@@ -67,15 +74,17 @@ function residualSamples(data: TrainingData, fit: LagrangianFit): (index: number
 }
 
 /** Fits again without the steps at end stops, if that explains much of what was unexplained. */
-function fitClearOfStops(data: TrainingData, options: FitOptions): ReturnType<typeof fitLagrangian> {
+function fitClearOfStops(data: TrainingData, options: FitOptions): FitResult {
   const whole = fitLagrangian(data.layout, data.segments, options);
-  if (whole.unexplained.length === 0) return whole;
-  const { segments, errors } = residualsOf(data, whole);
+  // Where many states have errors, the cause is a mechanism too rich for the data, and another fit would only cost time.
+  if (whole.unexplained.length === 0 || (whole.isSpent && whole.unexplained.length > MAX_STOPPED_STATES))
+    return whole;
+  const { segments, errors } = residualsOf(data, whole.fit);
   const clear = clearOfEndStops(data.layout, segments, errors);
   if (!clear) return whole;
   const inner = fitLagrangian(data.layout, clear, options);
   const isBetter = whole.unexplained.some(
-    (i) => inner.noise.process[i] < END_STOP_GAIN * whole.noise.process[i],
+    (i) => inner.fit.noise.process[i] < END_STOP_GAIN * whole.fit.noise.process[i],
   );
   // What happens at the stops is left to a process on the residual.
   return isBetter ? { ...inner, unexplained: whole.unexplained } : whole;
@@ -83,9 +92,10 @@ function fitClearOfStops(data: TrainingData, options: FitOptions): ReturnType<ty
 
 function fitPart(data: TrainingData, previous: Part | undefined): Part {
   const { layout, segments } = data;
-  const prior = !previous && hasGuesses(segments) ? fitLagrangian(layout, guessedSteps(segments)) : undefined;
+  const prior =
+    !previous && hasGuesses(segments) ? fitLagrangian(layout, guessedSteps(segments)).fit : undefined;
   const expected = previous?.expected ?? prior?.terms ?? [];
-  const { unexplained, ...fit } = fitClearOfStops(data, { start: previous?.fit ?? prior, expected });
+  const { fit, unexplained } = fitClearOfStops(data, { start: previous?.fit ?? prior, expected });
   if (unexplained.length === 0) return { fit, expected, residual: null };
   const samples = residualSamples(data, fit);
   const residual = layout.state.map((_, i) =>

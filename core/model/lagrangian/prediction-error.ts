@@ -147,14 +147,20 @@ export function lineariseErrors(
 
   const column = (term: Term, out: Float64Array): void => {
     regressors.evaluate(term, values);
+    out.fill(0);
     for (let k = 0; k < innovations.length; k++) {
       const mixing = mixings[k];
       const { carry } = innovations[k];
-      for (let i = 0; i < size; i++) {
+      const at = k * size;
+      // Most terms act on few coordinates.
+      for (let j = 0; j < 3 * n; j++) {
+        const value = values[k * 3 * n + j];
+        if (value !== 0) for (let i = 0; i < size; i++) out[at + i] += mixing[i * 3 * n + j] * value;
+      }
+      for (let i = 0; i < size && k > 0; i++) {
         let total = 0;
-        for (let j = 0; j < 3 * n; j++) total += mixing[i * 3 * n + j] * values[k * 3 * n + j];
-        if (k > 0) for (let j = 0; j < size; j++) total += carry[i * size + j] * out[(k - 1) * size + j];
-        out[k * size + i] = total;
+        for (let j = 0; j < size; j++) total += carry[i * size + j] * out[at - size + j];
+        out[at + i] += total;
       }
     }
     for (let k = 0; k < innovations.length; k++) for (let i = 0; i < size; i++) out[k * size + i] *= roots[k];

@@ -14,7 +14,9 @@ const MAX_NOISE_STEPS = 12;
 /** The integrator's error is kept to this share of the noise. */
 const INTEGRATION_SHARE = 0.3;
 /** Of the rows of the regression times its candidates, which bounds the work of one selection. */
-const MAX_SELECTION_SIZE = 3e6;
+const MAX_SELECTION_SIZE = 1.2e6;
+/** That bound leaves at least so many, or the terms that a large mechanism needs would never be offered. */
+const MIN_CANDIDATES = 900;
 const RESCALINGS = [4, 1 / 4];
 
 export interface Estimate {
@@ -26,6 +28,9 @@ export interface Estimate {
 }
 
 export class Refiner {
+  /** The rows times the candidates of all its selections so far. Unlike a timing, it is the same on every computer. */
+  work = 0;
+
   constructor(
     private readonly predictor: StepPredictor,
     private readonly dictionary: Dictionary,
@@ -84,12 +89,15 @@ export class Refiner {
     const { dictionary, maxTerms } = this;
     const { model, prediction, filtered } = current;
     const regression = lineariseErrors(model, prediction, filtered, massFactors);
+    const rows = regression.target.length;
+    const candidates = dictionary
+      .candidates(model.terms, true)
+      .slice(0, Math.max(MIN_CANDIDATES, MAX_SELECTION_SIZE / rows));
+    this.work += rows * candidates.length;
     const proposal = selectTerms(regression, {
       active: model.terms,
       fixed: dictionary.ownMasses.length,
-      candidates: dictionary
-        .candidates(model.terms, true)
-        .slice(0, MAX_SELECTION_SIZE / regression.target.length),
+      candidates,
       penalty: dictionary.penalty,
       maxTerms,
     });

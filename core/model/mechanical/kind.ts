@@ -24,7 +24,7 @@ import { mechanicalPosterior, MechanicalProcess, type MechanicalPosterior } from
 const MAX_STEPS = 3_000;
 const MAX_STATES = 32;
 
-interface Posterior extends MechanicalPosterior {
+export interface Posterior extends MechanicalPosterior {
   /** For a joint: the root mean square by which its position misses the trapezoid rule. */
   drift: number;
 }

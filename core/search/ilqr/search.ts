@@ -62,8 +62,10 @@ class IlqrSearch {
   }
 
   async run(): Promise<SearchResult> {
+    const unchanged = await this.unchangedPlans();
     for (let wave = 0; wave < this.waves && !this.isEnough(); wave++) {
       await this.runWave(wave);
+      this.finalists.push(...unchanged.splice(0));
       this.problem.report((wave + 1) / this.waves);
     }
     const exploring = await this.exploring(this.best());
@@ -118,6 +120,16 @@ class IlqrSearch {
       promising.map(async (i) => this.polished(await problem.plan({ stage: 'grow', plan: short[i] }))),
     );
     this.finalists.push(...entries.flat());
+  }
+
+  /** Earlier plans compete as they are too, since optimising on a rough model can spoil one. */
+  private async unchangedPlans(): Promise<Finalist[]> {
+    const plans = await Promise.all(
+      this.earlierPlans().map((parameters) => this.problem.plan({ stage: 'follow', parameters })),
+    );
+    return this.assess(
+      plans.filter((plan) => projectedReturn(plan) > -Infinity).map((plan) => ({ plan, share: ACTION_COST })),
+    );
   }
 
   /** The latest, and the one that returned most. */

@@ -30,7 +30,7 @@ export const FIRST_HORIZONS = [0.5, 0.35, 1, 0.25, 0.5, 0.35, 0.7, 0.25];
 
 export type PlanTask =
   | { stage: 'explore'; seed: number; horizon: number }
-  | { stage: 'recall'; parameters: Vector }
+  | { stage: 'follow' | 'recall'; parameters: Vector }
   | { stage: 'grow'; plan: Plan }
   | { stage: 'polish'; plan: Plan; share: number }
   | { stage: 'excite'; plan: Plan; seed: number; price: number };
@@ -73,6 +73,8 @@ export class PlanStages {
     switch (task.stage) {
       case 'explore':
         return this.explore(task.seed, task.horizon);
+      case 'follow':
+        return this.solver.rollOut(this.stored(task.parameters), this.start);
       case 'recall':
         return this.recall(task.parameters);
       case 'grow':
