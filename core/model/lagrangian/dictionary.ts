@@ -3,7 +3,16 @@
 import { dot, range } from '../../math/vectors.ts';
 import { drivenStates, type Layout } from '../layout.ts';
 import { COMMON, termPenalty } from './penalty.ts';
-import { isZero, supportOf, termKey, type Basis, type Form, type Signal, type Term } from './terms.ts';
+import {
+  isZero,
+  MAX_ENTRY,
+  supportOf,
+  termKey,
+  type Basis,
+  type Form,
+  type Signal,
+  type Term,
+} from './terms.ts';
 
 const LENGTH_UNIT = /^(m|cm|mm|km|in|ft|metres?|meters?)$/i;
 /** The speeds over which dry friction changes its sign, as shares of a velocity's usual change in one step. */
@@ -24,6 +33,7 @@ export class Dictionary {
   private readonly hinges: number[];
   private readonly one: Basis;
   private readonly common: Term[];
+  private readonly grown = new Map<string, Term[]>();
   private readonly penalties = new Map<string, number>();
 
   constructor(
@@ -61,22 +71,31 @@ export class Dictionary {
     const offered = [
       ...this.expected,
       ...this.common,
-      ...(grown ? active.flatMap((term) => this.neighbours(term)) : []),
+      ...(grown ? active.flatMap((term) => this.neighboursOf(term)) : []),
     ];
     const byKey = new Map(offered.map((term) => [termKey(term), term]));
     for (const term of active) byKey.delete(termKey(term));
-    return [...byKey.values()].sort((a, b) => this.penalty(a) - this.penalty(b));
+    const ranked = [...byKey.values()].map((term) => ({ term, penalty: this.penalty(term) }));
+    return ranked.sort((a, b) => a.penalty - b.penalty).map(({ term }) => term);
   }
 
   private form(plus: readonly number[], minus: readonly number[] = []): Form {
-    const times = (indices: readonly number[], i: number): number =>
-      indices.filter((index) => index === i).length;
-    return range(this.n).map((i) => times(plus, i) - times(minus, i));
+    const form = range(this.n).fill(0);
+    for (const i of plus) form[i]++;
+    for (const i of minus) form[i]--;
+    return form;
+  }
+
+  private neighboursOf(term: Term): Term[] {
+    const neighbours = this.grown.get(termKey(term)) ?? this.neighbours(term);
+    this.grown.set(termKey(term), neighbours);
+    return neighbours;
   }
 
   /** The cosine and the sine of a phase, each times the monomial of `basis`. */
   private waves(phase: Form, basis = this.one): Basis[] {
     if (isZero(phase)) return [{ ...basis, phase, sine: false }];
+    if (phase.some((entry) => Math.abs(entry) > MAX_ENTRY)) return [];
     const sign = Math.sign(phase[supportOf(phase)[0]]);
     return [false, true].map((sine) => ({ ...basis, phase: phase.map((entry) => sign * entry + 0), sine }));
   }

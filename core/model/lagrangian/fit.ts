@@ -48,6 +48,8 @@ export interface FitResult {
   fit: LagrangianFit;
   /** The states in which it leaves more than noise. */
   unexplained: number[];
+  /** Whether it has only terms that many mechanisms have. */
+  isPlain: boolean;
   /** Whether it has used up its budget of work. */
   isSpent: boolean;
 }
@@ -55,6 +57,8 @@ export interface FitResult {
 export interface FitOptions {
   /** An earlier fit, to this plant or to one like it. */
   start?: WeightedTerms | undefined;
+  /** Whether that start came of a search on nearly the same data, so that searching again would find nothing new. */
+  isRecent?: boolean;
   /** Terms that a prior has. */
   expected?: readonly Term[];
 }
@@ -63,7 +67,7 @@ export interface FitOptions {
 export function fitLagrangian(
   layout: Layout,
   all: readonly Segment[],
-  { start, expected }: FitOptions = {},
+  { start, isRecent = false, expected }: FitOptions = {},
 ): FitResult {
   const segments = thinned(all, MAX_VALUES / layout.state.length).map((segment) =>
     unwrapped(layout, segment),
@@ -87,6 +91,8 @@ export function fitLagrangian(
   const firstFits = FIRST_FIT_PENALTIES.map(
     (maxPenalty) => () => fitEquationError(layout, predictor.steps, { dictionary, maxTerms, maxPenalty }),
   );
+  const isPlain = ({ model }: Estimate): boolean =>
+    model.terms.every((term) => dictionary.penalty(term) <= MAX_CONVINCING_PENALTY);
   const isSpent = (): boolean => refiner.work > WORK_BUDGET;
   const tried = new Set<string>();
   let best: Estimate | undefined;
@@ -99,10 +105,9 @@ export function fitLagrangian(
     const estimate = refiner.select(begun, SELECTION_ROUNDS);
     const lead = best ? refiner.cost(best) - refiner.cost(estimate) : Infinity;
     if (!best || lead > 0) best = estimate;
-    const isPlain = best.model.terms.every((term) => dictionary.penalty(term) <= MAX_CONVINCING_PENALTY);
     // Two starts that end about alike have most likely found the best that there is.
     const isConfirmed = Math.abs(lead) < ALIKE * predictor.steps.length * n;
-    if ((isPlain && unexplainedBy(best).length === 0) || isConfirmed || isSpent()) break;
+    if ((isPlain(best) && (isRecent || unexplainedBy(best).length === 0)) || isConfirmed || isSpent()) break;
   }
   if (!best)
     throw failure(
@@ -112,12 +117,13 @@ export function fitLagrangian(
     );
   const doubtful = unexplainedBy(best).filter((i) => driven.includes(i));
   // Only coupling terms tie two equations' scales together, and a fit that has those wrong may have patched over it.
-  if (n > 1 && doubtful.length > 0 && doubtful.length < n && !isSpent())
+  if (n > 1 && doubtful.length > 0 && doubtful.length < n && !isRecent && !isSpent())
     best = refiner.rescale(best, driven.indexOf(doubtful[0]), SELECTION_ROUNDS);
   const { model, noise, substeps } = best;
   return {
     fit: { ...model, spread: spreadOf(best), noise, substeps },
     unexplained: unexplainedBy(best),
+    isPlain: isPlain(best),
     isSpent: isSpent(),
   };
 }

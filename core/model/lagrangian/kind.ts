@@ -9,7 +9,7 @@ import { mechanicalPosterior } from '../mechanical/process.ts';
 import { Flow } from '../mechanics/flow.ts';
 import { unwrapped } from '../mechanics/midpoint.ts';
 import type { ModelKind, TrainingData } from '../model.ts';
-import { hasGuesses, stepsOf, thinned, type Segment } from '../segments.ts';
+import { hasGuesses, stepCount, stepsOf, thinned, type Segment } from '../segments.ts';
 import { clearOfEndStops } from './end-stops.ts';
 import { Equations } from './equations.ts';
 import {
@@ -29,11 +29,16 @@ const MAX_RESIDUAL_STEPS = 1_500;
 /** Setting steps aside has to bring the variance of some state's error down to this share. */
 const END_STOP_GAIN = 0.15;
 const MAX_STOPPED_STATES = 4;
+/** A fit starts from scratch again, and not only from the one before, once the data has grown by this factor. */
+const FRESH_START_GROWTH = 1.4;
 
 const partSchema = z.object({
   fit: lagrangianFitSchema,
   /** The terms of a prior's own equations. */
   expected: z.array(termSchema).readonly(),
+  /** How many steps there were when it was last fitted from scratch, and whether it leaves out steps at end stops. */
+  searchedAt: z.int(),
+  hasStops: z.boolean(),
   residual: z.array(mechanicalHyperSchema.nullable()).nullable(),
 });
 
@@ -73,21 +78,21 @@ function residualSamples(data: TrainingData, fit: LagrangianFit): (index: number
   return (index) => correctionSamples(data.layout, stepsOf(segments), errors, index);
 }
 
-/** Fits again without the steps at end stops, if that explains much of what was unexplained. */
-function fitClearOfStops(data: TrainingData, options: FitOptions): FitResult {
-  const whole = fitLagrangian(data.layout, data.segments, options);
+/** The fit without the steps at end stops, if there are such steps and that explains much of what was unexplained. */
+function fitClearOfStops(
+  data: TrainingData,
+  whole: FitResult,
+  options: FitOptions,
+): LagrangianFit | undefined {
+  const { unexplained, isSpent } = whole;
   // Where many states have errors, the cause is a mechanism too rich for the data, and another fit would only cost time.
-  if (whole.unexplained.length === 0 || (whole.isSpent && whole.unexplained.length > MAX_STOPPED_STATES))
-    return whole;
+  if (unexplained.length === 0 || (isSpent && unexplained.length > MAX_STOPPED_STATES)) return undefined;
   const { segments, errors } = residualsOf(data, whole.fit);
   const clear = clearOfEndStops(data.layout, segments, errors);
-  if (!clear) return whole;
-  const inner = fitLagrangian(data.layout, clear, options);
-  const isBetter = whole.unexplained.some(
-    (i) => inner.fit.noise.process[i] < END_STOP_GAIN * whole.fit.noise.process[i],
-  );
-  // What happens at the stops is left to a process on the residual.
-  return isBetter ? { ...inner, unexplained: whole.unexplained } : whole;
+  const inner = clear && fitLagrangian(data.layout, clear, options).fit;
+  const isBetter =
+    inner && unexplained.some((i) => inner.noise.process[i] < END_STOP_GAIN * whole.fit.noise.process[i]);
+  return isBetter ? inner : undefined;
 }
 
 function fitPart(data: TrainingData, previous: Part | undefined): Part {
@@ -95,13 +100,25 @@ function fitPart(data: TrainingData, previous: Part | undefined): Part {
   const prior =
     !previous && hasGuesses(segments) ? fitLagrangian(layout, guessedSteps(segments)).fit : undefined;
   const expected = previous?.expected ?? prior?.terms ?? [];
-  const { fit, unexplained } = fitClearOfStops(data, { start: previous?.fit ?? prior, expected });
-  if (unexplained.length === 0) return { fit, expected, residual: null };
-  const samples = residualSamples(data, fit);
+  const steps = stepCount(segments);
+  const isRecent = previous !== undefined && steps < FRESH_START_GROWTH * previous.searchedAt;
+  const options = { start: previous?.fit ?? prior, isRecent, expected };
+  const whole = fitLagrangian(layout, segments, options);
+  const inner =
+    isRecent && !previous.hasStops && whole.isPlain ? undefined : fitClearOfStops(data, whole, options);
+  const part = {
+    fit: inner ?? whole.fit,
+    expected,
+    searchedAt: isRecent ? previous.searchedAt : steps,
+    hasStops: inner !== undefined,
+  };
+  if (whole.unexplained.length === 0) return { ...part, residual: null };
+  // What happens at the stops is left to these processes too.
+  const samples = residualSamples(data, part.fit);
   const residual = layout.state.map((_, i) =>
-    unexplained.includes(i) ? fitMechanical(samples(i), previous?.residual?.at(i) ?? undefined) : null,
+    whole.unexplained.includes(i) ? fitMechanical(samples(i), previous?.residual?.at(i) ?? undefined) : null,
   );
-  return { fit, expected, residual };
+  return { ...part, residual };
 }
 
 export const lagrangianKind: ModelKind<Part, LagrangianPosterior> = {

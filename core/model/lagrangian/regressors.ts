@@ -1,6 +1,6 @@
 // The equations of motion are linear in the weights: r = Σ weight·φ(q, v, a, u). This file gives each term's φ.
 import { drivenStates, type Layout } from '../layout.ts';
-import { basisKey, integerPower, signalValue, type Basis, type Form, type Term } from './terms.ts';
+import { basisKey, formKey, integerPower, signalValue, type Basis, type Form, type Term } from './terms.ts';
 
 /** A basis function at every sample, and its derivatives by linear·q and by phase·q. */
 interface BasisValues {
@@ -9,7 +9,8 @@ interface BasisValues {
   byPhase: Float64Array;
 }
 
-type Quantity = 'position' | 'velocity' | 'acceleration';
+const QUANTITIES = { position: 0, velocity: 1, acceleration: 2 };
+type Quantity = keyof typeof QUANTITIES;
 
 /** Points of a motion, at which terms are evaluated. What several terms share is worked out once. */
 export class Regressors {
@@ -17,7 +18,8 @@ export class Regressors {
   readonly n: number;
   private readonly width: number;
   private readonly indices: Record<Quantity, number[]>;
-  private readonly combinations = new Map<string, Float64Array>();
+  private readonly combinations = new Map<number | string, Float64Array>();
+  private readonly amount: Float64Array;
   private readonly bases = new Map<string, BasisValues>();
 
   /** A row of `samples` holds a state, an action, and the rate of each driven state. */
@@ -28,6 +30,7 @@ export class Regressors {
   ) {
     const driven = drivenStates(layout);
     const pointSize = layout.state.length + layout.actions.length;
+    this.amount = new Float64Array(count);
     this.n = driven.length;
     this.width = pointSize + this.n;
     this.indices = {
@@ -39,7 +42,7 @@ export class Regressors {
 
   /** Writes φ at each sample in turn, n values to a sample. */
   evaluate(term: Term, out: Float64Array): void {
-    const { count } = this;
+    const { count, amount } = this;
     const { linear, phase } = term.basis;
     const { value, byLinear, byPhase } = this.basis(term.basis);
     out.fill(0);
@@ -48,7 +51,6 @@ export class Regressors {
       this.addAlong(out, phase, byPhase);
       return;
     }
-    const amount = new Float64Array(count);
     if (term.kind === 'force') {
       const { signal } = term;
       const argument =
@@ -123,14 +125,14 @@ export class Regressors {
   }
 
   private along(quantity: Quantity, form: Form): Float64Array {
-    return this.combination(`${quantity} ${form.join()}`, this.indices[quantity], form);
+    return this.combination(3 * formKey(form) + QUANTITIES[quantity], this.indices[quantity], form);
   }
 
   private action(index: number): Float64Array {
     return this.combination(`action ${index}`, [this.layout.state.length + index], [1]);
   }
 
-  private combination(key: string, columns: readonly number[], form: Form): Float64Array {
+  private combination(key: number | string, columns: readonly number[], form: Form): Float64Array {
     const known = this.combinations.get(key);
     if (known) return known;
     const { samples, count, width } = this;

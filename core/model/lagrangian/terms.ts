@@ -2,8 +2,10 @@
 // terms. A coordinate is a joint, or a state outside the joints, which acts as a velocity that has no position.
 import * as z from 'zod';
 
+export const MAX_ENTRY = 7;
+
 /** Whole numbers, one per coordinate, that combine positions or velocities: [1, −1] gives q₁ − q₂. */
-const formSchema = z.array(z.int()).readonly();
+const formSchema = z.array(z.int().min(-MAX_ENTRY).max(MAX_ENTRY)).readonly();
 
 /** A function of the positions: (linear·q − origin)^power × cos(phase·q), or with the sine. */
 const basisSchema = z.object({
@@ -55,7 +57,9 @@ export function isConstant({ power, phase }: Basis): boolean {
 
 /** The coordinates that a form involves. */
 export function supportOf(form: Form): number[] {
-  return form.flatMap((entry, i) => (entry === 0 ? [] : [i]));
+  const support: number[] = [];
+  for (let i = 0; i < form.length; i++) if (form[i] !== 0) support.push(i);
+  return support;
 }
 
 /** The constant on the diagonal of the mass matrix, which every coordinate keeps. */
@@ -64,8 +68,15 @@ export function isOwnMass(term: Term): boolean {
   return supportOf(term.left).length === 1 && term.left.join() === term.right.join();
 }
 
+/** Equal for equal forms. It is exact for eleven coordinates with entries within ±7, and far quicker than a string. */
+export function formKey(form: Form): number {
+  let key = 0;
+  for (let i = form.length - 1; i >= 0; i--) key = 16 * key + form[i];
+  return key;
+}
+
 export function basisKey({ linear, origin, power, phase, sine }: Basis): string {
-  return `${power > 0 ? `${linear.join()} ${origin}` : ''}^${power}${sine ? 's' : 'c'}${phase.join()}`;
+  return `${power > 0 ? `${formKey(linear)} ${origin}^${power}` : ''}${sine ? 's' : 'c'}${formKey(phase)}`;
 }
 
 const keys = new WeakMap<Term, string>();
@@ -75,8 +86,12 @@ export function termKey(term: Term): string {
   let key = keys.get(term);
   if (key !== undefined) return key;
   key = basisKey(term.basis);
-  if (term.kind === 'kinetic') key += ` T ${[term.left.join(), term.right.join()].sort().join(' ')}`;
-  if (term.kind === 'force') key += ` Q ${term.direction.join()} ${Object.values(term.signal).join(' ')}`;
+  if (term.kind === 'kinetic') {
+    const left = formKey(term.left);
+    const right = formKey(term.right);
+    key += ` T ${Math.min(left, right)} ${Math.max(left, right)}`;
+  }
+  if (term.kind === 'force') key += ` Q ${formKey(term.direction)} ${Object.values(term.signal).join(' ')}`;
   keys.set(term, key);
   return key;
 }
