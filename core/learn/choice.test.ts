@@ -58,6 +58,13 @@ describe('auto', () => {
     });
     expect(last.return).toBeGreaterThan(5);
   });
+
+  test('tries a neural policy too where the slope leads away from a prize', async () => {
+    const reward = (_from, _action, [theta]) => Number(Math.abs(theta - 1) < 0.4) - 0.01 * theta ** 2;
+    const { last } = await learned(lever({ reward, solvedAt: undefined }), AUTO);
+    expect(last.plan.choice.policy.reason).toContain('jumps');
+    expect(last.return).toBeGreaterThan(5);
+  });
 });
 
 describe.each(['trajectory', 'mpc'])('the actions of %s', (policy) => {

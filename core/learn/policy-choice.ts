@@ -4,6 +4,7 @@ import { orderDescending } from '../math/vectors.ts';
 import type { PolicyKind, SearchName, Settings } from '../scenario/settings.ts';
 import { drawSeeds } from '../search/candidates.ts';
 import { assessFinalists, REPLANNING_DRAWS, smoothScores } from '../search/finalists.ts';
+import type { RewardShape } from '../search/ilqr/slope.ts';
 import { SEARCHES } from '../search/kinds.ts';
 import type { SearchProblem, SearchResult } from '../search/problem.ts';
 import { formatReturn } from '../text.ts';
@@ -20,6 +21,8 @@ export interface Found extends SearchResult {
 /** From this many unsolved learning episodes on, a neural policy is searched as well if no plan is expected to solve. */
 const STALLED_EPISODES = 4;
 const COMPARISON_DRAWS = 32;
+const UNSUITED =
+  ' One plan does not serve all the starts or targets of this task: --policy mpc plans for each.';
 /** A trajectory needs no computing on the robot, so another policy must beat it by this share of the reward's spread, a step. */
 const TRAJECTORY_LEAD = 0.01;
 const EXPLORING =
@@ -50,10 +53,17 @@ async function search(scope: SearchScope, kind: PolicyKind, reason: string): Pro
 
 export async function findPolicy(scope: SearchScope): Promise<Found> {
   const { settings } = scope.context;
-  if (settings.policy !== 'auto') return search(scope, settings.policy, 'It was asked for.');
+  if (settings.policy !== 'auto') {
+    const found = await search(scope, settings.policy, 'It was asked for.');
+    const isUnsuited = settings.policy === 'trajectory' && found.planned?.servesAll === false;
+    return isUnsuited
+      ? { ...found, choice: { ...found.choice, reason: found.choice.reason + UNSUITED } }
+      : found;
+  }
   const mayBeNeural = SEARCHES[settings.search].policies.includes('neural');
   const probe = searchProblem(scope, 'mpc');
-  if (mayBeNeural && !(await probe.hasSlope(deriveSeed(probe.seed, 'slope'))))
+  const shape = mayBeNeural ? await probe.rewardShape(deriveSeed(probe.seed, 'slope')) : 'smooth';
+  if (shape === 'flat')
     return search(
       scope,
       'neural',
@@ -65,11 +75,11 @@ export async function findPolicy(scope: SearchScope): Promise<Found> {
   const found = await search(scope, widely || target ? 'mpc' : 'trajectory', reason);
   const finalists = [asTrajectory(found)];
   if (found.planned?.servesAll === false) finalists.push(found);
-  const isStalled = mayBeNeural && hasStalled(scope, found);
-  if (isStalled) finalists.push(await search(scope, 'neural', ''));
+  const doubt = mayBeNeural ? doubtOfPlans(scope, found, shape) : undefined;
+  if (doubt) finalists.push(await search(scope, 'neural', ''));
   if (finalists.length === 1) return finalists[0];
-  const cause = isStalled
-    ? `No plan has solved the task in ${STALLED_EPISODES} episodes, so CMA-ES searched too.`
+  const cause = doubt
+    ? `${doubt}, so CMA-ES searched too.`
     : `The ${target ? 'target' : 'start'} differs from one episode to the next.`;
   return compare(finalists, found.planned?.rewardSpread ?? 0, cause);
 }
@@ -112,12 +122,19 @@ async function compare(finalists: readonly Found[], rewardSpread: number, cause:
   };
 }
 
-/** A plan that is still exploring has not stalled. */
-function hasStalled({ episodes }: SearchScope, { problem: { solvedAt }, planned }: Found): boolean {
+/** Why a search that needs no slope might do better, if it might. */
+function doubtOfPlans(
+  { episodes }: SearchScope,
+  { problem, planned }: Found,
+  shape: RewardShape,
+): string | undefined {
+  const { solvedAt } = problem;
+  if (solvedAt !== undefined && planned && planned.expectedReturn >= solvedAt) return undefined;
+  if (shape === 'jumps') return 'The reward jumps where its slope does not lead';
   const learning = episodes.filter(({ plan }) => plan);
-  if (solvedAt === undefined || learning.length < STALLED_EPISODES || planned?.explores) return false;
-  return (
-    learning.every((episode) => episode.return < solvedAt) &&
-    !((planned?.expectedReturn ?? -Infinity) >= solvedAt)
-  );
+  // A plan that is still exploring has not stalled.
+  if (solvedAt === undefined || learning.length < STALLED_EPISODES || planned?.explores) return undefined;
+  return learning.every((episode) => episode.return < solvedAt)
+    ? `No plan has solved the task in ${learning.length} episodes`
+    : undefined;
 }

@@ -22,6 +22,8 @@ const DIVERGED = 200;
 export interface RolloutBatch extends Omit<Candidates, 'meanOnly'> {
   stochastic: boolean;
   withRoughness?: boolean;
+  /** The start and the target of every rollout, in place of those that the seeds draw. */
+  task?: Pick<Draw, 'state' | 'target'> | undefined;
 }
 
 export interface RolloutResults {
@@ -237,7 +239,7 @@ export class Rollouts {
     }
   }
 
-  private draw(seed: number, { steps, stochastic }: RolloutBatch): Draw {
+  private draw(seed: number, { steps, stochastic, task }: RolloutBatch): Draw {
     const { state, target } = this.scenario.drawStart(seed);
     const random = new Random(deriveSeed(seed, 1));
     const { starts } = this.model;
@@ -250,7 +252,7 @@ export class Rollouts {
     const sensorErrors = new Float64Array(stochastic ? steps * sensorNoise.length : 0).map((_, at) =>
       random.normal(0, sensorNoise[at % sensorNoise.length]),
     );
-    return { state: start, target, noise, sensorErrors, seed: deriveSeed(seed, 2) };
+    return { state: start, target, ...task, noise, sensorErrors, seed: deriveSeed(seed, 2) };
   }
 
   private step(step: number, count: number, stochastic: boolean): void {

@@ -81,9 +81,16 @@ export function searchProblem(scope: SearchScope, kind: PolicyKind): SearchProbl
     rollOut: (batch) => shared.rollOut(batch),
     climb: (state, end) => shared.climb(state, end),
     plan: async (task) => counted(await pool.run('plan', { task, start })).plan,
-    hasSlope: (seed) => pool.run('hasSlope', { seed, start }),
-    assess: async (parameters, seeds) =>
-      counted(await pool.run('assess', { policy: kind, parameters, seeds })),
+    rewardShape: (seed) => pool.run('rewardShape', { seed, start }),
+    assess: async (parameters, seeds, fromPlannedStart) =>
+      counted(
+        await pool.run('assess', {
+          policy: kind,
+          parameters,
+          seeds,
+          start: fromPlannedStart ? start : undefined,
+        }),
+      ),
     withoutReplanning: () => (following ??= policy.replans ? searchProblem(scope, 'trajectory') : problem),
   };
   return problem;

@@ -13,7 +13,7 @@ import type { PolicyKind, Settings } from '../scenario/settings.ts';
 import type { Candidates } from '../search/candidates.ts';
 import { Climb, type ClimbState } from '../search/climb.ts';
 import type { Plan } from '../search/ilqr/control-problem.ts';
-import { hasSlope } from '../search/ilqr/slope.ts';
+import { rewardShape, type RewardShape } from '../search/ilqr/slope.ts';
 import { PlanStages, type PlanTask } from '../search/ilqr/stages.ts';
 import type { Assessment } from '../search/problem.ts';
 import { MeanModel } from './mean-model.ts';
@@ -57,9 +57,10 @@ export interface SearchService {
     policy: PolicyKind;
     parameters: Vector;
     seeds: Uint32Array;
+    start: Vector | undefined;
   }): Assessment & { tally: Tally };
   plan(request: { task: PlanTask; start: Vector }): { plan: Plan; tally: Tally };
-  hasSlope(request: { seed: number; start: Vector }): boolean;
+  rewardShape(request: { seed: number; start: Vector }): RewardShape;
 }
 
 export interface SearchThreadSetup {
@@ -90,9 +91,11 @@ export function searchService(scenario: Scenario, settings: Settings): SearchSer
   }
 
   /** A plan that is made before its episode is for a target that the scenario might draw. */
+  const plannedTarget = (): unknown => scenario.drawStart(0).target;
+
   function stagesFrom(start: Vector): PlanStages {
     meanModel ??= new MeanModel(scenario, model());
-    return new PlanStages(meanModel.controlProblem(scenario.drawStart(0).target), start);
+    return new PlanStages(meanModel.controlProblem(plannedTarget()), start);
   }
 
   const rollOut: SearchService['rollOut'] = ({ policy, candidates, seeds, steps, meanOnly }) => {
@@ -138,7 +141,7 @@ export function searchService(scenario: Scenario, settings: Settings): SearchSer
         climb.free();
       }
     },
-    assess({ policy, parameters, seeds }) {
+    assess({ policy, parameters, seeds, start }) {
       const { steps } = scenario.description;
       const batch = {
         candidates: Float64Array.from(parameters),
@@ -146,7 +149,8 @@ export function searchService(scenario: Scenario, settings: Settings): SearchSer
         steps,
         stochastic: settings.stochastic,
       };
-      const results = engine(policy).evaluate({ ...batch, withRoughness: true });
+      const task = start && { state: start, target: plannedTarget() };
+      const results = engine(policy).evaluate({ ...batch, task, withRoughness: true });
       return { returns: results.returns, roughness: results.roughness, tally: tallyOf(results) };
     },
     plan({ task, start }) {
@@ -157,6 +161,6 @@ export function searchService(scenario: Scenario, settings: Settings): SearchSer
         tally: { rollouts: Math.ceil(stages.solver.modelSteps / scenario.description.steps), failures: 0 },
       };
     },
-    hasSlope: ({ seed, start }) => hasSlope(stagesFrom(start), seed),
+    rewardShape: ({ seed, start }) => rewardShape(stagesFrom(start), seed),
   };
 }

@@ -16,11 +16,14 @@ export interface Assessed extends Assessment {
 export function assessFinalists(
   finalists: readonly { problem: SearchProblem; parameters: Vector }[],
   seeds: Uint32Array,
+  fromPlannedStart = false,
 ): Promise<Assessed[]> {
   return Promise.all(
     finalists.map(async ({ problem, parameters }) => {
       const pieces = problem.policy.replans ? Array.from(seeds, (seed) => Uint32Array.of(seed)) : [seeds];
-      const parts = await Promise.all(pieces.map((piece) => problem.assess(parameters, piece)));
+      const parts = await Promise.all(
+        pieces.map((piece) => problem.assess(parameters, piece, fromPlannedStart)),
+      );
       const returns = Float64Array.from(parts.flatMap((part) => [...part.returns]));
       const finite = returns.filter(Number.isFinite);
       const roughness = Float64Array.from(parts.flatMap((part) => [...part.roughness]));

@@ -4,6 +4,7 @@ import type { Settings } from '../scenario/settings.ts';
 import type { Candidates } from './candidates.ts';
 import type { ClimbState } from './climb.ts';
 import type { Plan } from './ilqr/control-problem.ts';
+import type { RewardShape } from './ilqr/slope.ts';
 import type { PlanTask } from './ilqr/stages.ts';
 
 /** All that a search knows: it sees returns and plans, never the model or the scenario. */
@@ -34,9 +35,9 @@ export interface SearchProblem {
   /** Takes a plan through one stage of iLQR on the model's mean, wherever there is a thread for it. */
   plan(task: PlanTask): Promise<Plan>;
   /** Whether the reward has a slope for iLQR to follow. */
-  hasSlope(seed: number): Promise<boolean>;
-  /** One noisy rollout per seed. */
-  assess(parameters: Vector, seeds: Uint32Array): Promise<Assessment>;
+  rewardShape(seed: number): Promise<RewardShape>;
+  /** One noisy rollout per seed. `fromPlannedStart` gives them all the start and the target that plans are made for. */
+  assess(parameters: Vector, seeds: Uint32Array, fromPlannedStart: boolean): Promise<Assessment>;
   /** The same problem for the trajectory that a re-planning policy begins with. */
   withoutReplanning(): SearchProblem;
   /** `progress` goes from 0 to 1. */

@@ -45,6 +45,8 @@ class IlqrSearch {
   private readonly seeds: Uint32Array;
   private readonly starts: number;
   private readonly waves: number;
+  /** Whether the best plan's feedback copes with every start and target. */
+  private servesAll = true;
 
   constructor(private readonly problem: SearchProblem) {
     const { settings, solved, tried, meanRolloutCost, solvedAt } = problem;
@@ -66,6 +68,7 @@ class IlqrSearch {
     for (let wave = 0; wave < this.waves && !this.isEnough(); wave++) {
       await this.runWave(wave);
       this.finalists.push(...unchanged.splice(0));
+      this.servesAll = await this.copesWithAll(this.best());
       this.problem.report((wave + 1) / this.waves);
     }
     const exploring = await this.exploring(this.best());
@@ -77,7 +80,7 @@ class IlqrSearch {
       planned: {
         expectedReturn: assessed.mean,
         rewardSpread: rewardSpread(plan.rewards) || 0,
-        servesAll: this.servesAll(),
+        servesAll: this.servesAll,
         explores: exploring !== undefined,
       },
     };
@@ -165,21 +168,26 @@ class IlqrSearch {
     );
   }
 
-  private async assess(entries: readonly Omit<Finalist, 'assessed'>[]): Promise<Finalist[]> {
+  private async assess(
+    entries: readonly Omit<Finalist, 'assessed'>[],
+    isOwnTask = true,
+  ): Promise<Finalist[]> {
     const problem = this.problem.withoutReplanning();
     const policies = entries.map(({ plan, share }) => ({
       problem,
       parameters: this.parametersOf(plan, share, false),
     }));
-    const assessments = await assessFinalists(policies, this.seeds);
+    // A policy that re-plans will have a plan for each start and target, so this one is judged on its own.
+    const { replans = false } = this.problem.policy;
+    const assessments = await assessFinalists(policies, this.seeds, replans && isOwnTask);
     return entries.map((entry, i) => ({ ...entry, assessed: assessments[i] }));
   }
 
-  /** Whether the best plan's feedback copes with every start and target, so that it returns about what it was planned to. */
-  private servesAll(): boolean {
+  /** Whether it returns about what it was planned to, from whichever start. */
+  private async copesWithAll(finalist: Finalist): Promise<boolean> {
     const { varies, steps } = this.problem;
     if (varies.target || !varies.widely) return !varies.target;
-    const { plan, assessed } = this.best();
+    const [{ plan, assessed }] = await this.assess([finalist], false);
     const tolerance = SAME_RETURN * steps * rewardSpread(plan.rewards);
     return assessed.returns.every((value) => Math.abs(value - projectedReturn(plan)) < tolerance);
   }
@@ -201,7 +209,7 @@ class IlqrSearch {
     const { solvedAt, policy } = this.problem;
     if (this.finalists.length === 0) return false;
     // A policy that re-plans searches again for each start, so a plan that serves only one is just one more guess.
-    if (policy.replans && !this.servesAll()) return true;
+    if (policy.replans && !this.servesAll) return true;
     return solvedAt !== undefined && quantile(this.best().assessed.returns, RISK) >= solvedAt;
   }
 }
