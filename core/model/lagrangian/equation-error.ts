@@ -30,8 +30,8 @@ const FIRST_GROWING_ROUND = 3;
 export interface FirstFitOptions {
   dictionary: Dictionary;
   maxTerms: number;
-  /** Only terms up to this penalty are offered. */
-  maxPenalty: number;
+  /** Which terms may be chosen. */
+  isOffered: (term: Term) => boolean;
 }
 
 export function fitEquationError(
@@ -39,7 +39,7 @@ export function fitEquationError(
   steps: readonly Step[],
   options: FirstFitOptions,
 ): WeightedTerms {
-  const { dictionary, maxTerms, maxPenalty } = options;
+  const { dictionary, maxTerms, isOffered } = options;
   const fit = new EquationError(layout, steps);
   // Equal kinetic energies are a first guess at the masses that does not depend on the units.
   const weights = drivenStates(layout).map((index) => 1 / (mean(steps.map(({ to }) => to[index] ** 2)) || 1));
@@ -52,10 +52,7 @@ export function fitEquationError(
     const proposal = selectTerms(regression, {
       active: current.terms,
       fixed,
-      candidates: dictionary
-        .candidates(current.terms, !isEarly)
-        .filter((term) => dictionary.penalty(term) <= maxPenalty)
-        .slice(0, MAX_CANDIDATES),
+      candidates: dictionary.candidates(current.terms, !isEarly).filter(isOffered).slice(0, MAX_CANDIDATES),
       penalty: dictionary.penalty,
       maxTerms,
     });

@@ -12,7 +12,7 @@ import { fitEquationError } from './equation-error.ts';
 import { lineariseErrors, StepPredictor } from './prediction-error.ts';
 import { Refiner, type Estimate } from './refine.ts';
 import { normalEquations } from './regression.ts';
-import { termKey, termSchema, type Term, type WeightedTerms } from './terms.ts';
+import { isOfChain, termKey, termSchema, type Term, type WeightedTerms } from './terms.ts';
 
 const numbers = z.array(z.number()).readonly();
 
@@ -36,7 +36,14 @@ const SELECTION_ROUNDS = 6;
  * First fits are made from terms up to these penalties, until one convinces. The common terms come first, since among
  * all terms one equation can settle on a mixture of the true ones.
  */
-const FIRST_FIT_PENALTIES = [4, Infinity, 5];
+const FIRST_FITS = [
+  { maxPenalty: 4, withChains: true },
+  { maxPenalty: Infinity, withChains: true },
+  { maxPenalty: 4, withChains: false },
+  { maxPenalty: 5, withChains: true },
+];
+/** A fit is poor if its own error is this share of a velocity's usual change. Every start is then tried. */
+const POOR_ERROR = 0.08;
 /** A term beyond this penalty, or an error that noise does not explain, is a reason to try another start. */
 const MAX_CONVINCING_PENALTY = 5;
 /** A difference of cost, per equation and step. */
@@ -85,12 +92,16 @@ export function fitLagrangian(
   const refiner = new Refiner(predictor, dictionary, maxTerms);
   const unexplainedBy = ({ noise }: Estimate): number[] =>
     range(layout.state.length).filter(
-      (i) => noise.process[i] > noise.measurement[i] + 10 * predictor.noiseFloor.process[i],
+      (i) => noise.process[i] > noise.measurement[i] + 10 * predictor.noiseFloor().process[i],
     );
 
-  const firstFits = FIRST_FIT_PENALTIES.map(
-    (maxPenalty) => () => fitEquationError(layout, predictor.steps, { dictionary, maxTerms, maxPenalty }),
-  );
+  const firstFits = FIRST_FITS.map(({ maxPenalty, withChains }) => () => {
+    const isOffered = (term: Term): boolean =>
+      dictionary.penalty(term) <= maxPenalty && (withChains || !isOfChain(term));
+    return fitEquationError(layout, predictor.steps, { dictionary, maxTerms, isOffered });
+  });
+  const isPoor = ({ noise }: Estimate): boolean =>
+    driven.some((i) => noise.process[i] > (POOR_ERROR * predictor.changes[i]) ** 2 + noise.measurement[i]);
   const isPlain = ({ model }: Estimate): boolean =>
     model.terms.every((term) => dictionary.penalty(term) <= MAX_CONVINCING_PENALTY);
   const isSpent = (): boolean => refiner.work > WORK_BUDGET;
@@ -107,7 +118,8 @@ export function fitLagrangian(
     if (!best || lead > 0) best = estimate;
     // Two starts that end about alike have most likely found the best that there is.
     const isConfirmed = Math.abs(lead) < ALIKE * predictor.steps.length * n;
-    if ((isPlain(best) && (isRecent || unexplainedBy(best).length === 0)) || isConfirmed || isSpent()) break;
+    const isConvincing = isPlain(best) && (isRecent || unexplainedBy(best).length === 0);
+    if (((isConvincing || isConfirmed) && !isPoor(best)) || isSpent()) break;
   }
   if (!best)
     throw failure(

@@ -25,8 +25,10 @@ export function termPenalty(layout: Layout, term: Term): number {
       const involved = [...supportOf(basis.phase), ...(basis.power > 0 ? supportOf(basis.linear) : [])];
       const isDiagonal = left.length === 1 && left.join() === right.join();
       const isRemote = involved.some((i) => !left.includes(i) && !right.includes(i));
-      if (isDiagonal)
-        return base + (involved.includes(left[0]) ? RARE : involved.length > 0 ? OCCASIONAL : 0);
+      // Turning about another axis gives it twice that angle. The angle itself mostly comes with a planar chain's terms.
+      const isFirstHarmonic = sum(basis.phase.map(Math.abs)) === 1;
+      const dependence = involved.length === 0 ? 0 : isFirstHarmonic ? RARE : 0.5 * OCCASIONAL;
+      if (isDiagonal) return base + (involved.includes(left[0]) ? RARE : dependence);
       return base + (isRemote ? UNUSUAL : 0);
     }
   }

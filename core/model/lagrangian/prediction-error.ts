@@ -17,8 +17,11 @@ import { meanDiagonal, meanMasses, weightPrecision } from './weight-prior.ts';
 const SIMPSON = [1 / 6, 4 / 6, 1 / 6];
 /** Scaling all weights alike changes nothing, so each mean mass is tied to its present value within this share. */
 const MASS_TOLERANCE = 0.1;
-/** However exact the data, the model is trusted to this share of a state's usual change in one step. */
-const MIN_ERROR = 4e-3;
+/**
+ * Shares of a state's usual change in one step. Exact data would call for endless small terms, so noise and error
+ * together count as at least the first. Noisy data needs all its power to tell terms apart, and is held to the second.
+ */
+const MIN_ERROR = { total: 4e-3, process: 7e-4 };
 const MAX_SUBSTEPS = 8;
 
 /** The steps as some weights predict them. */
@@ -33,7 +36,6 @@ export class StepPredictor {
   readonly steps: readonly Step[];
   /** Each state's root mean square change in one step. */
   readonly changes: readonly number[];
-  readonly noiseFloor: Noise;
   private readonly isFirst: boolean[];
   private readonly flow: Flow;
   private readonly driven: number[];
@@ -47,10 +49,19 @@ export class StepPredictor {
     this.changes = layout.state.map(
       (_, i) => Math.sqrt(mean(this.steps.map(({ from, to }) => (to[i] - from[i]) ** 2))) || 1,
     );
-    const floor = this.changes.map((change) => (MIN_ERROR * change) ** 2);
-    this.noiseFloor = { measurement: floor.map((variance) => 0.01 * variance), process: floor };
     this.flow = new Flow(layout);
     this.driven = drivenStates(layout);
+  }
+
+  /** The least noise to assume, given the variances of the measurements. */
+  noiseFloor(measurement: readonly number[] = []): Noise {
+    const totals = this.changes.map((change) => (MIN_ERROR.total * change) ** 2);
+    return {
+      measurement: totals.map((total) => 0.01 * total),
+      process: totals.map((total, i) =>
+        Math.max(total - (measurement.at(i) ?? 0), (MIN_ERROR.process * this.changes[i]) ** 2),
+      ),
+    };
   }
 
   predict(model: WeightedTerms, substeps: number): Prediction {

@@ -13,6 +13,8 @@ const MAX_WEIGHT_STEPS = 8;
 const MAX_NOISE_STEPS = 12;
 /** The integrator's error is kept to this share of the noise. */
 const INTEGRATION_SHARE = 0.3;
+/** And to this share of a state's usual change, or it could pass for noise and so excuse itself. */
+const MAX_INTEGRATION_ERROR = 0.005;
 /** Of the rows of the regression times its candidates, which bounds the work of one selection. */
 const MAX_SELECTION_SIZE = 1.2e6;
 /** That bound leaves at least so many, or the terms that a large mechanism needs would never be offered. */
@@ -49,13 +51,13 @@ export class Refiner {
       4,
       predictor.substepsFor(
         model,
-        predictor.changes.map((change) => 0.02 * change),
+        predictor.changes.map((change) => MAX_INTEGRATION_ERROR * change),
       ),
     );
     const prediction = predictor.predict(model, substeps);
-    const variances = predictor.noiseFloor.process.map(
-      (floor, i) => floor + median(prediction.errors.map(({ error }) => error[i] ** 2)),
-    );
+    const variances = predictor
+      .noiseFloor()
+      .process.map((floor, i) => floor + median(prediction.errors.map(({ error }) => error[i] ** 2)));
     const noise = { measurement: variances.map((variance) => 0.1 * variance), process: variances };
     const filtered = filterErrors(prediction.errors, noise);
     return filtered && this.settle(this.fitWeights({ model, noise, substeps, prediction, filtered }, 3));
@@ -128,8 +130,11 @@ export class Refiner {
 
   private fitIntegration(current: Estimate): Estimate {
     const { model, noise } = current;
-    const tolerances = noise.process.map(
-      (variance, i) => INTEGRATION_SHARE * Math.sqrt(variance + noise.measurement[i]),
+    const tolerances = noise.process.map((variance, i) =>
+      Math.min(
+        INTEGRATION_SHARE * Math.sqrt(variance + noise.measurement[i]),
+        MAX_INTEGRATION_ERROR * this.predictor.changes[i],
+      ),
     );
     const substeps = this.predictor.substepsFor(model, tolerances);
     if (substeps === current.substeps) return current;
@@ -140,7 +145,12 @@ export class Refiner {
     const { errors } = start.prediction;
     let current = start;
     for (let step = 0; step < MAX_NOISE_STEPS; step++) {
-      const noise = improveNoise(errors, current.filtered, current.noise, this.predictor.noiseFloor);
+      const noise = improveNoise(
+        errors,
+        current.filtered,
+        current.noise,
+        this.predictor.noiseFloor(current.noise.measurement),
+      );
       const filtered = filterErrors(errors, noise);
       const gain = filtered ? current.filtered.cost - filtered.cost : 0;
       if (filtered && gain > 0) current = { ...current, noise, filtered };

@@ -75,6 +75,12 @@ export function formKey(form: Form): number {
   return key;
 }
 
+/** Whether it is in sums of angles, as suits a chain whose angles are each measured from the link before. */
+export function isOfChain(term: Term): boolean {
+  const forms = term.kind === 'kinetic' ? [term.left, term.right, term.basis.phase] : [term.basis.phase];
+  return forms.some((form) => form.filter((entry) => entry > 0).length > 1);
+}
+
 export function basisKey({ linear, origin, power, phase, sine }: Basis): string {
   return `${power > 0 ? `${formKey(linear)} ${origin}^${power}` : ''}${sine ? 's' : 'c'}${formKey(phase)}`;
 }
