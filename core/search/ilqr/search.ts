@@ -26,7 +26,7 @@ const COMPARISON_DRAWS = 24;
 const RISK = 0.04;
 /** Returns count as alike within this share of the reward's spread, a step. */
 const SAME_RETURN = 0.15;
-/** Only so many of a run's first plans may explore, in case the solved return is out of reach. */
+/** After so many plans only every second one may explore, in case the solved return is out of reach. */
 const EXPLORING_EPISODES = 6;
 
 interface Finalist {
@@ -93,8 +93,9 @@ class IlqrSearch {
   private async exploring({ plan, share, assessed }: Finalist): Promise<Finalist | undefined> {
     const { problem } = this;
     const price = (problem.solvedAt ?? -Infinity) - assessed.mean;
-    const isWanted =
-      problem.hasLearnedReward && !problem.policy.replans && problem.tried.length < EXPLORING_EPISODES;
+    const { length } = problem.tried;
+    const isTurn = length < EXPLORING_EPISODES || length % 2 === 1;
+    const isWanted = problem.hasLearnedReward && !problem.policy.replans && isTurn;
     if (!isWanted || !(price > 0 && price < Infinity)) return undefined;
     const excited = await problem.plan({
       stage: 'excite',
