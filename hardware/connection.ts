@@ -1,12 +1,8 @@
 import { badInput } from '../core/errors.ts';
 import type { ArmRecord } from './arms/arm-file.ts';
 import { Arm } from './arms/arm.ts';
-import { DamiaoBus } from './buses/damiao.ts';
-import { openDynamixel1 } from './buses/dynamixel1.ts';
-import { openDynamixel2 } from './buses/dynamixel2.ts';
-import { openFeetech } from './buses/feetech.ts';
+import { DRIVERS } from './buses/drivers.ts';
 import type { MotorBus } from './buses/motor-bus.ts';
-import { OdriveBus } from './buses/odrive.ts';
 import type { Bytes } from './protocols/bytes.ts';
 import type { CanFrame } from './protocols/can.ts';
 import { isServoProtocol } from './protocols/servo-models.ts';
@@ -94,18 +90,18 @@ async function openBus(
 ): Promise<MotorBus> {
   const { bus, control } = config;
   const motors = joints.map(({ motor }) => motor);
-  if (isServoProtocol(bus.protocol) && 'serial' in wire) {
+  const options = { ...bus, control };
+  if (isServoProtocol(bus.protocol)) {
+    if (!('serial' in wire))
+      throw badInput(
+        port,
+        `is a CAN interface, and ${bus.protocol} servos are serial`,
+        'Give a serial port.',
+      );
     const link = { ...forControl(wire.serial, port, packets), baud: wire.serial.baud };
-    return { feetech: openFeetech, dynamixel1: openDynamixel1, dynamixel2: openDynamixel2 }[bus.protocol](
-      link,
-      motors,
-      control,
-    );
+    return DRIVERS[bus.protocol](link, motors, options);
   }
   const can = 'can' in wire ? wire.can : await openSlcan(wire.serial, bus.baud);
   if ('serial' in wire) links.push(can);
-  const link = forControl(can, port, packets);
-  return bus.protocol === 'damiao'
-    ? DamiaoBus.open(link, motors, control)
-    : OdriveBus.open(link, motors, { ...bus, control });
+  return DRIVERS[bus.protocol](forControl(can, port, packets), motors, options);
 }

@@ -1,9 +1,11 @@
 import * as z from 'zod';
 import { CONTROLS } from '../buses/motor-bus.ts';
+import { PROTOCOL_NAMES, PROTOCOLS, type ProtocolKey } from '../protocols/protocol-table.ts';
+
+export type { Protocol } from '../protocols/protocol-table.ts';
 
 // All that is said of an arm, as plain data. docs/arms.md explains each key.
 
-const PROTOCOLS = ['feetech', 'dynamixel1', 'dynamixel2', 'damiao', 'odrive'] as const;
 const MAX_MOTORS = 32;
 
 const positive = z.number().positive();
@@ -55,7 +57,7 @@ const jointCalibrationSchema = z.strictObject({
 export const configSchema = z.strictObject({
   title: z.string().max(100).optional(),
   bus: z.strictObject({
-    protocol: word(PROTOCOLS),
+    protocol: word(PROTOCOL_NAMES),
     baud: z.int().positive().default(1_000_000),
     adapterBaud: z.int().positive().optional(),
     rate: z.number().min(10).max(1_000).optional(),
@@ -98,7 +100,6 @@ export const configSchema = z.strictObject({
 export type ArmConfig = z.output<typeof configSchema>;
 export type MotorConfig = z.output<typeof motorSchema>;
 export type JointCalibration = z.output<typeof jointCalibrationSchema>;
-export type Protocol = (typeof PROTOCOLS)[number];
 
 /** A fault of a config that its shape does not show. */
 export interface Flaw {
@@ -107,15 +108,14 @@ export interface Flaw {
   remedy: string;
 }
 
-const LAST_IDS: Partial<Record<Protocol, number>> = { odrive: 62 };
-
-function neededKeys({ bus, control }: ArmConfig): (keyof MotorConfig)[] {
-  const gains = bus.protocol === 'damiao' || control === 'torque' ? (['stiffness', 'damping'] as const) : [];
-  return [...gains, ...(bus.protocol === 'odrive' ? (['peakCurrent', 'peakTorque'] as const) : [])];
+function neededKeys({ bus, control }: ArmConfig): ProtocolKey[] {
+  const ofControl: ProtocolKey[] = control === 'torque' ? ['stiffness', 'damping'] : [];
+  return [...new Set([...ofControl, ...PROTOCOLS[bus.protocol].neededKeys])];
 }
 
 export function* flawsOf(config: ArmConfig): Generator<Flaw> {
   const { bus, control, motors } = config;
+  const { lastId, watchdog } = PROTOCOLS[bus.protocol];
   const names = Object.keys(motors);
   for (const [name, motor] of Object.entries(motors)) {
     const first = names.find((other) => motors[other].id === motor.id);
@@ -125,11 +125,11 @@ export function* flawsOf(config: ArmConfig): Generator<Flaw> {
         cause: `is also that of ${first ?? ''}`,
         remedy: 'Give each motor its own id.',
       };
-    if (motor.id > (LAST_IDS[bus.protocol] ?? Infinity))
+    if (motor.id > lastId)
       yield {
         keys: ['motors', name, 'id'],
         cause: 'is too high',
-        remedy: `Give an id up to ${LAST_IDS[bus.protocol] ?? ''}.`,
+        remedy: `Give an id up to ${lastId}.`,
       };
     for (const key of neededKeys(config).filter((each) => motor[each] === undefined))
       yield {
@@ -147,13 +147,13 @@ export function* flawsOf(config: ArmConfig): Generator<Flaw> {
       };
   }
   if (control === 'position') return;
-  if (bus.protocol === 'feetech' || bus.protocol === 'dynamixel1')
+  if (watchdog === 'none')
     yield {
       keys: ['control'],
       cause: `is ${control}, and ${bus.protocol} servos have no watchdog: with the cable pulled they would keep turning`,
       remedy: 'Use position control. Velocity actions work with it too.',
     };
-  if (bus.protocol === 'odrive' && bus.watchdog === undefined)
+  if (watchdog === 'user' && bus.watchdog === undefined)
     yield {
       keys: ['bus', 'watchdog'],
       cause: `is missing, and ${control} control needs a watchdog`,
@@ -163,7 +163,7 @@ export function* flawsOf(config: ArmConfig): Generator<Flaw> {
 
 /** A servo keeps its last position goal. Any other motor goes limp, or runs on, without a host. */
 export function holdsWithoutHost({ bus, control }: ArmConfig): boolean {
-  return control === 'position' && bus.protocol !== 'damiao' && bus.protocol !== 'odrive';
+  return control === 'position' && PROTOCOLS[bus.protocol].holdsWithoutHost;
 }
 
 /** The joints whose zero is not known yet. */

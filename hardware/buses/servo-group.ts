@@ -1,5 +1,6 @@
 import { failure } from '../../core/errors.ts';
 import { range } from '../../core/math/vectors.ts';
+import { PROTOCOLS } from '../protocols/protocol-table.ts';
 import type { ServoReply } from '../protocols/servo-framing.ts';
 import { SERVO_MODELS, type ServoModel, type ServoProtocol } from '../protocols/servo-models.ts';
 import { decodeRegister, encodeRegister, type RegisterTable } from '../protocols/servo-registers.ts';
@@ -84,9 +85,8 @@ export class ServoGroup<Name extends string> {
     };
 
     const all = range(motors.length);
-    // Protocol 1.0 has no sync read.
-    if (this.protocol === 'dynamixel1') for (const i of all) await ask([i]);
-    else await ask(all);
+    if (PROTOCOLS[this.protocol].hasSyncRead) await ask(all);
+    else for (const i of all) await ask([i]);
     // From the last: a silent servo can silence those after it in a sync read, and must not use up their time.
     let asked = 0;
     for (const i of range(RETRIES).flatMap(() => all.toReversed())) {

@@ -1,4 +1,6 @@
-export type ServoProtocol = 'feetech' | 'dynamixel1' | 'dynamixel2';
+import type { ServoProtocol } from './protocol-table.ts';
+
+export type { ServoProtocol };
 
 export interface ServoModel {
   name: string;

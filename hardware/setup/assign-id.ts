@@ -2,7 +2,7 @@ import { badInput, DroplabError, failure } from '../../core/errors.ts';
 import { count } from '../../core/text.ts';
 import type { ArmConfig } from '../arms/config.ts';
 import { ServoBus } from '../buses/servo-bus.ts';
-import { PROTOCOL_1, PROTOCOL_2 } from '../protocols/servo-framing.ts';
+import { PROTOCOLS } from '../protocols/protocol-table.ts';
 import { isServoProtocol, type ServoProtocol } from '../protocols/servo-models.ts';
 import {
   BAUD_CODES,
@@ -67,7 +67,7 @@ export async function assignId(
     );
 
   const table = TABLES[protocol];
-  const bus = new ServoBus(link, protocol === 'dynamixel2' ? PROTOCOL_2 : PROTOCOL_1);
+  const bus = new ServoBus(link, PROTOCOLS[protocol].framing);
   // The answer to these may come from the new id or at the new rate, so only the reading at the end is believed.
   const write = async (to: number, register: Register | undefined, value: number): Promise<void> => {
     if (register) await bus.exchange(bus.requests.write(to, register[0], encodeRegister(register, value)));

@@ -3,6 +3,7 @@ import { mean } from '../../core/math/statistics.ts';
 import { Arm } from '../arms/arm.ts';
 import type { JointCalibration } from '../arms/config.ts';
 import { fromStoredForm, HALF_TURN, halfTurnOffset, rounded } from '../arms/lerobot.ts';
+import { PROTOCOLS } from '../protocols/protocol-table.ts';
 import { radiansToTicks, TICKS_PER_TURN, ticksToRadians, TURN } from '../protocols/servo-models.ts';
 
 // How the motors of a virtual arm happen to have been put in: what calibration has to find.
@@ -25,15 +26,14 @@ export function rawZeroOf(arm: Arm, index: number): number {
   const joint = arm.joints[index];
   if (!joint.isKnown) return mountedAt(arm, index) - joint.ratio * referenceOf(joint);
   const { offset = 0 } = new Map(Object.entries(arm.config.calibration)).get(joint.name) ?? {};
-  return (
-    joint.toMotor(0) + ((arm.config.bus.protocol === 'feetech' ? offset : -offset) * TURN) / TICKS_PER_TURN
-  );
+  const { offsetSign } = PROTOCOLS[arm.config.bus.protocol];
+  return joint.toMotor(0) - (offsetSign * offset * TURN) / TICKS_PER_TURN;
 }
 
 function trueCalibration(arm: Arm, index: number): JointCalibration {
   const joint = arm.joints[index];
   const { protocol } = arm.config.bus;
-  const isCentred = protocol === 'feetech' || protocol === 'dynamixel2';
+  const isCentred = PROTOCOLS[protocol].offsetSign !== 0;
   const middle = isCentred ? ticksToRadians(HALF_TURN) : mountedAt(arm, index);
   const angleAt = (position: number): number => middle + joint.ratio * (position - referenceOf(joint));
   const [low, high] = joint.range.map(angleAt).sort((a, b) => a - b);

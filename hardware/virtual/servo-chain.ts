@@ -1,6 +1,7 @@
 import { range } from '../../core/math/vectors.ts';
 import { littleEndian, unsigned, type Bytes } from '../protocols/bytes.ts';
-import { PROTOCOL_1, PROTOCOL_2, STATUS, type Framing, type Packet } from '../protocols/servo-framing.ts';
+import { PROTOCOLS } from '../protocols/protocol-table.ts';
+import { PROTOCOL_2, STATUS, type Framing, type Packet } from '../protocols/servo-framing.ts';
 import type { ServoProtocol } from '../protocols/servo-models.ts';
 import { BROADCAST, INSTRUCTION } from '../protocols/servo-requests.ts';
 import type { FarEnd } from './far-end.ts';
@@ -17,7 +18,7 @@ export class ServoChain implements FarEnd {
     private readonly protocol: ServoProtocol,
     private readonly present: () => readonly VirtualServo[],
   ) {
-    this.framing = protocol === 'dynamixel2' ? PROTOCOL_2 : PROTOCOL_1;
+    this.framing = PROTOCOLS[protocol].framing;
   }
 
   receive(bytes: Bytes, baud: number | undefined): Bytes[] {
@@ -39,7 +40,7 @@ export class ServoChain implements FarEnd {
     const size = this.framing.fieldSize;
     const [address, length] = [0, size].map((at) => unsigned(parameters.slice(at, at + size)));
     const rest = parameters.slice(2 * size);
-    const isModern = this.protocol === 'dynamixel2';
+    const isModern = this.framing === PROTOCOL_2;
     for (const servo of servos) if (id === BROADCAST || id === servo.get('id')) servo.hear?.();
     const each = (ids: Bytes, act: (servo: VirtualServo) => { data?: Bytes; error?: number }): Bytes[] =>
       ids.flatMap((wanted) => {
@@ -59,7 +60,7 @@ export class ServoChain implements FarEnd {
       case INSTRUCTION.read:
         return each([id], read);
       case INSTRUCTION.syncRead:
-        return this.protocol === 'dynamixel1' ? [] : each(rest, read);
+        return PROTOCOLS[this.protocol].hasSyncRead ? each(rest, read) : [];
       case INSTRUCTION.write:
         return each(ids, (servo) => ({ error: servo.write(address, parameters.slice(size)) })).filter(
           () => id !== BROADCAST,
@@ -82,7 +83,7 @@ export class ServoChain implements FarEnd {
   ): Bytes {
     const byte = servo.error | error;
     return this.framing.encode(
-      this.protocol === 'dynamixel2'
+      this.framing === PROTOCOL_2
         ? { id, code: STATUS, parameters: [byte, ...data] }
         : { id, code: byte, parameters: data.slice(0, 240) },
     );

@@ -1,0 +1,77 @@
+import { PROTOCOL_1, PROTOCOL_2, type Framing } from './servo-framing.ts';
+
+export const PROTOCOL_NAMES = ['feetech', 'dynamixel1', 'dynamixel2', 'damiao', 'odrive'] as const;
+export type Protocol = (typeof PROTOCOL_NAMES)[number];
+
+/** The keys of a motor in an arm file that only some protocols use. */
+export const PROTOCOL_KEYS = ['stiffness', 'damping', 'mode', 'gains', 'peakCurrent', 'peakTorque'] as const;
+export type ProtocolKey = (typeof PROTOCOL_KEYS)[number];
+
+type Wiring = { wire: 'serial'; framing: Framing; hasSyncRead: boolean } | { wire: 'can' };
+
+/** No fact is optional, so a new protocol does not compile until each has been looked up. */
+export type ProtocolFacts = Wiring & {
+  /** Whether a motor under position control keeps its last goal when the host falls silent. */
+  holdsWithoutHost: boolean;
+  /** Who sets the timeout after which a motor stops by itself. */
+  watchdog: 'none' | 'driver' | 'user';
+  lastId: number;
+  neededKeys: readonly ProtocolKey[];
+  /** The sign with which a stored offset is added to the raw angle, or 0 if the motor stores none. */
+  offsetSign: -1 | 0 | 1;
+};
+
+export const PROTOCOLS = {
+  feetech: {
+    wire: 'serial',
+    framing: PROTOCOL_1,
+    hasSyncRead: true,
+    holdsWithoutHost: true,
+    watchdog: 'none',
+    lastId: 252,
+    neededKeys: [],
+    offsetSign: -1,
+  },
+  dynamixel1: {
+    wire: 'serial',
+    framing: PROTOCOL_1,
+    hasSyncRead: false,
+    holdsWithoutHost: true,
+    watchdog: 'none',
+    lastId: 252,
+    neededKeys: [],
+    offsetSign: 0,
+  },
+  dynamixel2: {
+    wire: 'serial',
+    framing: PROTOCOL_2,
+    hasSyncRead: true,
+    holdsWithoutHost: true,
+    watchdog: 'driver',
+    lastId: 252,
+    neededKeys: [],
+    offsetSign: 1,
+  },
+  damiao: {
+    wire: 'can',
+    holdsWithoutHost: false,
+    watchdog: 'driver',
+    lastId: 252,
+    neededKeys: ['stiffness', 'damping'],
+    offsetSign: 0,
+  },
+  odrive: {
+    wire: 'can',
+    // It holds only while its watchdog is off, and CANSimple cannot tell whether it is.
+    holdsWithoutHost: false,
+    watchdog: 'user',
+    lastId: 62,
+    neededKeys: ['peakCurrent', 'peakTorque'],
+    offsetSign: 0,
+  },
+} as const satisfies Record<Protocol, ProtocolFacts>;
+
+export type ServoProtocol = {
+  [Name in Protocol]: (typeof PROTOCOLS)[Name]['wire'] extends 'serial' ? Name : never;
+}[Protocol];
+export type CanProtocol = Exclude<Protocol, ServoProtocol>;
