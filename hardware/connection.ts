@@ -1,8 +1,11 @@
 import { badInput } from '../core/errors.ts';
 import type { ArmRecord } from './arms/arm-file.ts';
 import { Arm } from './arms/arm.ts';
+import { LedgerFile } from './arms/ledger-file.ts';
+import { presetFile } from './arms/presets.ts';
 import { DRIVERS } from './buses/drivers.ts';
 import type { MotorBus } from './buses/motor-bus.ts';
+import { memoryStore, RegisterLedger, type LedgerStore } from './buses/register-ledger.ts';
 import type { Bytes } from './protocols/bytes.ts';
 import type { CanFrame } from './protocols/can.ts';
 import { isServoProtocol } from './protocols/servo-models.ts';
@@ -32,7 +35,14 @@ export interface Connection {
 }
 
 /** Opens the arm's port and finds its motors. It only reads. */
-export async function connectArm({ name, config, port, serialNumber, path }: ArmRecord): Promise<Connection> {
+export async function connectArm({
+  name,
+  config,
+  port,
+  serialNumber,
+  path,
+  preset,
+}: ArmRecord): Promise<Connection> {
   if (port === undefined)
     throw badInput(
       path,
@@ -43,15 +53,19 @@ export async function connectArm({ name, config, port, serialNumber, path }: Arm
   const { protocol, baud, adapterBaud = SLCAN_BAUD } = config.bus;
   if (isMemoryPort(port)) {
     const virtual = await VirtualArm.create(arm);
-    const connection = await connectOver(arm, { serial: virtual.link() }, port, () => virtual.close());
+    const connection = await connectOver(arm, { serial: virtual.link() }, port, {
+      afterClose: () => virtual.close(),
+    });
     return { ...connection, isVirtual: true, virtual };
   }
+  // A preset stands for any arm of its kind, and lies among the program's own files.
+  const store = preset && path === presetFile(preset) ? memoryStore() : await LedgerFile.beside(path);
   if (!isServoProtocol(protocol) && isCanInterface(port))
-    return connectOver(arm, { can: await openSocketCan(port, baud) }, port);
+    return connectOver(arm, { can: await openSocketCan(port, baud) }, port, { store });
   const found = await findPort(port, serialNumber);
   const isVirtual = await isEmulatedPort(found);
   const serial = await openSerial(found, isServoProtocol(protocol) ? baud : adapterBaud);
-  return { ...(await connectOver(arm, { serial }, found)), isVirtual };
+  return { ...(await connectOver(arm, { serial }, found, { store })), isVirtual };
 }
 
 /** The wire is closed with the connection, or at once if the motors are not as expected. */
@@ -59,7 +73,7 @@ export async function connectOver(
   arm: Arm,
   wire: Wire,
   port: string,
-  afterClose?: () => void,
+  { store = memoryStore(), afterClose }: { store?: LedgerStore; afterClose?: () => void } = {},
 ): Promise<Connection> {
   const packets = new PacketLog();
   const links: Link<Bytes | CanFrame>[] = ['serial' in wire ? wire.serial : wire.can];
@@ -68,7 +82,8 @@ export async function connectOver(
     afterClose?.();
   };
   try {
-    const supervisor = await Supervisor.start(arm, await openBus(arm, wire, port, packets, links));
+    const bus = await openBus(arm, wire, port, packets, links, new RegisterLedger(store));
+    const supervisor = await Supervisor.start(arm, bus, store);
     links[0].listen(
       () => undefined,
       ({ problem }) => void supervisor.stop(problem).then(closeLinks),
@@ -87,10 +102,11 @@ async function openBus(
   port: string,
   packets: PacketLog,
   links: Link<Bytes | CanFrame>[],
+  ledger: RegisterLedger,
 ): Promise<MotorBus> {
   const { bus, control } = config;
   const motors = joints.map(({ motor }) => motor);
-  const options = { ...bus, control };
+  const options = { ...bus, control, ledger };
   if (isServoProtocol(bus.protocol)) {
     if (!('serial' in wire))
       throw badInput(

@@ -3,6 +3,7 @@ import { onTestFinished, vi } from 'vitest';
 import { amendedArmFile, recordOf } from '../hardware/arms/arm-file.ts';
 import { Arm } from '../hardware/arms/arm.ts';
 import { findPreset } from '../hardware/arms/presets.ts';
+import { memoryStore, type LedgerStore } from '../hardware/buses/register-ledger.ts';
 import { connectOver, type Connection } from '../hardware/connection.ts';
 import type { Bytes } from '../hardware/protocols/bytes.ts';
 import type { Supervisor } from '../hardware/safety/supervisor.ts';
@@ -88,7 +89,8 @@ export interface Rig {
   link: ByteLink;
   /** Each is called once the motors have taken those bytes. */
   onSent: ((bytes: Bytes) => void)[];
-  connect: (arm?: Arm) => Promise<Connection>;
+  /** Connections share a ledger, as processes with one arm file do, unless another store is given. */
+  connect: (arm?: Arm, store?: LedgerStore) => Promise<Connection>;
 }
 
 /** A virtual arm on the bench clock, not yet connected. */
@@ -97,6 +99,7 @@ export async function rigOf(arm: Arm): Promise<Rig> {
   const virtual = await VirtualArm.create(arm);
   onTestFinished(() => virtual.close());
   const [link, onSent] = [virtual.link(), [] as Rig['onSent']];
+  const shared = memoryStore();
   const send = link.send.bind(link);
   link.send = (bytes) => {
     const sending = send(bytes);
@@ -107,7 +110,7 @@ export async function rigOf(arm: Arm): Promise<Rig> {
     virtual,
     link,
     onSent,
-    connect: (as = arm) => until(connectOver(as, { serial: link }, 'the bench')),
+    connect: (as = arm, store = shared) => until(connectOver(as, { serial: link }, 'the bench', { store })),
   };
 }
 

@@ -8,6 +8,7 @@ import { YamlFile } from '../../core/io/yaml.ts';
 import { validate } from '../../core/validate.ts';
 import { configSchema, flawsOf, type ArmConfig } from './config.ts';
 import { isShipped, presetFile, presetNamed, type Preset } from './presets.ts';
+import { unusableKeys } from './unusable-keys.ts';
 
 const ARM_FORMAT = 1;
 const REMEDY = 'docs/arms.md describes every key of an arm file.';
@@ -77,7 +78,8 @@ async function layersOf(source: YamlFile, depth = 1): Promise<Layer[]> {
   ];
 }
 
-export async function recordOf(source: YamlFile): Promise<ArmRecord> {
+/** A file that `isStored` may date from before its unusable keys were refused, so it opens in spite of them. */
+export async function recordOf(source: YamlFile, { isStored = false } = {}): Promise<ArmRecord> {
   const layers = await layersOf(source);
   const place = (keys: string[]): string =>
     (
@@ -91,6 +93,10 @@ export async function recordOf(source: YamlFile): Promise<ArmRecord> {
     { place, remedy: REMEDY },
   );
   for (const { keys, cause, remedy } of flawsOf(config)) throw badInput(place(keys), cause, remedy);
+  // What a preset brings along cannot be removed by the user.
+  const own = layers.slice(0, layers.findIndex(({ head }) => head.preset !== undefined) + 1 || undefined);
+  for (const { keys, cause, remedy } of isStored ? [] : unusableKeys(config))
+    if (own.some((layer) => layer.source.document.hasIn(keys))) throw badInput(place(keys), cause, remedy);
   const stated = (key: 'preset' | 'port' | 'serialNumber'): string | undefined =>
     layers.find(({ head }) => head[key] !== undefined)?.head[key];
   const preset = stated('preset');
@@ -105,7 +111,7 @@ export async function recordOf(source: YamlFile): Promise<ArmRecord> {
 }
 
 export async function readArmFile(path: string): Promise<ArmRecord> {
-  return recordOf(await YamlFile.read(resolve(path)));
+  return recordOf(await YamlFile.read(resolve(path)), { isStored: true });
 }
 
 export async function readPreset(name: string): Promise<ArmRecord> {
@@ -132,7 +138,7 @@ export async function writeArmFile({ path, document }: YamlFile): Promise<void> 
 
 export async function updateArmFile(path: string, changes: Partial<ArmConfig>): Promise<ArmRecord> {
   const amended = amendedArmFile(path, changes, await YamlFile.read(path));
-  const record = await recordOf(amended);
+  const record = await recordOf(amended, { isStored: true });
   await writeArmFile(amended);
   return record;
 }

@@ -12,6 +12,7 @@ import type { ArmConfig } from './config.ts';
 import { Guards } from './guards.ts';
 import { ArmJoint } from './joint.ts';
 import { robotFileOf } from './presets.ts';
+import { unusableKeys } from './unusable-keys.ts';
 
 /** An arm's config joined to its twin. A pose is a position per joint, in the order of the motors. */
 export class Arm {
@@ -46,12 +47,19 @@ export class Arm {
 
     const home = this.poseOf(config.home);
     this.guards = new Guards((pose) => this.posed(pose), home, this.tip, config.limits);
-    this.warnings = this.guards.blindSpots.map((cause) => ({
+    const blindSpots = this.guards.blindSpots.map((cause): Problem => ({
       kind: 'input',
       place: name,
       cause,
       remedy: 'Give its robot file closer collision shapes, or choose a more open home pose.',
     }));
+    const ignored = [...unusableKeys(config)].map(({ keys, cause, remedy }): Problem => ({
+      kind: 'input',
+      place: `${name}: ${keys.join('.')}`,
+      cause: `${cause}, so it is ignored`,
+      remedy,
+    }));
+    this.warnings = [...blindSpots, ...ignored];
     const breach = this.guards.describe(home);
     if (breach)
       throw badInput(

@@ -108,7 +108,7 @@ export interface Flaw {
   remedy: string;
 }
 
-function neededKeys({ bus, control }: ArmConfig): ProtocolKey[] {
+export function neededKeys({ bus, control }: ArmConfig): ProtocolKey[] {
   const ofControl: ProtocolKey[] = control === 'torque' ? ['stiffness', 'damping'] : [];
   return [...new Set([...ofControl, ...PROTOCOLS[bus.protocol].neededKeys])];
 }

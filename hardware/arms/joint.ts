@@ -6,6 +6,7 @@ import type { Joint } from '../../core/robot/model/robot.ts';
 import type { Motor } from '../buses/motor-bus.ts';
 import { TURN } from '../protocols/servo-models.ts';
 import { uncalibratedJoints, type ArmConfig, type MotorConfig } from './config.ts';
+import { usableGains } from './unusable-keys.ts';
 
 type Span = readonly [number, number];
 
@@ -86,7 +87,7 @@ export class ArmJoint {
     this.speed = config.speed ?? limits.speed * this.scale;
     this.acceleration = limits.acceleration * this.scale;
     this.lead = limits.followingError * this.scale;
-    this.motor = this.describeMotor(config.torque ?? limits.torque);
+    this.motor = this.describeMotor(config.torque ?? limits.torque, usableGains(arm, config));
   }
 
   toMotor(position: number): number {
@@ -102,8 +103,8 @@ export class ArmJoint {
     return Math.abs(position - clamp(position, ...this.travel)) <= MARGIN * this.scale;
   }
 
-  private describeMotor(torque: number): Motor {
-    const { id, model, gearing, stiffness, damping, mode, gains, peakCurrent, peakTorque } = this.config;
+  private describeMotor(torque: number, gains: Motor['gains']): Motor {
+    const { id, model, gearing, stiffness, damping, mode, peakCurrent, peakTorque } = this.config;
     const isWithinTurn = (this.travel[1] - this.travel[0]) * gearing < TURN;
     return {
       ...{ joint: this.name, id, model, stiffness, damping, mode, gains, peakCurrent, peakTorque },

@@ -20,6 +20,7 @@ import type { Link } from '../transports/link.ts';
 import { askAll } from './can-questions.ts';
 import {
   motorName,
+  notAnswering,
   notTaken,
   requireMotors,
   UNHURRIED,
@@ -33,6 +34,7 @@ import {
   type Reading,
 } from './motor-bus.ts';
 import { DAMIAO_FAULTS } from './motor-faults.ts';
+import type { RegisterLedger } from './register-ledger.ts';
 
 export const DAMIAO = { mitMode: 1, disabled: 0, enabled: 1, timeoutCountsPerMs: 20 };
 /** 400 ms, as a YAM is shipped. */
@@ -53,13 +55,19 @@ export class DamiaoBus implements MotorBus {
     private readonly link: Link<CanFrame>,
     private readonly motors: readonly Motor[],
     private readonly control: Control,
+    private readonly ledger: RegisterLedger,
   ) {
     this.lost = motors.map(() => 0);
     this.turns = motors.map(() => 0);
   }
 
-  static async open(link: Link<CanFrame>, motors: readonly Motor[], control: Control): Promise<MotorBus> {
-    const bus = new DamiaoBus(link, motors, control);
+  static async open(
+    link: Link<CanFrame>,
+    motors: readonly Motor[],
+    control: Control,
+    ledger: RegisterLedger,
+  ): Promise<MotorBus> {
+    const bus = new DamiaoBus(link, motors, control, ledger);
     const found = await bus.service(motors.map(({ id }) => damiaoRead(id, 'torqueRange')));
     // The ranges are settings, so they cannot show that a motor is the wrong model.
     requireMotors(
@@ -90,16 +98,18 @@ export class DamiaoBus implements MotorBus {
       (mode, i) => mode !== DAMIAO.mitMode && states[i]?.state !== DAMIAO.disabled,
     );
     if (busy >= 0) throw wrongMode(this.motors[busy]);
+    const timeouts = await this.read('timeout');
+    const shortened = timeouts.map((timeout) => (timeout === 0 || timeout > TIMEOUT ? TIMEOUT : undefined));
+    for (const [i, { id }] of this.motors.entries()) {
+      this.ledger.note(id, 'mode', modes[i], DAMIAO.mitMode);
+      this.ledger.note(id, 'timeout', timeouts[i], shortened[i] ?? timeouts[i]);
+    }
+    await this.ledger.save();
     await this.set(
       'mode',
-      DAMIAO.mitMode,
-      modes.map((mode) => mode !== DAMIAO.mitMode),
+      modes.map((mode) => (mode === DAMIAO.mitMode ? undefined : DAMIAO.mitMode)),
     );
-    await this.set(
-      'timeout',
-      TIMEOUT,
-      (await this.read('timeout')).map((timeout) => timeout === 0 || timeout > TIMEOUT),
-    );
+    await this.set('timeout', shortened);
     await this.ask(
       this.motors.map(({ id }, i) =>
         (states[i]?.state ?? 0) > DAMIAO.enabled ? damiaoOrder(id, 'clearError') : undefined,
@@ -115,6 +125,21 @@ export class DamiaoBus implements MotorBus {
 
   disable(): Promise<void> {
     return this.order('disable', (state) => state !== DAMIAO.enabled);
+  }
+
+  async restore(): Promise<void> {
+    if (!this.motors.some(({ id }) => this.ledger.knows(id))) return;
+    const states = await this.ask(this.motors.map(({ id }) => damiaoPoll(id)));
+    const isLimp = states.map((feedback) => feedback !== undefined && feedback.state !== DAMIAO.enabled);
+    for (const register of ['timeout', 'mode'] as const) {
+      const originals = (await this.read(register)).map((present, i) => {
+        const original = this.ledger.originalOf(this.motors[i].id, register, present);
+        return isLimp[i] && original !== present ? original : undefined;
+      });
+      await this.set(register, originals);
+    }
+    for (const [i, { id }] of this.motors.entries()) if (isLimp[i]) this.ledger.forget(id);
+    await this.ledger.save();
   }
 
   /** These motors have no register for a torque cap, so the stiffness is lowered to keep to it. */
@@ -211,19 +236,20 @@ export class DamiaoBus implements MotorBus {
 
   private async read(register: DamiaoRegister): Promise<number[]> {
     return (await this.service(this.motors.map(({ id }) => damiaoRead(id, register)))).map((answer, i) => {
-      if (!answer)
-        throw failure(motorName(this.motors[i]), 'does not answer', 'Check its cable and its power.');
+      if (!answer) throw notAnswering(this.motors[i]);
       return answer.value;
     });
   }
 
   /** Not saved in the motor: it lasts until the power is cut. */
-  private async set(register: DamiaoRegister, value: number, which: readonly boolean[]): Promise<void> {
-    if (!which.includes(true)) return;
+  private async set(register: DamiaoRegister, values: readonly (number | undefined)[]): Promise<void> {
+    if (values.every((value) => value === undefined)) return;
     await this.service(
-      this.motors.map(({ id }, i) => (which[i] ? damiaoWrite(id, register, value) : undefined)),
+      values.map((value, i) =>
+        value === undefined ? undefined : damiaoWrite(this.motors[i].id, register, value),
+      ),
     );
-    const deaf = (await this.read(register)).findIndex((found, i) => which[i] && found !== value);
+    const deaf = (await this.read(register)).findIndex((found, i) => found !== (values[i] ?? found));
     if (deaf >= 0) throw notTaken(this.motors[deaf], `its ${register}`);
   }
 

@@ -12,9 +12,11 @@ import {
   type Reading,
 } from './motor-bus.ts';
 import { FAULT_BITS, faultsIn } from './motor-faults.ts';
+import type { RegisterLedger } from './register-ledger.ts';
 import { ServoBus } from './servo-bus.ts';
 import { calibrationOf } from './servo-calibration.ts';
 import { ratingOf, ServoGroup, type Block, type Values } from './servo-group.ts';
+import { ServoSettings, type Setting } from './servo-settings.ts';
 
 type Name = keyof typeof DYNAMIXEL_2;
 type Status = Pick<Reading, 'enabled' | 'faults'>;
@@ -28,6 +30,7 @@ export const DYNAMIXEL_2_UNITS = {
 };
 export const DYNAMIXEL_2_MODES = { torque: 0, velocity: 1, position: 3, cappedCurrent: 5 };
 const GOAL_REGISTERS = { position: 'goal', velocity: 'goalSpeed', torque: 'goalCurrent' } as const;
+const GAINS = ['gainP', 'gainI', 'gainD'] as const;
 /** With this bit of the drive mode, the profile registers are times, and cap nothing. */
 const TIMED_PROFILE = 0x04;
 /** Milliseconds. A servo that is told positions is safe without a host for longer. */
@@ -53,6 +56,7 @@ export async function openDynamixel2(
   link: ServoLink,
   motors: readonly Motor[],
   control: Control,
+  ledger: RegisterLedger,
 ): Promise<MotorBus> {
   const servos = new ServoGroup<Name>(new ServoBus(link, PROTOCOL_2), 'dynamixel2', DYNAMIXEL_2, motors);
   const models = await servos.identify();
@@ -79,11 +83,64 @@ export async function openDynamixel2(
     commands.map((command, i) => command && counts(command[control], i));
   let statuses: (Status | undefined)[] = [];
   let cycle = 0;
+  const calibration = calibrationOf(servos);
+  const settings = new ServoSettings(servos, ledger);
+  const limits = await servos.requireAll(['pwmLimit', 'currentLimit']);
+  /** A limit of 0 is not put back, since the servo could then not move at all. */
+  const limitOf = (name: Name, i: number): number | undefined =>
+    limits.get(name)?.[i] === 0 ? undefined : limits.get(name)?.[i];
+  const zeros = motors.map(() => 0);
+  /** A change of mode resets all of these. */
+  const tuning: Setting<Name>[] = [
+    {
+      name: 'goalPwm',
+      values: motors.map(({ caps }, i) =>
+        usesCurrent[i] ? undefined : Math.ceil(caps.torque * DYNAMIXEL_2_UNITS.fullPwm),
+      ),
+      atPowerOn: motors.map((_, i) => limitOf('pwmLimit', i) ?? DYNAMIXEL_2_UNITS.fullPwm),
+    },
+    {
+      name: 'goalCurrent',
+      values: motors.map(({ caps }, i) =>
+        modes[i] === DYNAMIXEL_2_MODES.cappedCurrent
+          ? Math.ceil((caps.torque * models[i].peakTorque) / torqueUnit(models[i]))
+          : undefined,
+      ),
+      atPowerOn: motors.map((_, i) => limitOf('currentLimit', i)),
+    },
+    {
+      name: 'profileAcceleration',
+      values: motors.map(({ caps }) => Math.ceil(caps.acceleration / DYNAMIXEL_2_UNITS.acceleration)),
+      atPowerOn: zeros,
+      isMark: true,
+    },
+    {
+      name: 'profileSpeed',
+      values: motors.map(({ caps }) => Math.ceil(caps.speed / DYNAMIXEL_2_UNITS.speed)),
+      atPowerOn: zeros,
+      isMark: true,
+    },
+    ...GAINS.map((name, term) => ({ name, values: motors.map(({ gains }) => gains?.[term]) })),
+  ];
+  const tuningNames = tuning.map(({ name }) => name);
+  const withModes = (driveModes: Values): Setting<Name>[] => [
+    { name: 'mode', values: modes },
+    { name: 'driveMode', values: driveModes },
+    ...tuning,
+  ];
 
   return {
     ratings: models.map(ratingOf),
     lost: servos.lost,
-    calibration: calibrationOf(servos),
+    calibration: {
+      read: () => calibration.read(),
+      async write(values) {
+        await calibration.write(values);
+        // A servo heeds a large offset only in the right mode, so the mode is a lasting part of its calibration.
+        await servos.change('mode', (_, i) => values[i] && modes[i]);
+        for (const [i, { id }] of motors.entries()) if (values[i]) ledger.forget(id, 'mode');
+      },
+    },
 
     async exchange(commands, patience) {
       await servos.write(GOAL_REGISTERS[control], goalsOf(commands));
@@ -113,39 +170,24 @@ export async function openDynamixel2(
     },
 
     async prepare() {
-      // A change of mode resets the gains and the caps, so it comes first.
+      const driveModes = (await servos.read('driveMode')).map((bits) => bits & ~TIMED_PROFILE);
+      const before = await settings.remember(withModes(driveModes));
+      // A change of mode resets the gains and the caps, so it comes first, and what it has reset is noted too.
       await servos.change('mode', (_, i) => modes[i]);
-      await servos.change('driveMode', (bits) => bits & ~TIMED_PROFILE);
+      await servos.change('driveMode', (_, i) => driveModes[i]);
+      const after = await servos.requireAll(tuningNames);
+      const isReset = modes.map((mode, i) => mode !== before.get('mode')?.[i]);
+      const reset = tuning.map(({ name, values }) => ({
+        name,
+        values: values.map((value, i) =>
+          isReset[i] && value === undefined ? after.get(name)?.[i] : undefined,
+        ),
+      }));
+      await settings.note(reset, before);
       // A watchdog that has fired refuses the caps until it is cleared.
       await servos.set('watchdog', 0);
       await servos.set('watchdog', WATCHDOG[control] / DYNAMIXEL_2_UNITS.watchdogMs);
-      await servos.set(
-        'goalPwm',
-        motors.map(({ caps }, i) =>
-          usesCurrent[i] ? undefined : Math.ceil(caps.torque * DYNAMIXEL_2_UNITS.fullPwm),
-        ),
-      );
-      await servos.set(
-        'goalCurrent',
-        motors.map(({ caps }, i) =>
-          modes[i] === DYNAMIXEL_2_MODES.cappedCurrent
-            ? Math.ceil((caps.torque * models[i].peakTorque) / torqueUnit(models[i]))
-            : undefined,
-        ),
-      );
-      await servos.set(
-        'profileAcceleration',
-        motors.map(({ caps }) => Math.ceil(caps.acceleration / DYNAMIXEL_2_UNITS.acceleration)),
-      );
-      await servos.set(
-        'profileSpeed',
-        motors.map(({ caps }) => Math.ceil(caps.speed / DYNAMIXEL_2_UNITS.speed)),
-      );
-      for (const [term, name] of (['gainP', 'gainI', 'gainD'] as const).entries())
-        await servos.set(
-          name,
-          motors.map(({ gains }) => gains?.[term]),
-        );
+      for (const { name, values } of tuning) await servos.set(name, values);
       statuses = [];
     },
 
@@ -159,6 +201,24 @@ export async function openDynamixel2(
       await servos.set('torque', 0);
       statuses = [];
     },
+
+    restore: () =>
+      settings.restore(withModes([]), async ({ originals, changes }) => {
+        // The watchdog comes first, since one that has fired refuses the caps.
+        await servos.set(
+          'watchdog',
+          originals('mode').map((mode) => (mode === undefined ? undefined : 0)),
+        );
+        await servos.set('driveMode', changes('driveMode'));
+        await servos.set('mode', changes('mode'));
+        // This is read anew, since a change of mode has reset it.
+        const present = await servos.snapshot(tuningNames);
+        for (const name of tuningNames)
+          await servos.set(
+            name,
+            originals(name).map((value, i) => (value === present.get(name)?.[i] ? undefined : value)),
+          );
+      }),
 
     // The manual does not say whether a servo keeps holding once its watchdog has fired.
     leave: () => servos.set('watchdog', 0),

@@ -5,26 +5,65 @@ import { FEETECH } from '../protocols/servo-registers.ts';
 import type { ServoLink } from '../transports/link.ts';
 import type { Command, Motor, MotorBus } from './motor-bus.ts';
 import { FAULT_BITS, faultsIn } from './motor-faults.ts';
+import type { RegisterLedger } from './register-ledger.ts';
 import { ServoBus } from './servo-bus.ts';
 import { calibrationOf } from './servo-calibration.ts';
 import { ratingOf, ServoGroup, type Values } from './servo-group.ts';
+import { ServoSettings, type Setting } from './servo-settings.ts';
+
+type Name = keyof typeof FEETECH;
 
 const TICK = TURN / TICKS_PER_TURN;
 export const FEETECH_UNITS = { speed: TICK, acceleration: 100 * TICK, fullTorque: 1000, multiTurnBit: 0x10 };
 const POSITION_MODE = 0;
+const LOCKED = 1;
+const GAINS = ['gainP', 'gainI', 'gainD'] as const;
 
 /** Feetech STS servos. They have no watchdog, so they are only ever given positions. */
-export async function openFeetech(link: ServoLink, motors: readonly Motor[]): Promise<MotorBus> {
-  const servos = new ServoGroup<keyof typeof FEETECH>(
-    new ServoBus(link, PROTOCOL_1),
-    'feetech',
-    FEETECH,
-    motors,
-  );
+export async function openFeetech(
+  link: ServoLink,
+  motors: readonly Motor[],
+  ledger: RegisterLedger,
+): Promise<MotorBus> {
+  const servos = new ServoGroup<Name>(new ServoBus(link, PROTOCOL_1), 'feetech', FEETECH, motors);
   const models = await servos.identify();
   const calibration = calibrationOf(servos);
   const goalsOf = (commands: readonly (Command | undefined)[]): Values =>
     commands.map((command) => command && clamp(radiansToTicks(command.position), 0, TICKS_PER_TURN - 1));
+  const settings = new ServoSettings(servos, ledger);
+  const zeros = motors.map(() => 0);
+  const maxTorques = await servos.read('maxTorque');
+  const caps: Setting<Name>[] = [
+    {
+      name: 'torqueLimit',
+      values: motors.map(({ caps }) => Math.ceil(caps.torque * FEETECH_UNITS.fullTorque)),
+      atPowerOn: maxTorques.map((most) => most || FEETECH_UNITS.fullTorque),
+    },
+    {
+      name: 'acceleration',
+      values: motors.map(({ caps }) =>
+        Math.min(254, Math.ceil(caps.acceleration / FEETECH_UNITS.acceleration)),
+      ),
+      atPowerOn: zeros,
+      isMark: true,
+    },
+    {
+      name: 'goalSpeed',
+      values: motors.map(({ caps }) => Math.min(3_400, Math.ceil(caps.speed / FEETECH_UNITS.speed))),
+      atPowerOn: zeros,
+      isMark: true,
+    },
+  ];
+  const gains = GAINS.map((name, term): Setting<Name> => ({
+    name,
+    values: motors.map((motor) => motor.gains?.[term]),
+  }));
+  const all: Setting<Name>[] = [
+    { name: 'lock', values: motors.map(() => LOCKED) },
+    { name: 'mode', values: motors.map(() => POSITION_MODE) },
+    ...gains,
+    ...caps,
+  ];
 
   return {
     ratings: models.map(ratingOf),
@@ -47,20 +86,12 @@ export async function openFeetech(link: ServoLink, motors: readonly Motor[]): Pr
     },
 
     async prepare() {
-      // The mode first: in speed mode, the speed cap would be a command.
+      await settings.remember(all);
+      // The mode and the gains lie in EEPROM. While that is locked, a power cycle undoes what is written.
+      await servos.set('lock', LOCKED);
+      // The mode comes before the caps: in speed mode, the speed cap would be a command.
       await servos.change('mode', () => POSITION_MODE);
-      await servos.set(
-        'torqueLimit',
-        motors.map(({ caps }) => Math.ceil(caps.torque * FEETECH_UNITS.fullTorque)),
-      );
-      await servos.set(
-        'acceleration',
-        motors.map(({ caps }) => Math.min(254, Math.ceil(caps.acceleration / FEETECH_UNITS.acceleration))),
-      );
-      await servos.set(
-        'goalSpeed',
-        motors.map(({ caps }) => Math.min(3_400, Math.ceil(caps.speed / FEETECH_UNITS.speed))),
-      );
+      for (const { name, values } of [...gains, ...caps]) await servos.set(name, values);
     },
 
     async enable(commands) {
@@ -69,6 +100,12 @@ export async function openFeetech(link: ServoLink, motors: readonly Motor[]): Pr
     },
 
     disable: () => servos.set('torque', 0),
+
+    // The lock comes last, so that nothing before it reaches the EEPROM.
+    restore: () =>
+      settings.restore(all, async ({ changes }) => {
+        for (const { name } of all.toReversed()) await servos.set(name, changes(name));
+      }),
 
     calibration: {
       read: () => calibration.read(),

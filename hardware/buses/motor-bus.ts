@@ -17,8 +17,9 @@ export interface Motor {
   centre?: number | undefined;
   stiffness?: number | undefined;
   damping?: number | undefined;
-  /** Dynamixel 2.0: the kind of position mode, and P, I and D. */
+  /** Dynamixel 2.0: the kind of position mode. */
   mode?: 3 | 4 | 5 | undefined;
+  /** P, I and D of a servo's position loop, in its own counts. */
   gains?: readonly [number, number, number] | undefined;
   /** ODrive: the current at which it gives its peak torque. */
   peakCurrent?: number | undefined;
@@ -76,6 +77,8 @@ export interface MotorBus {
   /** Sets the goals, and only then turns the torque on. */
   enable(commands: readonly Command[]): Promise<void>;
   disable(): Promise<void>;
+  /** Puts back what this process or an earlier one has set, in every motor whose torque is off. */
+  restore(): Promise<void>;
   /** Readies motors that hold by themselves for the host's silence. */
   leave?(): Promise<void>;
 }
@@ -105,6 +108,10 @@ export function requireMotors(motors: readonly Motor[], found: readonly (string 
       wrong.join('; '),
       'Check the cables and the preset. `droplab arm scan` shows what is there, and `droplab arm assign` gives new servos their ids.',
     );
+}
+
+export function notAnswering(motor: Motor): DroplabError {
+  return failure(motorName(motor), 'does not answer', 'Check its cable and its power.');
 }
 
 export function notTaken(motor: Motor, what: string): DroplabError {

@@ -147,6 +147,11 @@ export class OdriveBus implements MotorBus {
     );
   }
 
+  /** CANSimple cannot read the limits or the modes, so ours stay until the ODrive restarts. They are never saved. */
+  restore(): Promise<void> {
+    return Promise.resolve();
+  }
+
   private frameOf(node: OdriveNode, { position, velocity, torque }: Command): CanFrame {
     const { control } = this.options;
     if (control === 'position') return node.setPosition(position / TURN, velocity / TURN);

@@ -6,6 +6,7 @@ import { SERVO_MODELS, type ServoModel, type ServoProtocol } from '../protocols/
 import { decodeRegister, encodeRegister, type RegisterTable } from '../protocols/servo-registers.ts';
 import {
   motorName,
+  notAnswering,
   notTaken,
   requireMotors,
   UNHURRIED,
@@ -100,10 +101,24 @@ export class ServoGroup<Name extends string> {
 
   async read(name: Name | 'torque'): Promise<number[]> {
     return (await this.blocks(name, name)).map((block, i) => {
-      if (!block)
-        throw failure(motorName(this.motors[i]), 'does not answer', 'Check its cable and its power.');
+      if (!block) throw notAnswering(this.motors[i]);
       return block.get(name);
     });
+  }
+
+  /** Several registers in one request. A servo that does not answer has no values. */
+  async snapshot<Some extends Name | 'torque'>(names: readonly Some[]): Promise<Map<Some, Values>> {
+    const sorted = names.toSorted((a, b) => this.table[a][0] - this.table[b][0]);
+    const blocks = await this.blocks(sorted[0], sorted[sorted.length - 1]);
+    return new Map(names.map((name) => [name, blocks.map((block) => block?.get(name))]));
+  }
+
+  /** The same, but every servo must answer. */
+  async requireAll(names: readonly Name[]): Promise<Map<Name, Values>> {
+    const snapshot = await this.snapshot(names);
+    const silent = snapshot.get(names[0])?.indexOf(undefined) ?? -1;
+    if (silent >= 0) throw notAnswering(this.motors[silent]);
+    return snapshot;
   }
 
   /** Nothing answers this, so only reading shows that it arrived. */

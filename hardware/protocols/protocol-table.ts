@@ -17,6 +17,9 @@ export type ProtocolFacts = Wiring & {
   watchdog: 'none' | 'driver' | 'user';
   lastId: number;
   neededKeys: readonly ProtocolKey[];
+  optionalKeys: readonly ProtocolKey[];
+  /** The highest value of `gains`, or 0 if the driver sets none. */
+  highestGain: number;
   /** The sign with which a stored offset is added to the raw angle, or 0 if the motor stores none. */
   offsetSign: -1 | 0 | 1;
 };
@@ -30,6 +33,8 @@ export const PROTOCOLS = {
     watchdog: 'none',
     lastId: 252,
     neededKeys: [],
+    optionalKeys: ['gains'],
+    highestGain: 254,
     offsetSign: -1,
   },
   dynamixel1: {
@@ -40,6 +45,8 @@ export const PROTOCOLS = {
     watchdog: 'none',
     lastId: 252,
     neededKeys: [],
+    optionalKeys: [],
+    highestGain: 0,
     offsetSign: 0,
   },
   dynamixel2: {
@@ -50,6 +57,8 @@ export const PROTOCOLS = {
     watchdog: 'driver',
     lastId: 252,
     neededKeys: [],
+    optionalKeys: ['mode', 'gains'],
+    highestGain: 16_383,
     offsetSign: 1,
   },
   damiao: {
@@ -58,6 +67,8 @@ export const PROTOCOLS = {
     watchdog: 'driver',
     lastId: 252,
     neededKeys: ['stiffness', 'damping'],
+    optionalKeys: ['peakTorque'],
+    highestGain: 0,
     offsetSign: 0,
   },
   odrive: {
@@ -67,6 +78,8 @@ export const PROTOCOLS = {
     watchdog: 'user',
     lastId: 62,
     neededKeys: ['peakCurrent', 'peakTorque'],
+    optionalKeys: [],
+    highestGain: 0,
     offsetSign: 0,
   },
 } as const satisfies Record<Protocol, ProtocolFacts>;

@@ -18,7 +18,12 @@ export const FEETECH = {
   baud: [6, 1],
   minPosition: [9, 2],
   maxPosition: [11, 2],
+  /** What `torqueLimit` is at power-on. */
+  maxTorque: [16, 2],
   phase: [18, 1],
+  gainP: [21, 1],
+  gainD: [22, 1],
+  gainI: [23, 1],
   /** present = raw − offset, modulo 4096 */
   offset: [31, 2, 11],
   mode: [33, 1],
@@ -46,6 +51,8 @@ export const DYNAMIXEL_1 = {
   /** With both 0 the servo is a wheel. */
   minPosition: [6, 2],
   maxPosition: [8, 2],
+  /** What `torqueLimit` is at power-on. */
+  maxTorque: [14, 2],
   torque: [24, 1],
   goal: [30, 2],
   /** 0 is full speed for a joint. */
@@ -68,6 +75,9 @@ export const DYNAMIXEL_2 = {
   mode: [11, 1],
   /** present = raw + offset */
   offset: [20, 4, 'complement'],
+  /** What `goalPwm` and `goalCurrent` are at power-on. */
+  pwmLimit: [36, 2],
+  currentLimit: [38, 2],
   maxPosition: [48, 4],
   minPosition: [52, 4],
   torque: [64, 1],

@@ -6,6 +6,7 @@ import { shown } from '../../core/text.ts';
 import type { Arm } from '../arms/arm.ts';
 import { holdsWithoutHost } from '../arms/config.ts';
 import type { CalibrationMemory, MotorBus, Reading } from '../buses/motor-bus.ts';
+import type { LedgerStore } from '../buses/register-ledger.ts';
 import { ControlLoop, type Sample } from './control-loop.ts';
 import { measureLink, type LinkSpeed } from './link-speed.ts';
 import { along, commanded, timed } from './motions.ts';
@@ -36,6 +37,8 @@ export class Supervisor {
   private problem: Problem | undefined;
   private isConfirmed = false;
   private isConnected = true;
+  /** Whether this process may have written settings that it has not put back. */
+  private isPrepared = false;
   /** Counts interruptions, so that work which has waited can tell that it is no longer wanted. */
   private epoch = 0;
   private enabledAt: Vector = [];
@@ -45,13 +48,14 @@ export class Supervisor {
     arm: Arm,
     private readonly bus: MotorBus,
     private readonly speed: LinkSpeed,
+    private readonly store: LedgerStore,
   ) {
     this.loop = new ControlLoop(arm, bus, speed);
   }
 
   /** Begins to read the motors. It writes nothing. */
-  static async start(arm: Arm, bus: MotorBus): Promise<Supervisor> {
-    const supervisor = new Supervisor(arm, bus, await measureLink(bus, arm.config.bus.rate, arm.name));
+  static async start(arm: Arm, bus: MotorBus, store: LedgerStore): Promise<Supervisor> {
+    const supervisor = new Supervisor(arm, bus, await measureLink(bus, arm.config.bus.rate, arm.name), store);
     await supervisor.loop.refresh();
     supervisor.loop.start((sample, problem) => supervisor.review(sample, problem));
     return supervisor;
@@ -102,7 +106,7 @@ export class Supervisor {
       problem: this.problem ?? null,
       warnings: [
         ...this.arm.warnings,
-        ...[warning, refusal].flatMap((each) => each ?? []),
+        ...[warning, refusal, this.store.warning].flatMap((each) => each ?? []),
         ...watch.warnings(),
       ],
       joints: jointStatuses(watch, this.bus, governor?.goal, this.isConnected),
@@ -124,6 +128,7 @@ export class Supervisor {
         requireCalibrated(this.arm);
         if (this.speed.refusal) throw new DroplabError(this.speed.refusal);
         await requireStoredCalibration(this.arm, bus);
+        this.isPrepared = true;
         await bus.prepare();
         await loop.refresh();
         this.enabledAt = requireFit(loop.watch);
@@ -207,14 +212,20 @@ export class Supervisor {
     this.hold();
   }
 
-  /** Turns the torque off. The arm falls unless it is supported or parked. */
+  /** Turns the torque off, and puts the motors' settings back. The arm falls unless it is supported or parked. */
   async release(): Promise<void> {
     this.hold();
     await this.loop.alone(async () => {
       this.requireConnected();
       // First, so that no goal follows a release that only some motors took.
       this.loop.governor = undefined;
-      await this.bus.disable();
+      await this.bus.disable().catch(async (error: unknown) => {
+        // One motor that does not answer must not leave the others capped.
+        await this.bus.restore().catch(() => undefined);
+        throw error;
+      });
+      await this.bus.restore();
+      this.isPrepared = false;
       await this.loop.refresh();
       this.problem = undefined;
     });
@@ -237,8 +248,8 @@ export class Supervisor {
       if (this.state !== 'released')
         throw failure(this.arm.name, 'is not released', 'Support the arm and release it first.');
       const result = await work(this.bus.calibration);
-      // A Dynamixel heeds a large offset only in the right mode.
-      if (this.bus.calibration) await this.bus.prepare();
+      // A process that was killed may have left its caps and its watchdog.
+      await this.bus.restore();
       await this.loop.refresh();
       return result;
     });
@@ -261,11 +272,13 @@ export class Supervisor {
     this.problem = lost;
     this.hold(lost);
     await this.loop.end();
-    if (lost || !this.loop.governor) return;
+    if (lost || !this.isPrepared) return;
     await this.loop
       .alone(async () => {
         await this.loop.refresh();
-        if (holdsWithoutHost(this.arm.config)) await this.bus.leave?.();
+        // An arm that is limp, as after a refused confirmation, has no more use for its caps.
+        if (!this.readings.some((reading) => reading?.enabled)) await this.bus.restore();
+        else if (holdsWithoutHost(this.arm.config)) await this.bus.leave?.();
       })
       .catch(() => undefined);
   }

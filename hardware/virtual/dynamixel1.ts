@@ -14,6 +14,7 @@ export class VirtualDynamixel1 extends VirtualServo<keyof typeof DYNAMIXEL_1> {
   constructor(identity: ServoIdentity) {
     super('dynamixel1', DYNAMIXEL_1, identity);
     this.set('maxPosition', this.lastTick);
+    this.set('maxTorque', FULL);
   }
 
   get error(): number {
@@ -24,7 +25,7 @@ export class VirtualDynamixel1 extends VirtualServo<keyof typeof DYNAMIXEL_1> {
     this.sense();
     this.set('torque', 0);
     this.set('goalSpeed', 0);
-    this.set('torqueLimit', FULL);
+    this.set('torqueLimit', this.get('maxTorque'));
     this.set('goal', this.get('position'));
   }
 

@@ -9,6 +9,7 @@ import { VirtualServo, type ServoIdentity } from './servo.ts';
 
 const ERRORS = { outOfRange: 4, access: 7 };
 const TOP_SPEED = 260; // counts
+const DEFAULT_GAIN_P = 800;
 const [EEPROM_END] = DYNAMIXEL_2.torque;
 
 /** An X servo, with its modes, its watchdog, and a count of turns that is lost with the power. */
@@ -23,6 +24,8 @@ export class VirtualDynamixel2 extends VirtualServo<keyof typeof DYNAMIXEL_2> {
     this.set('minPosition', min);
     this.set('maxPosition', max);
     this.set('mode', mode);
+    this.set('pwmLimit', UNITS.fullPwm);
+    this.set('currentLimit', Math.floor(this.peakTorque / torqueUnit(this.model)));
   }
 
   get error(): number {
@@ -88,8 +91,11 @@ export class VirtualDynamixel2 extends VirtualServo<keyof typeof DYNAMIXEL_2> {
   private resetCaps(): void {
     this.set('profileAcceleration', 0);
     this.set('profileSpeed', 0);
-    this.set('goalPwm', UNITS.fullPwm);
-    this.set('goalCurrent', Math.floor(this.peakTorque / torqueUnit(this.model)));
+    this.set('goalPwm', this.get('pwmLimit'));
+    this.set('goalCurrent', this.get('currentLimit'));
+    this.set('gainP', DEFAULT_GAIN_P);
+    this.set('gainI', 0);
+    this.set('gainD', 0);
   }
 
   private present(): number {

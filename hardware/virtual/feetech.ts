@@ -19,6 +19,9 @@ export class VirtualFeetech extends VirtualServo<keyof typeof FEETECH> {
     this.set('offset', offset);
     this.set('minPosition', min);
     this.set('maxPosition', max);
+    this.set('maxTorque', FEETECH_UNITS.fullTorque);
+    this.set('gainP', 32);
+    this.set('gainD', 32);
     this.saved = this.memory.slice(0, EEPROM_END);
   }
 
@@ -29,7 +32,7 @@ export class VirtualFeetech extends VirtualServo<keyof typeof FEETECH> {
   restart(): void {
     this.memory.splice(0, EEPROM_END, ...this.saved);
     for (const name of ['torque', 'acceleration', 'goalSpeed'] as const) this.set(name, 0);
-    this.set('torqueLimit', FEETECH_UNITS.fullTorque);
+    this.set('torqueLimit', this.get('maxTorque'));
     this.set('lock', 1);
     this.set('goal', this.present());
   }
