@@ -80,6 +80,8 @@ export async function openDynamixel1(
       for (const { name, values } of caps) await servos.set(name, values);
     },
 
+    readGoals: async () => (await servos.read('goal')).map((ticks, i) => ticksToRadians(ticks, models[i])),
+
     async enable(commands) {
       await servos.set('goal', goalsOf(commands));
       await servos.set('torque', 1);

@@ -191,6 +191,8 @@ export async function openDynamixel2(
       statuses = [];
     },
 
+    readGoals: async () => (await servos.read('goal')).map((ticks) => ticksToRadians(ticks)),
+
     async enable(commands) {
       await servos.set(GOAL_REGISTERS[control], goalsOf(commands));
       await servos.set('torque', 1);

@@ -94,6 +94,8 @@ export async function openFeetech(
       for (const { name, values } of [...gains, ...caps]) await servos.set(name, values);
     },
 
+    readGoals: async () => (await servos.read('goal')).map((ticks) => ticksToRadians(ticks)),
+
     async enable(commands) {
       await servos.set('goal', goalsOf(commands));
       await servos.set('torque', 1);

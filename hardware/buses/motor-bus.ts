@@ -74,6 +74,8 @@ export interface MotorBus {
   exchange(commands: readonly (Command | undefined)[], patience: Patience): Promise<(Reading | undefined)[]>;
   /** Sets the mode, the caps and the watchdog, and reads them back. It moves nothing. */
   prepare(): Promise<void>;
+  /** The position goals that the motors hold. A protocol that cannot read them has no such method. */
+  readGoals?(): Promise<number[]>;
   /** Sets the goals, and only then turns the torque on. */
   enable(commands: readonly Command[]): Promise<void>;
   disable(): Promise<void>;

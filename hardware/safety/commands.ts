@@ -20,9 +20,9 @@ export class Commander {
 
   /** For the moment that the torque comes on. */
   first(governor: Governor, isAlreadyHeld: readonly boolean[]): Command[] {
-    isAlreadyHeld.forEach(
-      (isHeld, i) => (this.enabledAt[i] = isHeld ? this.enabledAt[i] : performance.now()),
-    );
+    // A motor that another process has left holding gets no ramp, in which it would dip.
+    for (const [i, isHeld] of isAlreadyHeld.entries())
+      this.enabledAt[i] = isHeld ? (this.enabledAt.at(i) ?? -Infinity) : performance.now();
     return this.all(governor);
   }
 

@@ -2,13 +2,15 @@ import { DroplabError, failure, problemOf, type Problem } from '../../core/error
 import { clamp, zeros, type Vector } from '../../core/math/vectors.ts';
 import { Queue } from '../../core/queue.ts';
 import type { Arm } from '../arms/arm.ts';
+import { holdsWithoutHost } from '../arms/config.ts';
 import { UNHURRIED, type MotorBus } from '../buses/motor-bus.ts';
 import { Commander } from './commands.ts';
 import { ControlClock } from './control-clock.ts';
 import { Governor } from './governor.ts';
 import type { LinkSpeed } from './link-speed.ts';
 import type { Motion } from './motions.ts';
-import { MotorWatch } from './motor-watch.ts';
+import { MotorWatch, PUSHED } from './motor-watch.ts';
+import { isSag, sagRanges } from './sag.ts';
 
 /** A cycle in which every motor answered. */
 export interface Sample {
@@ -88,14 +90,25 @@ export class ControlLoop {
   /** Turns the torque on at the measured pose. A joint that is being held keeps its goal, or it would dip. */
   async engage(measured: Vector): Promise<void> {
     const { readings, arm } = this.watch;
-    const goal = this.governor?.goal;
-    const isHeld = arm.joints.map(
-      ({ lead }, i) =>
-        goal !== undefined && readings[i]?.enabled === true && Math.abs(goal[i] - measured[i]) <= lead,
-    );
-    const governor = this.seat(measured.map((position, i) => (goal && isHeld[i] ? goal[i] : position)));
-    await this.bus.enable(this.commander.first(governor, isHeld));
+    const isHeld = readings.map((reading) => reading?.enabled === true);
+    const held = this.governor?.goal ?? (isHeld.includes(true) ? await this.goalsInMotors() : undefined);
+    const sags = sagRanges(arm, this.bus.ratings, measured);
+    const goal = arm.joints.map((joint, i) => {
+      if (!held || !isHeld[i] || !joint.isWithinTravel(held[i])) return measured[i];
+      const error = held[i] - measured[i];
+      if (Math.abs(error) <= PUSHED * joint.lead || isSag(error, sags[i])) return held[i];
+      // A gripper whose goal lies far inside what it holds keeps its grip. Any other such goal is not believed.
+      return measured[i] + (joint.config.grips ? Math.sign(error) * joint.lead : 0);
+    });
+    await this.bus.enable(this.commander.first(this.seat(goal), isHeld));
     await this.refresh();
+  }
+
+  /** The goals that an earlier program has left, if the motors keep and tell them. */
+  private async goalsInMotors(): Promise<Vector | undefined> {
+    const { config, joints } = this.watch.arm;
+    const angles = holdsWithoutHost(config) ? await this.bus.readGoals?.() : undefined;
+    return angles?.map((angle, i) => joints[i].fromMotor(angle));
   }
 
   /** `goal` is the present one, in the new arm's terms. Gravity is ramped in anew if it was not fed forward before. */
@@ -130,16 +143,21 @@ export class ControlLoop {
     });
   }
 
-  /** Ends all motion at once, with each goal brought to within `slack` rad of its joint, and sends that now. */
-  halt(problem: Problem, slack: number): void {
+  /**
+   * Ends all motion at once, and sends that now. Each goal is brought to within `slack` rad of its joint, and that of
+   * a `yielding` joint all the way, but for what may be bearing the arm's weight.
+   */
+  halt(problem: Problem, slack: number, yielding?: number): void {
     this.task?.end(problem);
     const { pose, arm } = this.watch;
     if (!this.governor || !pose) return;
+    const sags = sagRanges(arm, this.bus.ratings, pose);
     const near = (goal: number, i: number): number => {
       const { config, scale, low, high } = arm.joints[i];
       // A gripper keeps its grip, and no goal follows its joint out beyond a limit.
-      const reach = config.grips && slack > 0 ? Infinity : slack * scale;
-      return clamp(clamp(goal, pose[i] - reach, pose[i] + reach), Math.min(low, goal), Math.max(high, goal));
+      const reach = i === yielding ? 0 : config.grips ? Infinity : slack * scale;
+      const relieved = clamp(goal, pose[i] + sags[i][0] - reach, pose[i] + sags[i][1] + reach);
+      return clamp(relieved, Math.min(low, goal), Math.max(high, goal));
     };
     this.seat(this.governor.goal.map(near));
     this.clock.rush();
@@ -162,6 +180,7 @@ export class ControlLoop {
     this.advancedAt = now;
 
     const wanted = task?.motion.next(governor, h);
+    watch.wanted = wanted;
     const isBlind = arm.joints.some((_, i) => watch.isStale(i));
     const barred = governor.advance(wanted && !isBlind ? wanted : zeros(pose.length), pose, h);
     // A gripper that has closed on something has gone as far as it will.

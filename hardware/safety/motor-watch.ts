@@ -4,11 +4,14 @@ import { shown } from '../../core/text.ts';
 import type { Arm } from '../arms/arm.ts';
 import { motorName, type Rating, type Reading } from '../buses/motor-bus.ts';
 import { MOTOR_FAULTS } from '../buses/motor-faults.ts';
+import { isSag, sagRanges } from './sag.ts';
 
 /** Why the arm cannot go on, and what is to be done about it. */
 export interface Verdict {
   problem: Problem;
-  response: 'hold' | 'hold where it is' | 'park';
+  response: 'hold' | 'park';
+  /** The joint that is to stop pressing, and stay where it is. */
+  yielding?: number;
 }
 
 /** Unanswered for this many cycles and milliseconds, a motor first stops the arm moving, and then is a fault. */
@@ -17,6 +20,8 @@ const SILENCE = { stale: { cycles: 3, ms: 100 }, lost: { cycles: 5, ms: 400 } };
 const PERSISTENCE = 5;
 /** A joint is blocked if its goal is as far ahead as it may be, and it gains less than this share of that in this time. */
 const BLOCKED = { atLead: 0.9, gain: 0.1, ms: 400 };
+/** A joint that is this many following errors from its goal is being pushed. */
+export const PUSHED = 2;
 
 class Track {
   reading: Reading | undefined;
@@ -34,6 +39,8 @@ class Track {
 
 /** Keeps each motor's last reading, and judges it. It never makes one up. */
 export class MotorWatch {
+  /** The velocities that are being asked for, if any are. */
+  wanted: Vector | undefined;
   private readonly tracks: Track[];
 
   constructor(
@@ -112,7 +119,8 @@ export class MotorWatch {
       if (fault)
         return {
           problem: this.problem(i, MOTOR_FAULTS[fault].cause, MOTOR_FAULTS[fault].remedy),
-          response: 'hold where it is',
+          response: 'hold',
+          yielding: i,
         };
       if (offVoltage >= persistence)
         return {
@@ -155,10 +163,12 @@ export class MotorWatch {
             'has lost its torque',
             'Support the arm. Check the power: a dip restarts a motor.',
           ),
-          response: 'hold where it is',
+          response: 'hold',
+          yielding: i,
         };
       const error = Math.abs(goal[i] - joint.fromMotor(reading.position));
-      if (joint.config.grips || !(isBlocked || error > 2 * joint.lead)) continue;
+      const isPushed = error > PUSHED * joint.lead && !this.isHanging(i, goal[i]);
+      if (joint.config.grips || !(isBlocked || isPushed)) continue;
       const cause = `has a following error of ${error.toFixed(3)} ${joint.unit}: it is ${isBlocked ? 'blocked' : 'being pushed'}`;
       return {
         problem: this.problem(
@@ -166,7 +176,8 @@ export class MotorWatch {
           cause,
           "Clear its way. If nothing touches it, raise limits.torque in the arm's file.",
         ),
-        response: 'hold where it is',
+        response: 'hold',
+        yielding: i,
       };
     }
     return undefined;
@@ -180,11 +191,23 @@ export class MotorWatch {
     const joint = this.arm.joints[i];
     const position = joint.fromMotor(reading.position);
     const now = performance.now();
-    if (goal === undefined || Math.abs(goal - position) < BLOCKED.atLead * joint.lead)
+    if (
+      goal === undefined ||
+      Math.abs(goal - position) < BLOCKED.atLead * joint.lead ||
+      this.isHanging(i, goal)
+    )
       track.straining = undefined;
     else if (!track.straining || Math.abs(position - track.straining.position) > BLOCKED.gain * joint.lead)
       track.straining = { since: now, position };
     track.isBlocked = now - (track.straining?.since ?? now) >= BLOCKED.ms;
+  }
+
+  /** Whether its weight accounts for its distance from its goal, while it is not being asked to rise. */
+  private isHanging(i: number, goal: number): boolean {
+    const { pose } = this;
+    if (!pose) return false;
+    const error = goal - pose[i];
+    return (this.wanted?.[i] ?? 0) * error <= 0 && isSag(error, sagRanges(this.arm, this.ratings, pose)[i]);
   }
 
   private voltsOf(i: number): readonly [number, number] | null {

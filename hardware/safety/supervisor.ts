@@ -17,7 +17,7 @@ import { jointStatuses, type ArmState, type ArmStatus } from './status.ts';
 
 /** Shares of the speed limits. */
 const PACE = { travel: 0.8, jog: 0.4 };
-/** Rad. After a stop a goal stays this near its joint: enough to bear its weight, too little to press on. */
+/** Rad. After a stop a goal stays this near its joint: too little to press on. Its sag comes on top. */
 const STOP_SLACK = 0.03;
 /** Rad from where the torque came on, while the twin is not known to follow. */
 const UNCHECKED_REACH = 0.25;
@@ -203,7 +203,7 @@ export class Supervisor {
 
   /** Stop: the arm stays where it is, with its torque on, and may not move until it is confirmed again. */
   hold(reason: Problem = STOPPED): void {
-    this.interrupt(reason, this.loop.isMoving ? STOP_SLACK : Infinity);
+    this.interrupt(reason);
   }
 
   /** Holds, but lets an arm that is parking because of heat get there first. */
@@ -306,21 +306,22 @@ export class Supervisor {
     if (sample) for (const { onSample } of this.observers) onSample?.(sample);
   }
 
-  private fail({ problem, response }: Verdict): void {
+  private fail({ problem, response, yielding }: Verdict): void {
     // An arm that was stopped does not move by itself, even to cool: a hand may be in it.
     const parks = response === 'park' && this.isConfirmed && this.arm.config.checked;
     this.problem = parks ? { ...problem, cause: `${problem.cause}, so the arm parks` } : problem;
-    this.interrupt(this.problem, response === 'hold where it is' ? 0 : STOP_SLACK);
+    this.interrupt(this.problem, yielding);
     if (!parks) return;
     this.cooling = this.travel((goal) => this.arm.poseOf(this.arm.config.rest, goal))
       .catch(() => undefined)
       .finally(() => (this.cooling = undefined));
   }
 
-  private interrupt(problem: Problem, slack: number): void {
+  private interrupt(problem: Problem, yielding?: number): void {
     this.epoch++;
     this.isConfirmed = false;
-    this.loop.halt(problem, slack);
+    // The goals of an arm that stands still are what holds it there.
+    this.loop.halt(problem, this.loop.isMoving ? STOP_SLACK : Infinity, yielding);
     for (const { onInterruption } of this.observers) onInterruption?.(problem);
   }
 
