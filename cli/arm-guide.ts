@@ -1,6 +1,7 @@
 import { describeProblem, isDroplabError, problemOf } from '../core/errors.ts';
 import type { ArmConfig } from '../hardware/arms/config.ts';
 import { PRESETS } from '../hardware/arms/presets.ts';
+import { isServoProtocol } from '../hardware/protocols/servo-models.ts';
 import { assignId } from '../hardware/setup/assign-id.ts';
 import { Calibration } from '../hardware/setup/calibration.ts';
 import { nudge } from '../hardware/setup/twin-check.ts';
@@ -59,7 +60,8 @@ export async function findArm(
       : flags;
   const { config } = await kindOf(kind);
   const port = flags.port ?? (await findPort(questions));
-  if (isMemoryPort(port) || isCanInterface(port)) return { ...kind, port };
+  if (isMemoryPort(port) || (!isServoProtocol(config.bus.protocol) && isCanInterface(port)))
+    return { ...kind, port };
   const { motors, warnings, missing, canAssign } = await scanFor(config, port, scanOptions());
   say(formatMotors(motors));
   warnings.forEach(warn);

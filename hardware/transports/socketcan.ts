@@ -1,4 +1,5 @@
-import { failure, messageOf, type DroplabError } from '../../core/errors.ts';
+import { statSync } from 'node:fs';
+import { codeOf, failure, messageOf, type DroplabError } from '../../core/errors.ts';
 import type { CanFrame } from '../protocols/can.ts';
 import { Listeners, notLeaving, type Link } from './link.ts';
 
@@ -26,23 +27,33 @@ export interface SocketCanModule {
 
 const PACKAGE = 'socketcan';
 
+/** Of an arm on CAN. An interface may have any name of up to 15 characters, so this rules out what names a serial port. */
 export function isCanInterface(port: string): boolean {
-  return /^(v|sl)?can\d+$/.test(port);
+  if (!/^[^\s/\\:]{1,15}$/.test(port) || /^(COM\d+$|tty)/i.test(port)) return false;
+  return !statSync(port, { throwIfNoEntry: false })?.isCharacterDevice();
 }
 
-/** It is optional: it exists only on Linux, and is compiled when it is installed. */
+/** The package is optional, exists only on Linux, and is not compiled by `npm start` or for the desktop app. */
+export function explainLoadError(name: string, error: unknown): DroplabError {
+  const isMissing = codeOf(error) === 'ERR_MODULE_NOT_FOUND';
+  const commands = isMissing
+    ? '`npm install --include=optional` and `npm rebuild socketcan`'
+    : '`npm rebuild socketcan`';
+  return failure(
+    name,
+    `is taken for a SocketCAN interface, and the socketcan package is not ${isMissing ? 'installed' : 'compiled for this Node'}`,
+    `On Linux, with Node 22.22 or later, Python and a C++ compiler, run ${commands} in Droplab's folder. The packaged app cannot use it. Or give the serial port of an SLCAN adapter.`,
+  );
+}
+
 async function loadPackage(name: string): Promise<SocketCanModule> {
   try {
     const loaded = (await import(/* @vite-ignore */ PACKAGE)) as SocketCanModule & {
       default?: SocketCanModule;
     };
     return loaded.default ?? loaded;
-  } catch {
-    throw failure(
-      name,
-      'needs the socketcan package, which is not installed',
-      'Install Droplab again on Linux with Node 22 or later and a C++ compiler, or use an SLCAN adapter.',
-    );
+  } catch (error) {
+    throw explainLoadError(name, error);
   }
 }
 
