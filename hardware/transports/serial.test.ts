@@ -1,5 +1,6 @@
-import { execFileSync } from 'node:child_process';
-import { closeSync, openSync } from 'node:fs';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, constants, openSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -34,6 +35,24 @@ describe.skipIf(withoutSocat)('a serial port', () => {
     void near.link.send([1, 2, 3]);
     await vi.waitFor(() => expect([...far.heard()]).toEqual([1, 2, 3]), { timeout: 20_000 });
   });
+
+  test.runIf(process.platform === 'linux')(
+    'is refused while a program that takes no lock has it open',
+    async () => {
+      const { near } = await ptyCable();
+      const descriptor = openSync(near, constants.O_RDWR | constants.O_NOCTTY);
+      const rival = spawn('sleep', ['60'], { stdio: [descriptor, 'ignore', 'ignore'] });
+      onTestFinished(() => void rival.kill());
+      closeSync(descriptor);
+      await expect(openedSerial(near)).rejects.toThrow(
+        `is in use by another program: sleep (process ${rival.pid})`,
+      );
+      rival.kill();
+      await once(rival, 'exit');
+      // socat still has it open, as the owner of the pty.
+      await openedSerial(near);
+    },
+  );
 
   test('says that it was disconnected when a write is the first to notice', async () => {
     const { near, pull } = await ptyCable();

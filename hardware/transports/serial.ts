@@ -6,21 +6,25 @@ import { badInput, failure, messageOf, type DroplabError } from '../../core/erro
 import type { Bytes } from '../protocols/bytes.ts';
 import { bypassThreadPool } from './direct-io.ts';
 import type { ByteLink } from './link.ts';
+import { otherHolders } from './port-holders.ts';
 
 const LIST_PORTS =
   'Check the cable, and see `droplab arm ports` for its name, which can change when it is plugged in again.';
+
+function inUse(path: string, holders: readonly string[] = []): DroplabError {
+  return failure(
+    path,
+    `is in use by another program${holders.length > 0 ? `: ${holders.join(', ')}` : ''}`,
+    'Close that program, such as LeRobot, a serial monitor or another Droplab.',
+  );
+}
 
 /** The driver reports only by its message, whose words differ between systems. */
 export function explainOpenError(path: string, message: string): DroplabError {
   if (/no such file|file not found|no such device/i.test(message))
     return badInput(path, 'does not exist', LIST_PORTS);
   // Windows says "access denied" of a port that is in use.
-  if (/lock port|busy|access denied/i.test(message))
-    return failure(
-      path,
-      'is in use by another program',
-      'Close that program, such as a serial monitor or another Droplab.',
-    );
+  if (/lock port|busy|access denied/i.test(message)) return inUse(path);
   if (/permission denied/i.test(message))
     return failure(
       path,
@@ -83,12 +87,15 @@ class SerialLink implements ByteLink {
   }
 }
 
-/** 8 data bits, no parity, one stop bit. The port is locked against other programs. */
+/** 8 data bits, no parity, one stop bit. A port that another program is seen to have open is refused. */
 export async function openSerial(path: string, baudRate: number): Promise<ByteLink> {
   if (!isMainThread)
     throw new Error('a serial port that is read in a worker thread aborts the whole process');
   if ((await stat(path).catch(() => undefined))?.isFile())
     throw badInput(path, 'is a file, not a serial port', LIST_PORTS);
+  // This comes first, since opening the port would change its rate under the other program.
+  const holders = await otherHolders(path);
+  if (holders.length > 0) throw inUse(path, holders);
   const { SerialPort } = await import('serialport');
   const port = new SerialPort({ path, baudRate, autoOpen: false });
   await promisify(port.open.bind(port))().catch((error: unknown) => {
