@@ -2,7 +2,9 @@
 import { EventEmitter } from 'node:events';
 import { expect, test, vi } from 'vitest';
 import { armOf, benchOf, goHome, pass, rigOf, swing, until } from '../testing/arms.ts';
+import { scriptedLink } from '../testing/wires.ts';
 import { Arm } from './arms/arm.ts';
+import { FAULT_BITS, faultsIn } from './buses/motor-faults.ts';
 import { connectOver } from './connection.ts';
 import { radiansToTicks } from './protocols/servo-models.ts';
 import { assignId } from './setup/assign-id.ts';
@@ -432,4 +434,25 @@ test('a YAM that is stretched out level lifts itself home again', async () => {
   await until(supervisor.goHome());
   await pass(0.3);
   expect([supervisor.state, virtual.body.pose[1]]).toEqual(['holding', expect.closeTo(0.9, 1)]);
+});
+
+test("a gripper's cap stays below the overload threshold that LeRobot sets", async () => {
+  const { virtual, connect } = await rigOf(calibratedByDesign(await armOf('so101')));
+  virtual.motors[5].set('overloadTorque', 25);
+  await until((await connect()).supervisor.confirm());
+  expect(virtual.motors[5].get('torqueLimit')).toBe(200);
+});
+
+test("an ODrive's errors are named as its maker's header names them", () => {
+  const bits = [0x100, 0x200, 0x400, 0x800, 0x1000, 0x2000, 0x4000];
+  expect(bits.map((bit) => faultsIn(bit, FAULT_BITS['odrive 0.6']).join()).join(' ')).toBe(
+    'voltage voltage current regeneration current heat heat',
+  );
+  expect(faultsIn(0x40100, FAULT_BITS['odrive 0.5'])).toEqual(['encoder', 'heat']);
+});
+
+test('an SLCAN adapter is sent no empty line, at which a CANable 2 repeats its last frame', async () => {
+  const serial = scriptedLink(() => []);
+  await (await openSlcan(serial, 1_000_000)).close();
+  expect(Buffer.from(serial.sent.flat()).toString()).toBe('?\rC\rS8\rO\rC\r');
 });

@@ -113,6 +113,7 @@ export class ArmJoint {
         acceleration: HEADROOM.acceleration * this.acceleration * gearing,
         torque,
       },
+      grips: this.config.grips,
       centre: isWithinTurn ? this.toMotor(mean(this.travel)) : undefined,
     };
   }

@@ -16,6 +16,8 @@ type Name = keyof typeof FEETECH;
 const TICK = TURN / TICKS_PER_TURN;
 export const FEETECH_UNITS = { speed: TICK, acceleration: 100 * TICK, fullTorque: 1000, multiTurnBit: 0x10 };
 const POSITION_MODE = 0;
+/** A gripper's cap is at most this share of the load that trips its overload protection. */
+const OVERLOAD_MARGIN = 0.8;
 const LOCKED = 1;
 const GAINS = ['gainP', 'gainI', 'gainD'] as const;
 
@@ -33,10 +35,14 @@ export async function openFeetech(
   const settings = new ServoSettings(servos, ledger);
   const zeros = motors.map(() => 0);
   const maxTorques = await servos.read('maxTorque');
+  const overloads = await servos.read('overloadTorque');
+  const torqueCaps = motors.map(({ caps, grips }, i) =>
+    grips && overloads[i] > 0 ? Math.min(caps.torque, (OVERLOAD_MARGIN * overloads[i]) / 100) : caps.torque,
+  );
   const caps: Setting<Name>[] = [
     {
       name: 'torqueLimit',
-      values: motors.map(({ caps }) => Math.ceil(caps.torque * FEETECH_UNITS.fullTorque)),
+      values: torqueCaps.map((cap) => Math.ceil(cap * FEETECH_UNITS.fullTorque)),
       atPowerOn: maxTorques.map((most) => most || FEETECH_UNITS.fullTorque),
     },
     {

@@ -13,6 +13,8 @@ export interface Motor {
   model?: string | undefined;
   /** What is written into the motor. `torque` is a share of its peak. */
   caps: { speed: number; acceleration: number; torque: number };
+  /** Whether it may press at its cap for as long as it likes. */
+  grips?: boolean | undefined;
   /** The middle of its travel, if that is less than a turn. */
   centre?: number | undefined;
   stiffness?: number | undefined;

@@ -12,6 +12,11 @@ export const MOTOR_FAULTS = {
     cause: 'reports too much current',
     remedy: `Look for a jam or a short circuit, ${SUPPORT_AND_CYCLE}.`,
   },
+  regeneration: {
+    cause: 'reports more braking current than its supply may take back',
+    remedy:
+      "Lower limits.speed and limits.acceleration, or fit a brake resistor. Check dc_max_negative_current with the maker's tool.",
+  },
   overload: { cause: 'reports an overload', remedy: `Remove what it presses against, ${SUPPORT_AND_CYCLE}.` },
   watchdog: {
     cause: 'reports lost communication: its watchdog fired',
@@ -31,8 +36,15 @@ export const FAULT_BITS = {
   // The other bits complain of one packet, not of the servo.
   dynamixel1: { voltage: 0x01, heat: 0x04, overload: 0x20 },
   dynamixel2: { voltage: 0x01, heat: 0x04, encoder: 0x08, current: 0x10, overload: 0x20 },
-  'odrive 0.5': { watchdog: 0x800 },
-  'odrive 0.6': { watchdog: 0x1000000, heat: 0x4000, current: 0x800 },
+  'odrive 0.5': { watchdog: 0x800, encoder: 0x100, heat: 0x40000 },
+  // The pairs are over- and undervoltage, the bus's and the motor's current, and the motor's and the inverter's heat.
+  'odrive 0.6': {
+    watchdog: 0x1000000,
+    voltage: 0x100 | 0x200,
+    current: 0x400 | 0x1000,
+    regeneration: 0x800,
+    heat: 0x2000 | 0x4000,
+  },
 } satisfies Record<string, FaultBits>;
 
 /** By the state in a Damiao motor's feedback. */

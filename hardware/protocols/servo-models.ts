@@ -28,8 +28,8 @@ function xm(name: string, peakTorque: number, peak: number): ServoModel {
 /** By the number in a servo's model register. */
 export const SERVO_MODELS: Record<ServoProtocol, Partial<Record<number, ServoModel>>> = {
   feetech: {
-    // Sold for 7.4 V and for 12 V under one number. The torque is the weaker one's.
-    777: { name: 'STS3215', peakTorque: 1.9, volts: [4.5, 14] },
+    // Sold for 7.4 V and for 12 V under one number. The torque and the lowest voltage are the weaker one's.
+    777: { name: 'STS3215', peakTorque: 1.9, volts: [4, 14] },
     2825: { name: 'STS3250', peakTorque: 4.9, volts: [6, 14] },
   },
   dynamixel1: {

@@ -27,6 +27,8 @@ export const FEETECH = {
   /** present = raw − offset, modulo 4096 */
   offset: [31, 2, 11],
   mode: [33, 1],
+  /** Percent. A load that stays above this trips the overload protection. */
+  overloadTorque: [36, 1],
   torque: [40, 1],
   /** 8.7°/s² a count; 0 is unlimited. */
   acceleration: [41, 1],

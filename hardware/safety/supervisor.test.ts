@@ -392,11 +392,12 @@ describe('the supervisor', () => {
   test('holds on a wrong supply voltage, but not for one wild reading', async () => {
     const { supervisor, virtual } = await benchOf('so101');
     await goHome(supervisor);
-    for (const [seconds, state] of [
-      [0.015, 'holding'],
-      [0.2, 'fault'],
+    for (const [decivolts, seconds, state] of [
+      [44, 0.2, 'holding'],
+      [38, 0.015, 'holding'],
+      [38, 0.2, 'fault'],
     ]) {
-      virtual.motors[3].set('voltage', 38);
+      virtual.motors[3].set('voltage', decivolts);
       await pass(seconds);
       virtual.motors[3].set('voltage', 74);
       await pass(0.1);
@@ -404,7 +405,7 @@ describe('the supervisor', () => {
     }
     expect(supervisor.status().problem).toMatchObject({
       place: 'wrist_flex (id 4)',
-      cause: 'has 3.8 V, and needs 4.5 to 14',
+      cause: 'has 3.8 V, and needs 4 to 14',
     });
   });
 

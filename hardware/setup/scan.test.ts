@@ -80,7 +80,7 @@ test.skipIf(withoutSocat)('ODrives are found by listening, and sent no frame', a
   expect((await scanPort(await openedSerial(near), QUICK)).motors).toMatchObject([
     { protocol: 'odrive', id: 3 },
   ]);
-  expect(heard).toMatch(/^\rC\rS8\rO\r(C\r)?$/);
+  expect(heard).toMatch(/^\?\rC\rS8\rO\r(C\r)?$/);
 });
 
 test.skipIf(withoutSocat)('arm scan finds servos through a real serial port, once each', async () => {

@@ -20,6 +20,7 @@ export class VirtualFeetech extends VirtualServo<keyof typeof FEETECH> {
     this.set('minPosition', min);
     this.set('maxPosition', max);
     this.set('maxTorque', FEETECH_UNITS.fullTorque);
+    this.set('overloadTorque', 80);
     this.set('gainP', 32);
     this.set('gainD', 32);
     this.saved = this.memory.slice(0, EEPROM_END);
