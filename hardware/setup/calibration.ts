@@ -1,4 +1,5 @@
 import { badInput, type DroplabError } from '../../core/errors.ts';
+import type { Arm } from '../arms/arm.ts';
 import type { ArmConfig, JointCalibration } from '../arms/config.ts';
 import type { ArmJoint } from '../arms/joint.ts';
 import { fromStoredForm, halfTurnOffset, rounded, storedForm } from '../arms/lerobot.ts';
@@ -29,6 +30,51 @@ const LEAST_SHARE = { middle: 0.7, pose: 0.2 };
 /** Of a turn. More than this on a joint with stops means that the encoder's seam was misread. */
 const NEARLY_FULL = 0.97;
 const LARGEST_OFFSET = { feetech: 2047, dynamixelMode3: 1024 };
+
+/** `sweep` is in radians of the motor, here and below. */
+function travelOf({ name, unit, range, config }: ArmJoint, sweep: number): TravelSoFar {
+  const travel = sweep / config.gearing;
+  const expected = range[1] - range[0];
+  const leastShare = LEAST_SHARE[config.zero === 'middle' ? 'middle' : 'pose'];
+  return { joint: name, unit, travel, expected, isEnough: config.endless || travel >= leastShare * expected };
+}
+
+function describeTravel({ joint, travel, expected, unit }: TravelSoFar): string {
+  return `${joint} has moved ${travel.toFixed(2)} of about ${expected.toFixed(2)} ${unit}`;
+}
+
+function exceedsStops({ config }: ArmJoint, sweep: number): boolean {
+  return !config.endless && sweep > NEARLY_FULL * TURN;
+}
+
+function ignoresOffset({ bus }: ArmConfig, { config }: ArmJoint, offset: number): boolean {
+  const { mode = 3 } = config;
+  return bus.protocol === 'dynamixel2' && mode === 3 && Math.abs(offset) > LARGEST_OFFSET.dynamixelMode3;
+}
+
+/** Holds a calibration that was made elsewhere to the checks that one made by hand must pass. */
+export function requirePlausibleCalibration({ name, config, joints }: Arm): void {
+  const calibrations = new Map(Object.entries(config.calibration));
+  const flaws: string[] = [];
+  for (const joint of joints) {
+    const calibration = calibrations.get(joint.name);
+    if (!calibration || typeof joint.config.zero === 'number') continue;
+    const { travel, offset = 0 } = calibration;
+    const sweep = travel[1] - travel[0];
+    const progress = travelOf(joint, sweep);
+    if (!progress.isEnough) flaws.push(describeTravel(progress));
+    if (exceedsStops(joint, sweep))
+      flaws.push(`${joint.name} has read nearly a full turn or more, which its stops do not allow`);
+    if (ignoresOffset(config, joint, offset))
+      flaws.push(`${joint.name} has an offset of ${offset} ticks, which its servo ignores in mode 3`);
+  }
+  if (flaws.length > 0)
+    throw badInput(
+      name,
+      `the imported calibration would put a joint's zero in the wrong place: ${flaws.join('; ')}`,
+      'Calibrate the arm again, and move each joint from one stop to the other. `droplab arm setup` guides a new arm through that, and `droplab arm calibrate` one that is added.',
+    );
+}
 
 /**
  * Records how far each joint of a released arm is moved by hand, from the calibration pose on.
@@ -73,17 +119,7 @@ export class Calibration {
   }
 
   get progress(): TravelSoFar[] {
-    return this.traces.map(({ joint: { name, unit, range, config }, min, max }) => {
-      const [travel, expected] = [(max - min) / config.gearing, range[1] - range[0]];
-      return {
-        joint: name,
-        unit,
-        travel,
-        expected,
-        isEnough:
-          config.endless || travel >= LEAST_SHARE[config.zero === 'middle' ? 'middle' : 'pose'] * expected,
-      };
-    });
+    return this.traces.map(({ joint, min, max }) => travelOf(joint, max - min));
   }
 
   /** Writes it into the servos, if they store one, and returns it for the arm's file. */
@@ -114,18 +150,8 @@ export class Calibration {
   private requireTravel(): void {
     const short = this.progress.filter(({ isEnough }) => !isEnough);
     if (short.length > 0)
-      throw this.fault(
-        short
-          .map(
-            ({ joint, travel, expected, unit }) =>
-              `${joint} has moved ${travel.toFixed(2)} of about ${expected.toFixed(2)} ${unit}`,
-          )
-          .join('; '),
-        'Move each joint from one stop to the other.',
-      );
-    const full = this.traces.find(
-      ({ joint, min, max }) => !joint.config.endless && max - min > NEARLY_FULL * TURN,
-    );
+      throw this.fault(short.map(describeTravel).join('; '), 'Move each joint from one stop to the other.');
+    const full = this.traces.find(({ joint, min, max }) => exceedsStops(joint, max - min));
     if (full && isServoProtocol(this.supervisor.arm.config.bus.protocol))
       throw this.fault(
         `${full.joint.name} has read nearly a full turn or more, which its stops do not allow`,
@@ -135,7 +161,7 @@ export class Calibration {
 
   /** With an offset that puts the encoder's seam opposite the middle of the travel. */
   private centred({ joint, pose, min, max }: Trace, oldOffset: number): JointCalibration {
-    const { endless, mode = 3 } = joint.config;
+    const { endless } = joint.config;
     const middle = radiansToTicks(endless ? pose : (min + max) / 2);
     const isFeetech = this.supervisor.arm.config.bus.protocol === 'feetech';
     const raw = isFeetech
@@ -144,7 +170,7 @@ export class Calibration {
     const offset = isFeetech
       ? Math.min(LARGEST_OFFSET.feetech, halfTurnOffset('feetech', raw))
       : halfTurnOffset('dynamixel', raw);
-    if (!isFeetech && mode === 3 && Math.abs(offset) > LARGEST_OFFSET.dynamixelMode3)
+    if (ignoresOffset(this.supervisor.arm.config, joint, offset))
       throw this.fault(
         `${joint.name} needs an offset of ${offset} ticks, which its servo ignores in mode 3`,
         "Give its motor `mode: 4` in the arm's file.",

@@ -16,6 +16,7 @@ import { holdsWithoutHost, uncalibratedJoints, type ArmConfig } from '../../hard
 import { findPreset, presetNamed, PRESETS } from '../../hardware/arms/presets.ts';
 import { connectArm } from '../../hardware/connection.ts';
 import type { TwinChoice } from '../../hardware/plant/arm-scenario.ts';
+import { requirePlausibleCalibration } from '../../hardware/setup/calibration.ts';
 import { serialNumberOf } from '../../hardware/transports/ports.ts';
 import { calibratedByDesign } from '../../hardware/virtual/mounting.ts';
 import { isEmulatedPort, isMemoryPort, MEMORY_PORT } from '../../hardware/virtual/ports.ts';
@@ -164,6 +165,7 @@ export class ArmShelf {
       ...(designed && { calibration: designed.calibration, checked: true }),
     });
     const record = await recordOf(source);
+    if (imported) requirePlausibleCalibration(await Arm.load(name, record.config));
     const connection = await connectArm(record);
     await connection.supervisor.verifyCalibration().finally(() => connection.close());
     await writeArmFile(source);

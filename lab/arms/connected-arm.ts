@@ -3,7 +3,7 @@ import { Arm } from '../../hardware/arms/arm.ts';
 import type { ArmConfig } from '../../hardware/arms/config.ts';
 import { connectArm, type Connection } from '../../hardware/connection.ts';
 import type { Supervisor } from '../../hardware/safety/supervisor.ts';
-import type { Calibration } from '../../hardware/setup/calibration.ts';
+import { requirePlausibleCalibration, type Calibration } from '../../hardware/setup/calibration.ts';
 import { withReversed } from '../../hardware/setup/twin-check.ts';
 
 /** A remembered arm that is being talked to. What set-up finds goes into its file, and to its supervisor. */
@@ -31,10 +31,12 @@ export class ConnectedArm {
     await this.amend({ calibration: await calibration.finish(), checked: false });
   }
 
-  /** Takes a calibration that was made elsewhere, if the servos hold it. */
+  /** Takes a calibration that was made elsewhere, if it is plausible and the servos hold it. */
   async importCalibration(calibration: ArmConfig['calibration']): Promise<void> {
     const changes = { calibration, checked: this.record.preset !== undefined };
-    await this.supervisor.verifyCalibration(this.armWith(changes));
+    const arm = this.armWith(changes);
+    requirePlausibleCalibration(arm);
+    await this.supervisor.verifyCalibration(arm);
     await this.amend(changes);
   }
 
