@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { stringify } from 'yaml';
 import type { Vector } from '../core/math/vectors.ts';
+import { updateArmFile } from '../hardware/arms/arm-file.ts';
 import { OWN_ARMS } from './arms.ts';
 import { droplabJson, startDroplab, type Started } from './cli.ts';
 import { scratchFolder } from './scratch.ts';
@@ -41,7 +42,12 @@ export async function emulated(kind: string, ...flags: string[]): Promise<Emulat
       emulator.child.stdin.write(`${line}\n`);
       return answer();
     },
-    add: () => droplabJson(home, 'arm', 'add', 'bench', ...known),
+    async add() {
+      const entry = await droplabJson(home, 'arm', 'add', 'bench', ...known);
+      // A Koch's directions are guesses, but the emulator is built from the same ones.
+      if (kind === 'koch') await updateArmFile(join(home, 'arms', 'bench.yaml'), { checked: true });
+      return entry;
+    },
   };
 }
 

@@ -5,6 +5,7 @@ import { clamp } from '../../core/math/vectors.ts';
 import type { StoredCalibration } from '../buses/motor-bus.ts';
 import { radiansToTicks, ticksToRadians } from '../protocols/servo-models.ts';
 import { uncalibratedJoints, type ArmConfig, type JointCalibration } from './config.ts';
+import { findPreset, type Preset } from './presets.ts';
 
 const REMEDY = 'Give the JSON file that LeRobot wrote when it calibrated this arm.';
 
@@ -124,6 +125,27 @@ export function lerobotCalibration(
       return [name, isReversed ? { ...calibration, direction: motor.direction === 1 ? -1 : 1 } : calibration];
     }),
   );
+}
+
+/** Whether a preset's zeros and directions are known to be those of an arm that LeRobot has calibrated. */
+const MATCHES_LEROBOT: Record<Preset, boolean> = {
+  so101: true,
+  so100: true,
+  // Its directions are guesses.
+  koch: false,
+  // These have fixed zeros, which a homing offset would move.
+  'open-manipulator-x': false,
+  yam: false,
+};
+
+/** Whether LeRobot's calibration of an arm can stand in for a check against the twin. */
+export function isCheckedByImport(presetName: string | undefined, { calibration, motors }: ArmConfig): boolean {
+  const preset = presetName === undefined ? undefined : findPreset(presetName);
+  // An import forgets that a check found a joint reversed.
+  const hasReversedJoint = Object.entries(calibration).some(
+    ([name, { direction }]) => direction !== undefined && direction !== motors[name].direction,
+  );
+  return preset !== undefined && MATCHES_LEROBOT[preset] && !hasReversedJoint;
 }
 
 export function hasLerobotForm({ motors, calibration }: ArmConfig): boolean {

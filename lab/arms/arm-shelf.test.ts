@@ -45,3 +45,28 @@ test('a calibration that is already stored opens as it is, however short its tra
   const arm = await connected(await shelf.read('bench'));
   expect(arm.supervisor.arm.config).toMatchObject({ calibration, checked: true });
 });
+
+test.each([
+  ['so101', true],
+  ['koch', false],
+])('%s: after a good import, checked is %s', async (preset, checked) => {
+  const shelf = new ArmShelf(await scratchFolder());
+  const calibration = await imported(preset);
+  const record = await shelf.add({ name: 'bench', preset, port: 'virtual', calibration: async () => calibration });
+  expect(record.config.checked).toBe(checked);
+
+  const arm = await connected(record);
+  await arm.markChecked();
+  expect((await shelf.read('bench')).config.checked).toBe(true);
+  await arm.importCalibration(calibration);
+  expect((await shelf.read('bench')).config.checked).toBe(checked);
+});
+
+test('an import onto an arm with a joint that was found reversed needs a new check', async () => {
+  const shelf = new ArmShelf(await scratchFolder());
+  const arm = await connected(await shelf.add({ name: 'bench', preset: 'so101', port: 'virtual' }));
+  await arm.reverse('shoulder_pan');
+  await arm.markChecked();
+  await arm.importCalibration(await imported('so101'));
+  expect(await shelf.list()).toMatchObject([{ needs: 'check' }]);
+});

@@ -13,6 +13,7 @@ import {
 } from '../../hardware/arms/arm-file.ts';
 import { Arm } from '../../hardware/arms/arm.ts';
 import { holdsWithoutHost, uncalibratedJoints, type ArmConfig } from '../../hardware/arms/config.ts';
+import { isCheckedByImport } from '../../hardware/arms/lerobot.ts';
 import { findPreset, presetNamed, PRESETS } from '../../hardware/arms/presets.ts';
 import { connectArm } from '../../hardware/connection.ts';
 import type { TwinChoice } from '../../hardware/plant/arm-scenario.ts';
@@ -155,8 +156,10 @@ export class ArmShelf {
     };
     const path = join(this.folder, `${name}.yaml`);
     const { config } = await recordOf(amendedArmFile(path, head));
-    // LeRobot's calibration follows the maker's directions, which are those of the presets.
-    const imported = calibration && { calibration: await calibration(config), checked: preset !== undefined };
+    const imported = calibration && {
+      calibration: await calibration(config),
+      checked: isCheckedByImport(preset, config),
+    };
     const designed =
       port === MEMORY_PORT && !imported ? calibratedByDesign(await Arm.load(name, config)).config : undefined;
     const source = amendedArmFile(path, {

@@ -1,6 +1,7 @@
 import { updateArmFile, type ArmRecord } from '../../hardware/arms/arm-file.ts';
 import { Arm } from '../../hardware/arms/arm.ts';
 import type { ArmConfig } from '../../hardware/arms/config.ts';
+import { isCheckedByImport } from '../../hardware/arms/lerobot.ts';
 import { connectArm, type Connection } from '../../hardware/connection.ts';
 import type { Supervisor } from '../../hardware/safety/supervisor.ts';
 import { requirePlausibleCalibration, type Calibration } from '../../hardware/setup/calibration.ts';
@@ -33,7 +34,7 @@ export class ConnectedArm {
 
   /** Takes a calibration that was made elsewhere, if it is plausible and the servos hold it. */
   async importCalibration(calibration: ArmConfig['calibration']): Promise<void> {
-    const changes = { calibration, checked: this.record.preset !== undefined };
+    const changes = { calibration, checked: isCheckedByImport(this.record.preset, this.record.config) };
     const arm = this.armWith(changes);
     requirePlausibleCalibration(arm);
     await this.supervisor.verifyCalibration(arm);
