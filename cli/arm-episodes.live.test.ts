@@ -31,7 +31,11 @@ describe('with a virtual arm in memory', () => {
     const speeds = (await episodeOf(join(home, 'run'), '0001')).actions.flat().map(Math.abs);
     expect(Math.max(...speeds)).toBeGreaterThan(0.2);
     expect(Math.max(...speeds)).toBeLessThan(2);
-    expect(await droplab(home, 'resume', 'run', '--arm', 'other', '--yes')).toMatchObject({ status: 2 });
+    await droplabJson(home, ...words('arm add other --preset open-manipulator-x --port virtual'));
+    expect(await droplab(home, 'resume', 'run', '--arm', 'other', '--yes')).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('was learned on the arm bench, and can only go on there'),
+    });
   });
 
   test.each([
