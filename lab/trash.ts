@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { rename, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { badInput } from '../core/errors.ts';
-import { listFolder, listFolderIfAny, makeFolder, onFile, pathKind } from '../core/io/files.ts';
+import { listFolder, listFolderIfAny, makeFolder, movePath, onFile, pathKind } from '../core/io/files.ts';
 import { isBeingWritten } from '../core/runs/lock.ts';
 import { SHELVES, type Access } from './access.ts';
 
@@ -34,11 +34,11 @@ export class Trash {
       throw badInput(path, 'is still running', 'Stop it first.');
     const kept = join(this.folder, ticket, basename(run));
     await makeFolder(dirname(kept));
-    await onFile(run, () => rename(run, kept));
+    await onFile(run, () => movePath(run, kept));
     this.undoers.set(ticket, async () => {
       if (await pathKind(run))
         throw badInput(run, 'exists again', `Move it away, or take the deleted run from ${kept}.`);
-      await onFile(kept, () => rename(kept, run));
+      await onFile(kept, () => movePath(kept, run));
     });
     return ticket;
   }

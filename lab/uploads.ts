@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { appendFile, rename, rm } from 'node:fs/promises';
+import { appendFile, rm } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import * as z from 'zod';
 import { badInput } from '../core/errors.ts';
-import { freePath, listFolder, makeFolder, onFile, pathKind } from '../core/io/files.ts';
+import { freePath, listFolder, makeFolder, movePath, onFile, pathKind } from '../core/io/files.ts';
 import { classify, isZipFile, OPENABLE, SHELVES, type Opened } from './access.ts';
 import { startJob } from './jobs/job.ts';
 
@@ -113,7 +113,7 @@ export class Uploads {
     const ending = (await pathKind(path)) === 'folder' ? '' : extname(path);
     const destination = await freePath(join(this.workspace, shelf, basename(path, ending)), ending);
     await makeFolder(dirname(destination));
-    await onFile(destination, () => rename(path, destination));
+    await onFile(destination, () => movePath(path, destination));
     return destination;
   }
 

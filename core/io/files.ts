@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { badInput, codeOf, failure, isDroplabError, messageOf, type DroplabError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 
@@ -80,6 +81,39 @@ export async function makeFolder(path: string): Promise<void> {
   await onFile(path, () => mkdir(path, { recursive: true }));
 }
 
+/** What Windows answers while another program, such as OneDrive or a virus scanner, has the file open. */
+const IN_USE_CODES = ['EPERM', 'EACCES', 'EBUSY'];
+/** About 5 s in all. */
+const RETRY_DELAYS_MS = [10, 20, 40, 80, 160, 320, 640, 1_280, 2_560];
+
+/** Tries `action` again after each delay, for as long as Windows says that `path` is in use. */
+export async function retryWhileInUse(
+  path: string,
+  action: () => Promise<void>,
+  delaysMs: readonly number[] = RETRY_DELAYS_MS,
+): Promise<void> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      await action();
+      return;
+    } catch (error) {
+      if (process.platform !== 'win32' || !IN_USE_CODES.includes(codeOf(error) ?? '')) throw error;
+    }
+    if (attempt === delaysMs.length)
+      throw failure(
+        path,
+        'is open in another program, or permission is denied',
+        'Close that program or pause OneDrive, check the permissions, then try again.',
+      );
+    await sleep(delaysMs[attempt]);
+  }
+}
+
+/** Renames a file or a folder, and waits a bounded time for other programs to let go of it. */
+export function movePath(from: string, to: string): Promise<void> {
+  return retryWhileInUse(to, () => rename(from, to));
+}
+
 const PARTIAL = /^\..*\.[0-9a-f]{8}\.partial$/;
 
 /** True for what `publish` leaves behind when its process is killed. */
@@ -98,9 +132,10 @@ export function publish(path: string, write: (temporary: string) => Promise<void
   return onFile(path, async () => {
     try {
       await write(temporary);
-      await rename(temporary, path);
+      await movePath(temporary, path);
     } catch (error) {
-      await rm(temporary, { recursive: true, force: true });
+      // If it is held open too, `removePartials` takes it later; the first error is the one to report.
+      await rm(temporary, { recursive: true, force: true }).catch(() => undefined);
       throw error;
     }
   });

@@ -1,7 +1,6 @@
-import { rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { badInput, DroplabError, type Problem } from '../errors.ts';
-import { isPartial, removePartials, listFolder, makeFolder, onFile } from '../io/files.ts';
+import { isPartial, removePartials, listFolder, makeFolder, movePath, onFile } from '../io/files.ts';
 import type { Episode, PartialEpisode } from '../learn/episode.ts';
 import { syncBlackdropsFiles } from './blackdrops/write-run.ts';
 import { EPISODES_FOLDER, readEpisodes, writeEpisode, writePartialEpisode } from './episode-files.ts';
@@ -125,6 +124,6 @@ async function setAsideDerivedFiles(folder: string, kept: number): Promise<void>
   await makeFolder(aside);
   for (const name of await listFolder(folder)) {
     if (/^(traj_|model_|(random_)?policy_params_)\w*\d/.test(name))
-      await onFile(aside, () => rename(join(folder, name), join(aside, name)));
+      await onFile(aside, () => movePath(join(folder, name), join(aside, name)));
   }
 }
