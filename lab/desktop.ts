@@ -1,5 +1,5 @@
-import { spawn } from 'node:child_process';
 import { failure } from '../core/errors.ts';
+import { launchAny, type Launcher } from './launch.ts';
 
 /** What the lab asks of the computer's desktop. The Electron app replaces the parts that it does better. */
 export interface Desktop {
@@ -7,8 +7,6 @@ export interface Desktop {
   reveal(folder: string): Promise<void> | void;
   edit(file: string): Promise<void>;
 }
-
-type Launcher = readonly [program: string, ...options: string[]];
 
 const FILE_MANAGERS: Partial<Record<NodeJS.Platform, Launcher>> = {
   darwin: ['open', '-R'],
@@ -32,21 +30,6 @@ const PLAIN_EDITORS: Partial<Record<NodeJS.Platform, Launcher>> = {
 
 function hasDisplay(): boolean {
   return process.platform !== 'linux' || [process.env.DISPLAY, process.env.WAYLAND_DISPLAY].some(Boolean);
-}
-
-/** Starts the first of the programs that exists, without a shell. */
-async function launchAny(launchers: readonly Launcher[], path: string): Promise<boolean> {
-  for (const [program, ...options] of launchers) {
-    const child = spawn(program, [...options, path], { detached: true, stdio: 'ignore' });
-    child.unref();
-    if (
-      await new Promise((resolve) =>
-        child.once('spawn', () => resolve(true)).once('error', () => resolve(false)),
-      )
-    )
-      return true;
-  }
-  return false;
 }
 
 export const systemDesktop: Desktop = {
