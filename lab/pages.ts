@@ -1,5 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
+import { failure } from '../core/errors.ts';
+import { pathKind } from '../core/io/files.ts';
 import { packageFile } from '../core/package-files.ts';
 
 export interface Page {
@@ -17,6 +19,16 @@ const TYPES: Partial<Record<string, string>> = {
 
 /** The build writes nothing deeper, and no name with a leading dot, so nothing else needs to be allowed. */
 const BUILT_FILE = /^\/(assets\/)?[\w-][\w.-]*$/;
+
+/** The command line can be built without the pages, and a lab would then show nothing. */
+export async function requirePages(): Promise<void> {
+  if (await pathKind(packageFile('dist', 'renderer', 'index.html'))) return;
+  throw failure(
+    packageFile('dist', 'renderer'),
+    "the lab's pages have not been built",
+    `Run \`npm run build\` in ${packageFile()}, then try again.`,
+  );
+}
 
 /** A file of the built renderer, for either carrier. `socket` is the one address that it may connect to. */
 export async function rendererPage(pathname: string, socket = "'none'"): Promise<Page> {

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { badInput, isDroplabError } from '../../core/errors.ts';
 import type { Lab } from '../../lab/lab.ts';
+import { requirePages } from '../../lab/pages.ts';
 import type { LabServer } from '../../lab/server/server.ts';
 import { LabLog } from '../../lab/terminal/lab-log.ts';
 import { say } from '../../lab/terminal/output.ts';
@@ -20,6 +21,7 @@ export function addServeCommand(program: Command): void {
       if (port !== undefined && !(Number.isInteger(port) && port >= 0 && port < 2 ** 16)) {
         throw badInput('--port', `${port} is not a port`, 'Give a whole number from 0 to 65535.');
       }
+      await requirePages();
       // Loaded here, so that the other commands start sooner.
       const { Lab } = await import('../../lab/lab.ts');
       const log = new LabLog();
