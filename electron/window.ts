@@ -17,6 +17,8 @@ type Bounds = z.output<typeof boundsSchema>;
 const FIRST_SIZE = { width: 1360, height: 860 };
 /** So much of a window must lie on a display for the user to take hold of it. */
 const GRIP_PIXELS = 80;
+/** The window is shown after this long even if its page never loads. */
+const SHOW_TIMEOUT_MS = 3_000;
 
 function placementFile({ app }: ElectronApi): string {
   return join(app.getPath('userData'), 'window.json');
@@ -28,7 +30,21 @@ function overlaps(a: Bounds, b: Bounds): boolean {
   return Math.min(across, down) >= GRIP_PIXELS;
 }
 
-/** Makes the window where it was last, if that display is still there. It shows once its page is drawn. */
+/** On Wayland a hidden window may never be drawn, and then `ready-to-show` never comes (Electron's issue 48859). */
+function showWhenReady(window: AppWindow, isMaximised: boolean): void {
+  let isPending = true;
+  const show = (): void => {
+    if (!isPending || window.isDestroyed()) return;
+    isPending = false;
+    if (isMaximised) window.maximize();
+    window.show();
+  };
+  window.once('ready-to-show', show);
+  window.webContents.once('did-finish-load', show);
+  setTimeout(show, SHOW_TIMEOUT_MS).unref();
+}
+
+/** Makes the window where it was last, if that display is still there. */
 export async function createWindow(electron: ElectronApi): Promise<AppWindow> {
   const saved = await readChecked(placementFile(electron), placementSchema).catch(() => undefined);
   const visible =
@@ -49,10 +65,7 @@ export async function createWindow(electron: ElectronApi): Promise<AppWindow> {
       spellcheck: false,
     },
   });
-  window.once('ready-to-show', () => {
-    if (saved?.maximised) window.maximize();
-    window.show();
-  });
+  showWhenReady(window, saved?.maximised ?? false);
   // Runs live in the main process, so a crashed page loses nothing.
   window.webContents.on('render-process-gone', (_event, { reason }) => {
     if (reason !== 'clean-exit' && reason !== 'launch-failed') window.webContents.reload();
@@ -68,5 +81,6 @@ export async function rememberWindow(electron: ElectronApi, window: AppWindow): 
 
 export function bringForward(window: AppWindow): void {
   if (window.isMinimized()) window.restore();
+  window.show();
   window.focus();
 }
