@@ -75,7 +75,7 @@ test('IPC is refused from any frame but our own top one', async () => {
 });
 
 test('a run opens by dialog, by drop and from a second instance; anything else is explained', async () => {
-  const { electron, window, bridge, call, events } = await launch();
+  const { electron, window, bridge, call, events, home } = await launch();
   const outside = await scratchFolder();
   const folders = ['dialog', 'drop', 'second'].map((name) => join(outside, name));
   for (const out of folders) await learn(slider, { out, episodes: 0 });
@@ -90,6 +90,9 @@ test('a run opens by dialog, by drop and from a second instance; anything else i
     expect(events.filter(({ type }) => type === 'opened').map(({ opened }) => opened.path)).toEqual(folders),
   );
   expect(window.state.minimised).toBe(false);
+  electron.user.paths = [];
+  await bridge.openDialog('run');
+  expect(electron.openDialogs.map(({ defaultPath }) => defaultPath)).toEqual([join(home, 'workspace'), outside]);
   await call('revealRun', { folder: folders[0] });
   expect(electron.revealed).toEqual([folders[0]]);
 
@@ -97,6 +100,15 @@ test('a run opens by dialog, by drop and from a second instance; anything else i
   expect(electron.messages).toMatchObject([
     { type: 'error', message: expect.stringContaining('is not a run, a scenario') },
   ]);
+});
+
+test('a failure to start is shown in a box that has a parent', async () => {
+  const home = await scratchFolder();
+  await writeFile(join(home, 'file'), '');
+  const electron = new ElectronStandIn(home);
+  await startApp(electron.api, ['droplab', '--workspace', join(home, 'file')]);
+  expect(electron.messages).toMatchObject([{ message: expect.stringContaining('where a folder is needed') }]);
+  expect(electron.exitCode).toBe(1);
 });
 
 test('a second instance leaves at once', async () => {

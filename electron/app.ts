@@ -7,7 +7,7 @@ import { LabLog } from '../lab/terminal/lab-log.ts';
 import { Workspace } from '../lab/workspace.ts';
 import { CHANNELS, ORIGIN } from './channels.ts';
 import type { AppWindow, ElectronApi } from './electron-api.ts';
-import { OPEN_DIALOGS, showProblem } from './dialogs.ts';
+import { Dialogs, OPEN_DIALOGS, showStartupProblem } from './dialogs.ts';
 import { menuTemplate } from './menu.ts';
 import { guardQuitting } from './quitting.ts';
 import { watchRuns } from './run-watch.ts';
@@ -54,7 +54,7 @@ export async function startApp(electron: ElectronApi, argv: readonly string[]): 
     await desktop.open(paths);
     await desktop.welcome();
   } catch (error) {
-    await showProblem(electron, error);
+    await showStartupProblem(electron, error);
     app.exit(1);
   }
 }
@@ -63,12 +63,15 @@ export async function startApp(electron: ElectronApi, argv: readonly string[]): 
 class DesktopApp {
   /** What was opened before the page was listening. Null once it is. */
   private unseen: LabEvent[] | null = [];
+  private readonly dialogs: Dialogs;
 
   private constructor(
     private readonly electron: ElectronApi,
     private readonly lab: Lab,
     private readonly window: AppWindow,
-  ) {}
+  ) {
+    this.dialogs = new Dialogs(electron, window, lab);
+  }
 
   static async start(electron: ElectronApi, workspace: Workspace): Promise<DesktopApp> {
     const log = new LabLog();
@@ -85,11 +88,11 @@ class DesktopApp {
   async open(paths: readonly string[]): Promise<void> {
     bringForward(this.window);
     for (const path of paths)
-      await this.lab.openPath(path).catch((error: unknown) => showProblem(this.electron, error));
+      await this.lab.openPath(path).catch((error: unknown) => this.dialogs.showProblem(error));
   }
 
   welcome(): Promise<void> {
-    return this.lab.welcome().catch((error: unknown) => showProblem(this.electron, error));
+    return this.lab.welcome().catch((error: unknown) => this.dialogs.showProblem(error));
   }
 
   private connect(): void {
@@ -114,7 +117,7 @@ class DesktopApp {
       else this.send(CHANNELS.event, event);
     });
     lab.subscribe(watchRuns(electron, window, (folder) => void this.open([folder])));
-    guardQuitting(electron, window, lab);
+    guardQuitting(electron, window, lab, this.dialogs);
     window.webContents.on('render-process-gone', () => lab.bench.abandon());
 
     const template = menuTemplate(
@@ -134,7 +137,6 @@ class DesktopApp {
   }
 
   private async askAndOpen(kind: DialogKind): Promise<void> {
-    const { filePaths } = await this.electron.dialog.showOpenDialog(this.window, OPEN_DIALOGS[kind]);
-    await this.open(filePaths);
+    await this.open(await this.dialogs.choosePaths(kind));
   }
 }

@@ -17,7 +17,11 @@ export interface ElectronApi {
     | 'setAppUserModelId'
   >;
   BrowserWindow: new (options: Electron.BrowserWindowConstructorOptions) => AppWindow;
-  dialog: Pick<Electron.Dialog, 'showOpenDialog' | 'showMessageBox'>;
+  /** Only the forms with a parent: on macOS a message box without one blocks the main thread. */
+  dialog: {
+    showOpenDialog(parent: AppWindow, options: Electron.OpenDialogOptions): Promise<Electron.OpenDialogReturnValue>;
+    showMessageBox(parent: AppWindow, options: Electron.MessageBoxOptions): Promise<Electron.MessageBoxReturnValue>;
+  };
   ipcMain: Pick<Electron.IpcMain, 'handle'>;
   Menu: Pick<typeof Electron.Menu, 'buildFromTemplate' | 'setApplicationMenu'>;
   Notification: Pick<typeof Electron.Notification, 'isSupported'> &
@@ -26,7 +30,7 @@ export interface ElectronApi {
   protocol: Pick<Electron.Protocol, 'registerSchemesAsPrivileged' | 'handle'>;
   screen: Pick<Electron.Screen, 'getAllDisplays'>;
   session: {
-    defaultSession: Pick<Electron.Session, 'setPermissionRequestHandler' | 'setPermissionCheckHandler'>;
+    defaultSession: Pick<Electron.Session, 'on' | 'setPermissionRequestHandler' | 'setPermissionCheckHandler'>;
   };
   shell: Pick<Electron.Shell, 'showItemInFolder'>;
 }

@@ -1,15 +1,15 @@
 import type { Lab } from '../lab/lab.ts';
-import { showProblem } from './dialogs.ts';
+import type { Dialogs } from './dialogs.ts';
 import type { AppWindow, ElectronApi } from './electron-api.ts';
 import { rememberWindow } from './window.ts';
 
 /** Closing the window quits. Runs under way are asked about, and stopped in good order before the process ends. */
-export function guardQuitting(electron: ElectronApi, window: AppWindow, lab: Lab): void {
+export function guardQuitting(electron: ElectronApi, window: AppWindow, lab: Lab, dialogs: Dialogs): void {
   let state: 'open' | 'asking' | 'closed' = 'open';
 
   async function mayQuit(): Promise<boolean> {
     if (!lab.isBusy) return true;
-    const { response } = await electron.dialog.showMessageBox(window, {
+    const response = await dialogs.ask({
       type: 'question',
       message: 'A run is under way. Stop it and quit?',
       detail: 'Its finished episodes are kept, and you can resume it later.',
@@ -23,7 +23,7 @@ export function guardQuitting(electron: ElectronApi, window: AppWindow, lab: Lab
   /** An arm that falls without its host is parked and released first, or the app stays. */
   async function mayLetGo(): Promise<boolean> {
     if (!lab.bench.needsHost) return true;
-    const { response } = await electron.dialog.showMessageBox(window, {
+    const response = await dialogs.ask({
       type: 'warning',
       message: 'The arm falls if Droplab quits now.',
       detail: 'It is being held. To quit, it first moves to its rest pose, and is released there.',
@@ -38,14 +38,14 @@ export function guardQuitting(electron: ElectronApi, window: AppWindow, lab: Lab
       await lab.bench.arm.parkAndRelease();
       return true;
     } catch (error) {
-      await showProblem(electron, error);
+      await dialogs.showProblem(error);
       return false;
     }
   }
 
   async function quit(): Promise<void> {
     state = 'asking';
-    // A dialog would cover the Stop button.
+    // The window may go at once, and its Stop button with it.
     lab.bench.stop();
     if (!(await mayQuit()) || !(await mayLetGo())) {
       state = 'open';

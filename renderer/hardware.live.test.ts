@@ -107,7 +107,7 @@ describe.skipIf(withoutBrowser)('the Hardware view', () => {
     });
   });
 
-  test('replays a simulated policy on the arm, overlaid; Esc and a silent page each hold it', async () => {
+  test('replays a simulated policy on the arm, overlaid; Esc, a silent page and a file dialog each hold it', async () => {
     const home = await workspace();
     await droplabJson(home, 'arm', 'add', 'bench', '--preset', 'so101', '--port', 'virtual');
     const { page, go, button, inDialog, state } = await open(home);
@@ -133,5 +133,10 @@ describe.skipIf(withoutBrowser)('the Hardware view', () => {
       }),
     );
     await page.getByText('its window closed or fell silent').first().waitFor();
+    await moveThen('Park', async () => {
+      await go('Robots');
+      await Promise.all([page.waitForEvent('filechooser'), button('Open file…').click()]);
+      await go('Hardware');
+    });
   });
 });

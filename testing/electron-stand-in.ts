@@ -62,6 +62,7 @@ export class StandInWindow extends EventEmitter implements Pick<AppWindow, Windo
 
   constructor(readonly options: Electron.BrowserWindowConstructorOptions) {
     super();
+    this.state.shown = options.show ?? true;
     this.bounds = {
       x: options.x ?? 0,
       y: options.y ?? 0,
@@ -92,6 +93,8 @@ export class ElectronStandIn {
   readonly windows: StandInWindow[] = [];
   readonly handlers = new Map<string, Handler>();
   readonly messages: Electron.MessageBoxOptions[] = [];
+  readonly openDialogs: Electron.OpenDialogOptions[] = [];
+  readonly sessionEvents = new EventEmitter();
   readonly notifications: (EventEmitter & Electron.NotificationConstructorOptions)[] = [];
   readonly blockers = new Set<number>();
   readonly revealed: string[] = [];
@@ -132,12 +135,14 @@ export class ElectronStandIn {
         construct: (_target, [options]: [Electron.BrowserWindowConstructorOptions]) => makeWindow(options),
       }) as unknown as ElectronApi['BrowserWindow'],
       dialog: {
-        showOpenDialog: () =>
-          Promise.resolve(
-            this.whenReady({ canceled: this.user.paths.length === 0, filePaths: this.user.paths }),
-          ),
-        showMessageBox: (...args: unknown[]) => {
-          this.messages.push(this.whenReady(args.at(-1) as Electron.MessageBoxOptions));
+        showOpenDialog: (parent, options) => {
+          this.beginDialog(parent);
+          this.openDialogs.push(options);
+          return Promise.resolve({ canceled: this.user.paths.length === 0, filePaths: this.user.paths });
+        },
+        showMessageBox: (parent, options) => {
+          this.beginDialog(parent);
+          this.messages.push(options);
           return Promise.resolve({ response: this.user.button, checkboxChecked: false });
         },
       },
@@ -170,6 +175,7 @@ export class ElectronStandIn {
       },
       session: {
         defaultSession: {
+          on: this.sessionEvents.on.bind(this.sessionEvents) as Electron.Session['on'],
           setPermissionRequestHandler: () => undefined,
           setPermissionCheckHandler: (check) => void (this.permits = this.whenReady(check)),
         },
@@ -197,6 +203,12 @@ export class ElectronStandIn {
       return;
     for (const window of this.windows) window.state.destroyed = true;
     this.exitCode = 0;
+  }
+
+  private beginDialog(parent: unknown): void {
+    if (!(parent instanceof StandInWindow) || !parent.state.shown || parent.state.destroyed)
+      throw new Error('a dialog needs a parent window that is shown');
+    this.events.emit('dialog');
   }
 
   private whenReady<Value>(value: Value): Value {

@@ -27,6 +27,8 @@ async function choose(extensions: readonly string[] | undefined, multiple = fals
     webkitdirectory: !extensions,
     accept: extensions?.map((extension) => `.${extension}`).join() ?? '',
   });
+  // The system's dialog hides Stop, and takes Esc for itself.
+  useLab().stopArm();
   await new Promise((resolve) => {
     input.onchange = input.oncancel = resolve;
     input.click();

@@ -16,6 +16,12 @@ async function end(method: 'finishCalibration' | 'cancelCalibration'): Promise<v
   emit('done');
 }
 
+function chooseFile(): void {
+  // The system's dialog hides Stop, and takes Esc for itself.
+  lab.stopArm();
+  picker.value?.click();
+}
+
 async function importFile(): Promise<void> {
   const file = picker.value?.files?.[0];
   if (!picker.value || !file) return;
@@ -41,7 +47,7 @@ async function importFile(): Promise<void> {
         label="Use a LeRobot file…"
         kind="quiet"
         icon="folder"
-        :action="() => picker?.click()"
+        :action="chooseFile"
       />
       <input ref="picker" type="file" accept=".json" hidden @change="lab.attempt(importFile)" />
     </div>
