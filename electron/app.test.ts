@@ -1,8 +1,8 @@
-import { mkdir, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { learn, openRun } from '../core/index.ts';
-import { ElectronStandIn, isPrevented } from '../testing/electron-stand-in.ts';
+import { ElectronStandIn, isPrevented, StandInProcess } from '../testing/electron-stand-in.ts';
 import { slider } from '../testing/scenarios.ts';
 import { scratchFolder } from '../testing/scratch.ts';
 import { startApp } from './app.ts';
@@ -19,7 +19,8 @@ async function launch({ home, welcomed = true, displays } = {}) {
     await writeFile(join(workspace, 'lab.json'), JSON.stringify({ format: 1, welcomed, opened: [] }));
   const electron = new ElectronStandIn(home);
   electron.displays = displays ?? electron.displays;
-  await startApp(electron.api, ['droplab', '--no-zygote', '--workspace', workspace]);
+  const host = new StandInProcess('--no-zygote', '--workspace', workspace);
+  await startApp(electron.api, host);
   const quit = async () => {
     electron.user.button = 1;
     electron.quit();
@@ -32,7 +33,7 @@ async function launch({ home, welcomed = true, displays } = {}) {
   const events = [];
   bridge.onEvent((event) => events.push(event));
   const call = async (name, args = {}) => JSON.parse(await bridge.call(name, args)).value;
-  return { electron, window: electron.windows[0], bridge, bridgeFor, call, events, home, quit };
+  return { electron, window: electron.windows[0], bridge, bridgeFor, call, events, home, host, quit };
 }
 
 test('the window is sandboxed, shows our own pages only, and is granted nothing', async () => {
@@ -106,14 +107,36 @@ test('a failure to start is shown in a box that has a parent', async () => {
   const home = await scratchFolder();
   await writeFile(join(home, 'file'), '');
   const electron = new ElectronStandIn(home);
-  await startApp(electron.api, ['droplab', '--workspace', join(home, 'file')]);
+  await startApp(electron.api, new StandInProcess('--workspace', join(home, 'file')));
   expect(electron.messages).toMatchObject([{ message: expect.stringContaining('where a folder is needed') }]);
   expect(electron.exitCode).toBe(1);
 });
 
+test.each(['uncaughtException', 'unhandledRejection'])(
+  'an %s stops the arm at once, and is logged and shown one time; a closed terminal is ignored',
+  async (name) => {
+    const { electron, call, events, home, host } = await launch();
+    // Stop publishes the bench's view, also when no arm is connected.
+    const stops = () => events.filter(({ type }) => type === 'arm').length;
+    await call('stopArm');
+    expect(stops()).toBe(1);
+    for (const stream of [host.stdout, host.stderr]) stream.emit('error', new Error('write EPIPE'));
+    expect(stops()).toBe(1);
+
+    const error = new Error('a slip');
+    host.emit(name, error);
+    host.emit(name, error);
+    expect(stops()).toBe(3);
+    await soon(() => expect(electron.messages).toMatchObject([{ message: expect.stringContaining('a slip') }]));
+    const log = await readFile(join(home, 'userData', 'errors.log'), 'utf8');
+    expect(log.split(error.stack)).toHaveLength(2);
+    expect(electron.exitCode).toBeUndefined();
+  },
+);
+
 test('a second instance leaves at once', async () => {
   const electron = new ElectronStandIn(await scratchFolder(), false);
-  await startApp(electron.api, ['droplab']);
+  await startApp(electron.api, new StandInProcess());
   expect([electron.exitCode, electron.windows]).toEqual([0, []]);
 });
 

@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import * as z from 'zod';
 import type { LabEvent, DialogKind } from '../lab/api/protocol.ts';
@@ -12,16 +12,21 @@ import { menuTemplate } from './menu.ts';
 import { guardQuitting } from './quitting.ts';
 import { watchRuns } from './run-watch.ts';
 import { declareScheme, requireTrusted, secureSession } from './security.ts';
+import { handleUncaughtErrors, type ErrorSource } from './uncaught-errors.ts';
 import { bringForward, createWindow } from './window.ts';
 
 const APP_ID = 'org.droplab.app';
 
-/** Starts the desktop app. `argv` is the process's own. */
-export async function startApp(electron: ElectronApi, argv: readonly string[]): Promise<void> {
+/** The part of Node's `process` that the app uses. */
+export interface HostProcess extends ErrorSource {
+  argv: readonly string[];
+}
+
+export async function startApp(electron: ElectronApi, host: HostProcess): Promise<void> {
   const { app } = electron;
   // Chromium's own switches pass through here too. Unpackaged, the first argument is the app's folder.
   const { values, positionals } = parseArgs({
-    args: argv.slice(app.isPackaged ? 1 : 2),
+    args: host.argv.slice(app.isPackaged ? 1 : 2),
     options: { workspace: { type: 'string' } },
     strict: false,
     allowPositionals: true,
@@ -38,6 +43,12 @@ export async function startApp(electron: ElectronApi, argv: readonly string[]): 
   const ready = app
     .whenReady()
     .then(() => DesktopApp.start(electron, new Workspace(root, app.getPath('documents'))));
+  let started: DesktopApp | undefined;
+  handleUncaughtErrors(host, {
+    logFile: join(app.getPath('userData'), 'errors.log'),
+    holdArm: () => started?.holdArm(),
+    show: async (error) => (await ready).showProblem(error),
+  });
   const open = (opened: readonly string[]): void =>
     void ready.then((desktop) => desktop.open(opened)).catch(() => undefined);
   app.on('second-instance', (_event, _argv, _folder, data) =>
@@ -50,9 +61,9 @@ export async function startApp(electron: ElectronApi, argv: readonly string[]): 
   });
 
   try {
-    const desktop = await ready;
-    await desktop.open(paths);
-    await desktop.welcome();
+    started = await ready;
+    await started.open(paths);
+    await started.welcome();
   } catch (error) {
     await showStartupProblem(electron, error);
     app.exit(1);
@@ -88,11 +99,19 @@ class DesktopApp {
   async open(paths: readonly string[]): Promise<void> {
     bringForward(this.window);
     for (const path of paths)
-      await this.lab.openPath(path).catch((error: unknown) => this.dialogs.showProblem(error));
+      await this.lab.openPath(path).catch((error: unknown) => this.showProblem(error));
   }
 
   welcome(): Promise<void> {
-    return this.lab.welcome().catch((error: unknown) => this.dialogs.showProblem(error));
+    return this.lab.welcome().catch((error: unknown) => this.showProblem(error));
+  }
+
+  holdArm(): void {
+    this.lab.bench.stop();
+  }
+
+  showProblem(error: unknown): Promise<void> {
+    return this.dialogs.showProblem(error);
   }
 
   private connect(): void {

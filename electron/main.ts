@@ -3,4 +3,4 @@ import * as electron from 'electron';
 import { startApp } from './app.ts';
 
 // Not awaited: Electron becomes ready only after this module has finished loading.
-void startApp(electron, process.argv);
+void startApp(electron, process);

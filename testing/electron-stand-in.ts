@@ -216,3 +216,15 @@ export class ElectronStandIn {
     return value;
   }
 }
+
+/** Stands in for `process`, so that the app's listeners stay off the test runner's own. */
+export class StandInProcess extends EventEmitter {
+  readonly stdout = new EventEmitter();
+  readonly stderr = new EventEmitter();
+  readonly argv: string[];
+
+  constructor(...args: string[]) {
+    super();
+    this.argv = ['droplab', ...args];
+  }
+}
