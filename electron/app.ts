@@ -4,6 +4,7 @@ import * as z from 'zod';
 import type { LabEvent, DialogKind } from '../lab/api/protocol.ts';
 import { Lab } from '../lab/lab.ts';
 import { LabLog } from '../lab/terminal/lab-log.ts';
+import { say } from '../lab/terminal/output.ts';
 import { Workspace } from '../lab/workspace.ts';
 import { CHANNELS, ORIGIN } from './channels.ts';
 import type { AppWindow, ElectronApi } from './electron-api.ts';
@@ -85,6 +86,8 @@ class DesktopApp {
   }
 
   static async start(electron: ElectronApi, workspace: Workspace): Promise<DesktopApp> {
+    // `npm start` takes any end before this line for a failure of Electron itself.
+    say('droplab: the desktop app has started');
     const log = new LabLog();
     const reveal = (folder: string): void => electron.shell.showItemInFolder(folder);
     const lab = await Lab.open(workspace, { desktop: { reveal }, onRunEvent: log.onRunEvent });
