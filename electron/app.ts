@@ -1,11 +1,11 @@
-import { join, resolve } from 'node:path';
-import { parseArgs } from 'node:util';
+import { join } from 'node:path';
 import * as z from 'zod';
 import type { LabEvent, DialogKind } from '../lab/api/protocol.ts';
 import { Lab } from '../lab/lab.ts';
 import { LabLog } from '../lab/terminal/lab-log.ts';
 import { say } from '../lab/terminal/output.ts';
 import { Workspace } from '../lab/workspace.ts';
+import { readArguments } from './arguments.ts';
 import { CHANNELS, ORIGIN } from './channels.ts';
 import type { AppWindow, ElectronApi } from './electron-api.ts';
 import { Dialogs, OPEN_DIALOGS, showStartupProblem } from './dialogs.ts';
@@ -25,14 +25,8 @@ export interface HostProcess extends ErrorSource {
 
 export async function startApp(electron: ElectronApi, host: HostProcess): Promise<void> {
   const { app } = electron;
-  // Chromium's own switches pass through here too. Unpackaged, the first argument is the app's folder.
-  const { values, positionals } = parseArgs({
-    args: host.argv.slice(app.isPackaged ? 1 : 2),
-    options: { workspace: { type: 'string' } },
-    strict: false,
-    allowPositionals: true,
-  });
-  const paths = positionals.map((path) => resolve(path));
+  // Unpackaged, the first argument is the app's folder.
+  const { workspace, paths } = readArguments(host.argv.slice(app.isPackaged ? 1 : 2));
   if (!app.requestSingleInstanceLock({ paths })) {
     app.quit();
     return;
@@ -40,10 +34,9 @@ export async function startApp(electron: ElectronApi, host: HostProcess): Promis
   if (process.platform === 'win32') app.setAppUserModelId(APP_ID);
   declareScheme(electron);
 
-  const root = typeof values.workspace === 'string' ? values.workspace : undefined;
   const ready = app
     .whenReady()
-    .then(() => DesktopApp.start(electron, new Workspace(root, app.getPath('documents'))));
+    .then(() => DesktopApp.start(electron, new Workspace(workspace, app.getPath('documents'))));
   let started: DesktopApp | undefined;
   handleUncaughtErrors(host, {
     logFile: join(app.getPath('userData'), 'errors.log'),

@@ -1,10 +1,23 @@
 import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { packageFile } from '../core/package-files.ts';
+import { ROBOT_EXTENSIONS } from '../core/robot/extensions.ts';
 import { startProgram } from '../testing/cli.ts';
 import { writeSlider } from '../testing/scenarios.ts';
 import { scratchFolder } from '../testing/scratch.ts';
+
+test('the packages need neither FUSE 2 nor the Keychain, and declare only files that the app opens', async () => {
+  const { toolsets, electronFuses, linux, mac } = parse(await readFile(packageFile('electron-builder.yml'), 'utf8'));
+  expect(toolsets.appimage).toMatch(/^1\./);
+  expect(electronFuses).toMatchObject({ enableCookieEncryption: false, runAsNode: false });
+  for (const { fileAssociations } of [linux, mac]) {
+    const declared = fileAssociations.flatMap(({ ext }) => ext);
+    expect(declared).toContain('urdf');
+    expect([...ROBOT_EXTENSIONS, 'zip']).toEqual(expect.arrayContaining(declared));
+  }
+});
 
 test.skipIf(process.platform !== 'linux')(
   'the packed app holds all that its threads, kernels and pages need',
@@ -38,7 +51,8 @@ test.skipIf(process.platform !== 'linux')(
 
     const [platform] = (await readdir(join(home, 'out'))).filter((name) => name.endsWith('unpacked'));
     const app = join(home, 'out', platform, 'resources', 'app.asar.unpacked');
-    const { main } = JSON.parse(await readFile(join(app, 'package.json'), 'utf8'));
+    const { main, desktopName } = JSON.parse(await readFile(join(app, 'package.json'), 'utf8'));
+    expect(desktopName).toBe('droplab.desktop');
     const files = await readdir(app, { recursive: true });
     expect(files).toEqual(
       expect.arrayContaining([main, 'dist/preload.cjs', 'electron/icon.png', 'scenarios/templates/ode.ts']),
