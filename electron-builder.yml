@@ -15,6 +15,7 @@ asarUnpack:
   - scenarios/templates/**
   - node_modules/**
 npmRebuild: false
+afterPack: ./scripts/after-pack.mjs
 # The default toolset's AppImage needs FUSE 2, which Ubuntu 24.04 lacks. This one has a static runtime.
 toolsets:
   appimage: 1.0.3

@@ -7,6 +7,7 @@ import { say } from '../lab/terminal/output.ts';
 import { Workspace } from '../lab/workspace.ts';
 import { readArguments } from './arguments.ts';
 import { CHANNELS, ORIGIN } from './channels.ts';
+import { isCommand, runCommand } from './command-line.ts';
 import type { AppWindow, ElectronApi } from './electron-api.ts';
 import { Dialogs, OPEN_DIALOGS, showStartupProblem } from './dialogs.ts';
 import { menuTemplate } from './menu.ts';
@@ -26,7 +27,12 @@ export interface HostProcess extends ErrorSource {
 export async function startApp(electron: ElectronApi, host: HostProcess): Promise<void> {
   const { app } = electron;
   // Unpackaged, the first argument is the app's folder.
-  const { workspace, paths } = readArguments(host.argv.slice(app.isPackaged ? 1 : 2));
+  const args = host.argv.slice(app.isPackaged ? 1 : 2);
+  if (isCommand(args)) {
+    app.exit(runCommand(args));
+    return;
+  }
+  const { workspace, paths } = readArguments(args);
   if (!app.requestSingleInstanceLock({ paths })) {
     app.quit();
     return;

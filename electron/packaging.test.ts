@@ -1,8 +1,9 @@
-import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { mkdir, readdir, readFile, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { packageFile } from '../core/package-files.ts';
+import { packageFile, VERSION } from '../core/package-files.ts';
 import { ROBOT_EXTENSIONS } from '../core/robot/extensions.ts';
 import { startProgram } from '../testing/cli.ts';
 import { writeSlider } from '../testing/scenarios.ts';
@@ -62,7 +63,18 @@ test.skipIf(process.platform !== 'linux')(
       'require("electron")',
     ]);
 
-    const packed = (...args) => startProgram(home, process.execPath, [join(app, 'dist', 'cli.js'), ...args]);
+    // The app's own entry, under an Electron that has nothing with which to open a window.
+    const fake = join(app, 'node_modules', 'electron');
+    await mkdir(fake);
+    await writeFile(join(fake, 'index.js'), 'exports.app = { isPackaged: false, exit: process.exit };');
+    const viaApp = (...args) => startProgram(home, process.execPath, [join(app, main), ...args]).finished;
+    expect(await viaApp('--no-sandbox', '--version')).toMatchObject({ status: 0, stdout: `${VERSION}\n` });
+    expect(await viaApp('run', 'nothing')).toMatchObject({ status: 2, stderr: expect.stringContaining('nothing') });
+
+    const shipsNode = !(built.stdout + built.stderr).includes('cannot be shipped');
+    expect(existsSync(join(app, '..', 'node', 'node'))).toBe(shipsNode);
+    await symlink(join(app, '..', 'bin', 'droplab'), join(home, 'droplab'));
+    const packed = (...args) => startProgram(home, join(home, 'droplab'), args);
     const { stdout, stderr } = await packed(
       'run',
       await writeSlider(home),
