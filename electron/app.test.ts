@@ -93,7 +93,10 @@ test('a run opens by dialog, by drop and from a second instance; anything else i
   expect(window.state.minimised).toBe(false);
   electron.user.paths = [];
   await bridge.openDialog('run');
-  expect(electron.openDialogs.map(({ defaultPath }) => defaultPath)).toEqual([join(home, 'workspace'), outside]);
+  expect(electron.openDialogs.map(({ defaultPath }) => defaultPath)).toEqual([
+    join(home, 'workspace'),
+    outside,
+  ]);
   await call('revealRun', { folder: folders[0] });
   expect(electron.revealed).toEqual([folders[0]]);
 
@@ -127,7 +130,9 @@ test.each(['uncaughtException', 'unhandledRejection'])(
     host.emit(name, error);
     host.emit(name, error);
     expect(stops()).toBe(3);
-    await soon(() => expect(electron.messages).toMatchObject([{ message: expect.stringContaining('a slip') }]));
+    await soon(() =>
+      expect(electron.messages).toMatchObject([{ message: expect.stringContaining('a slip') }]),
+    );
     const log = await readFile(join(home, 'userData', 'errors.log'), 'utf8');
     expect(log.split(error.stack)).toHaveLength(2);
     expect(electron.exitCode).toBeUndefined();

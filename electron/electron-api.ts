@@ -19,8 +19,14 @@ export interface ElectronApi {
   BrowserWindow: new (options: Electron.BrowserWindowConstructorOptions) => AppWindow;
   /** Only the forms with a parent: on macOS a message box without one blocks the main thread. */
   dialog: {
-    showOpenDialog(parent: AppWindow, options: Electron.OpenDialogOptions): Promise<Electron.OpenDialogReturnValue>;
-    showMessageBox(parent: AppWindow, options: Electron.MessageBoxOptions): Promise<Electron.MessageBoxReturnValue>;
+    showOpenDialog(
+      parent: AppWindow,
+      options: Electron.OpenDialogOptions,
+    ): Promise<Electron.OpenDialogReturnValue>;
+    showMessageBox(
+      parent: AppWindow,
+      options: Electron.MessageBoxOptions,
+    ): Promise<Electron.MessageBoxReturnValue>;
   };
   ipcMain: Pick<Electron.IpcMain, 'handle'>;
   Menu: Pick<typeof Electron.Menu, 'buildFromTemplate' | 'setApplicationMenu'>;
@@ -30,7 +36,10 @@ export interface ElectronApi {
   protocol: Pick<Electron.Protocol, 'registerSchemesAsPrivileged' | 'handle'>;
   screen: Pick<Electron.Screen, 'getAllDisplays'>;
   session: {
-    defaultSession: Pick<Electron.Session, 'on' | 'setPermissionRequestHandler' | 'setPermissionCheckHandler'>;
+    defaultSession: Pick<
+      Electron.Session,
+      'on' | 'setPermissionRequestHandler' | 'setPermissionCheckHandler'
+    >;
   };
   shell: Pick<Electron.Shell, 'showItemInFolder'>;
 }

@@ -10,7 +10,9 @@ import { writeSlider } from '../testing/scenarios.ts';
 import { scratchFolder } from '../testing/scratch.ts';
 
 test('the packages need neither FUSE 2 nor the Keychain, and declare only files that the app opens', async () => {
-  const { toolsets, electronFuses, linux, mac } = parse(await readFile(packageFile('electron-builder.yml'), 'utf8'));
+  const { toolsets, electronFuses, linux, mac } = parse(
+    await readFile(packageFile('electron-builder.yml'), 'utf8'),
+  );
   expect(toolsets.appimage).toMatch(/^1\./);
   expect(electronFuses).toMatchObject({ enableCookieEncryption: false, runAsNode: false });
   for (const { fileAssociations } of [linux, mac]) {
@@ -69,7 +71,10 @@ test.skipIf(process.platform !== 'linux')(
     await writeFile(join(fake, 'index.js'), 'exports.app = { isPackaged: false, exit: process.exit };');
     const viaApp = (...args) => startProgram(home, process.execPath, [join(app, main), ...args]).finished;
     expect(await viaApp('--no-sandbox', '--version')).toMatchObject({ status: 0, stdout: `${VERSION}\n` });
-    expect(await viaApp('run', 'nothing')).toMatchObject({ status: 2, stderr: expect.stringContaining('nothing') });
+    expect(await viaApp('run', 'nothing')).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('nothing'),
+    });
 
     const shipsNode = !(built.stdout + built.stderr).includes('cannot be shipped');
     expect(existsSync(join(app, '..', 'node', 'node'))).toBe(shipsNode);

@@ -22,10 +22,17 @@ describe.skipIf(process.platform === 'win32')('Edit', () => {
     const output = join(folder, 'output');
     await writeProgram(folder, 'code', 'exit 1');
     const batchFile = await writeProgram(folder, 'code.cmd', 'exit 1');
-    const ComSpec = await writeProgram(folder, 'cmd', `echo "$*|$DROPLAB_WORD_0|$DROPLAB_WORD_1" > '${output}'`);
+    const ComSpec = await writeProgram(
+      folder,
+      'cmd',
+      `echo "$*|$DROPLAB_WORD_0|$DROPLAB_WORD_1" > '${output}'`,
+    );
     pretendPlatform('win32', { PATH: folder, ComSpec, DROPLAB_EDITOR: undefined });
     await systemDesktop.edit(FILE);
-    await expectOutput(output, `/d /v:off /s /c ""%DROPLAB_WORD_0%" "%DROPLAB_WORD_1%""|${batchFile}|${FILE}\n`);
+    await expectOutput(
+      output,
+      `/d /v:off /s /c ""%DROPLAB_WORD_0%" "%DROPLAB_WORD_1%""|${batchFile}|${FILE}\n`,
+    );
   });
 
   test("on macOS finds an editor on the login shell's PATH", async () => {
@@ -33,7 +40,12 @@ describe.skipIf(process.platform === 'win32')('Edit', () => {
     const output = join(folder, 'output');
     await writeProgram(folder, 'zed', `echo "$1" > '${output}'`);
     const SHELL = await writeProgram(folder, 'shell', `echo Welcome; PATH='${folder}' "$2"`);
-    pretendPlatform('darwin', { PATH: await scratchFolder(), SHELL, TERM: undefined, DROPLAB_EDITOR: undefined });
+    pretendPlatform('darwin', {
+      PATH: await scratchFolder(),
+      SHELL,
+      TERM: undefined,
+      DROPLAB_EDITOR: undefined,
+    });
     await systemDesktop.edit(FILE);
     await expectOutput(output, `${FILE}\n`);
   });

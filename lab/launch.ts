@@ -13,8 +13,11 @@ function loginShellPath(): Promise<string> {
   return new Promise((resolve) => {
     // An interactive shell ignores SIGTERM.
     const limits = { timeout: SHELL_TIMEOUT_MS, killSignal: 'SIGKILL' } as const;
-    const shell = execFile(process.env.SHELL ?? '/bin/zsh', ['-ilc', '/usr/bin/env'], limits, (_error, output) =>
-      resolve(/^PATH=(.*)$/m.exec(output)?.[1] ?? ''),
+    const shell = execFile(
+      process.env.SHELL ?? '/bin/zsh',
+      ['-ilc', '/usr/bin/env'],
+      limits,
+      (_error, output) => resolve(/^PATH=(.*)$/m.exec(output)?.[1] ?? ''),
     );
     shell.stdin?.end();
   });
@@ -32,7 +35,9 @@ async function findProgram(program: string, folders: readonly string[]): Promise
     process.platform === 'win32' && !WINDOWS_ENDINGS.some((ending) => program.toLowerCase().endsWith(ending));
   const names = needsEnding ? WINDOWS_ENDINGS.map((ending) => program + ending) : [program];
   const candidates =
-    basename(program) === program ? folders.flatMap((folder) => names.map((name) => join(folder, name))) : names;
+    basename(program) === program
+      ? folders.flatMap((folder) => names.map((name) => join(folder, name)))
+      : names;
   for (const candidate of candidates) if ((await pathKind(candidate)) === 'file') return candidate;
   return undefined;
 }

@@ -14,7 +14,8 @@ function diagnose(electron, output) {
   if (/SUID sandbox helper|No usable sandbox/.test(output)) {
     const helper = `'${join(dirname(electron), 'chrome-sandbox').replaceAll("'", "'\\''")}'`;
     return {
-      cause: "this system does not let Electron set up its sandbox (Ubuntu's AppArmor forbids that since 24.04)",
+      cause:
+        "this system does not let Electron set up its sandbox (Ubuntu's AppArmor forbids that since 24.04)",
       remedy: `For the desktop app, install the deb package, or run: sudo chown root ${helper} && sudo chmod 4755 ${helper}`,
     };
   }
@@ -22,7 +23,10 @@ function diagnose(electron, output) {
     return { cause: "Electron's sandbox does not run as root", remedy: 'Start Droplab as an ordinary user.' };
   const library = /error while loading shared libraries: ([^:\s]+)/.exec(output)?.[1];
   if (library)
-    return { cause: `Electron needs ${library}`, remedy: 'For the desktop app, install the package that has it.' };
+    return {
+      cause: `Electron needs ${library}`,
+      remedy: 'For the desktop app, install the package that has it.',
+    };
   return { cause: 'Electron did not start', remedy: 'Its messages above say why.' };
 }
 

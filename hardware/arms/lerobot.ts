@@ -139,7 +139,10 @@ const MATCHES_LEROBOT: Record<Preset, boolean> = {
 };
 
 /** Whether LeRobot's calibration of an arm can stand in for a check against the twin. */
-export function isCheckedByImport(presetName: string | undefined, { calibration, motors }: ArmConfig): boolean {
+export function isCheckedByImport(
+  presetName: string | undefined,
+  { calibration, motors }: ArmConfig,
+): boolean {
   const preset = presetName === undefined ? undefined : findPreset(presetName);
   // An import forgets that a check found a joint reversed.
   const hasReversedJoint = Object.entries(calibration).some(

@@ -52,7 +52,12 @@ test.each([
 ])('%s: after a good import, checked is %s', async (preset, checked) => {
   const shelf = new ArmShelf(await scratchFolder());
   const calibration = await imported(preset);
-  const record = await shelf.add({ name: 'bench', preset, port: 'virtual', calibration: async () => calibration });
+  const record = await shelf.add({
+    name: 'bench',
+    preset,
+    port: 'virtual',
+    calibration: async () => calibration,
+  });
   expect(record.config.checked).toBe(checked);
 
   const arm = await connected(record);
