@@ -4,13 +4,15 @@ import { badInput, type Problem } from '../../core/errors.ts';
 import { clamp, type Vector } from '../../core/math/vectors.ts';
 import { RobotState } from '../../core/robot/dynamics/robot-state.ts';
 import { loadRobot } from '../../core/robot/load.ts';
-import { withDofs } from '../../core/robot/model/edit.ts';
+import { withDofs, withPointMass } from '../../core/robot/model/edit.ts';
 import { chainTo, movingJoints, unknownName } from '../../core/robot/model/lookup.ts';
 import type { Robot } from '../../core/robot/model/robot.ts';
 import { chooseTip } from '../../core/robot/reaching.ts';
+import { geared, type ServoParameters } from '../servos/parameters.ts';
 import type { ArmConfig } from './config.ts';
 import { Guards } from './guards.ts';
 import { ArmJoint } from './joint.ts';
+import { nominalServo } from './nominal-servo.ts';
 import { robotFileOf } from './presets.ts';
 import { unusableKeys } from './unusable-keys.ts';
 
@@ -18,6 +20,10 @@ import { unusableKeys } from './unusable-keys.ts';
 export class Arm {
   readonly joints: readonly ArmJoint[];
   readonly tip: string;
+  /** How each joint follows its commands: as identified, or else as its model usually does. */
+  readonly servos: readonly ServoParameters[];
+  /** The robot with the identified payload at its tip. */
+  readonly loadedRobot: Robot;
   readonly guards: Guards;
   readonly warnings: readonly Problem[];
   private readonly state: RobotState;
@@ -40,10 +46,16 @@ export class Arm {
         );
       return new ArmJoint(config, joint, name);
     });
-    this.state = new RobotState(robot);
-    this.slots = this.joints.map((joint) => this.state.indexOf(joint.name));
-    this.tip = config.tip ?? chooseTip(this.state);
+    const fitted = new Map(Object.entries(config.fit?.joints ?? {}));
+    this.servos = this.joints.map((joint) => ({
+      ...geared(nominalServo(config, joint.config), joint.config.gearing),
+      ...(fitted.get(joint.name) as Partial<ServoParameters> | undefined),
+    }));
+    this.tip = config.tip ?? chooseTip(new RobotState(robot));
     chainTo(robot, this.tip);
+    this.loadedRobot = config.fit?.payload ? withPointMass(robot, this.tip, config.fit.payload) : robot;
+    this.state = new RobotState(this.loadedRobot);
+    this.slots = this.joints.map((joint) => this.state.indexOf(joint.name));
 
     const home = this.poseOf(config.home);
     this.guards = new Guards((pose) => this.posed(pose), home, this.tip, config.limits);
@@ -124,7 +136,7 @@ export class Arm {
     });
   }
 
-  /** What holds each joint still, by the twin's masses. */
+  /** What holds each joint still, by the twin's masses and the payload. */
   gravityTorques(pose: Vector): number[] {
     const torques = this.posed(pose).gravityTorques();
     return this.slots.map((slot) => torques[slot]);

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { CONTROLS } from '../buses/motor-bus.ts';
 import { PROTOCOL_NAMES, PROTOCOLS, type ProtocolKey } from '../protocols/protocol-table.ts';
+import { fitSchema } from '../servos/parameters.ts';
 
 export type { Protocol } from '../protocols/protocol-table.ts';
 
@@ -95,6 +96,7 @@ export const configSchema = z.strictObject({
   calibration: z.record(z.string(), jointCalibrationSchema).default({}),
   /** Whether the twin was seen to follow each joint. */
   checked: z.boolean().default(false),
+  fit: fitSchema.optional(),
 });
 
 export type ArmConfig = z.output<typeof configSchema>;
@@ -138,10 +140,11 @@ export function* flawsOf(config: ArmConfig): Generator<Flaw> {
         remedy: `${bus.protocol} motors under ${control} control need it.`,
       };
   }
-  for (const key of ['home', 'rest', 'calibration'] as const) {
-    for (const name of Object.keys(config[key]).filter((each) => !names.includes(each)))
+  const { home, rest, calibration, fit } = config;
+  for (const [key, byJoint] of Object.entries({ home, rest, calibration, 'fit.joints': fit?.joints ?? {} })) {
+    for (const name of Object.keys(byJoint).filter((each) => !names.includes(each)))
       yield {
-        keys: [key, name],
+        keys: [...key.split('.'), name],
         cause: 'is not a joint with a motor',
         remedy: `Choose from: ${names.join(', ')}.`,
       };

@@ -39,6 +39,11 @@ export const DAMIAO_MODELS: Partial<Record<number, string>> = {
   54: 'DM8009',
 };
 
+/** N·m. A model that is not given, or not known, is taken for the DM4310. */
+export function damiaoPeakTorque(model = ''): number {
+  return Number(Object.entries(DAMIAO_MODELS).find(([, name]) => name === model.toUpperCase())?.[0] ?? 10);
+}
+
 const ORDERS = { clearError: 0xfb, enable: 0xfc, disable: 0xfd, storeZero: 0xfe };
 const ORDER_PREFIX = Array<number>(7).fill(0xff);
 export const DAMIAO_SERVICE = { id: 0x7ff, read: 0x33, write: 0x55, poll: 0xcc };

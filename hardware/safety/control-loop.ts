@@ -19,6 +19,8 @@ export interface Sample {
   pose: Vector;
   /** Undefined while the arm is not being held. */
   goal: Vector | undefined;
+  /** The positions that the motors were sent for that goal. */
+  command: Vector | undefined;
 }
 
 /** After a stall, the goals advance by no more than this many periods. */
@@ -201,6 +203,6 @@ export class ControlLoop {
   private sample(): Sample | undefined {
     const { pose } = this.watch;
     if (!pose || !pose.every((_, i) => this.watch.isFresh(i))) return undefined;
-    return { time: performance.now(), pose, goal: this.governor?.goal };
+    return { time: performance.now(), pose, goal: this.governor?.goal, command: this.governor?.goal };
   }
 }

@@ -6,6 +6,7 @@ import type { Placement } from '../../scenario/scene.ts';
 import { assemble } from './assemble.ts';
 import { jointFromSpec, type JointSpec } from './build.ts';
 import { spanOf } from './extent.ts';
+import { MASSLESS } from './inertia.ts';
 import { childPose, makeJoint, startOf } from './joints.ts';
 import { chainTo, jointNamed, positionsOf, subtreeOf, type JointValues } from './lookup.ts';
 import { JOINT_SIZES, type Dof, type Joint, type Link, type Robot } from './robot.ts';
@@ -66,6 +67,25 @@ export function withFrame(
   placement: Placement = {},
 ): Robot {
   return assemble({ ...robot, frames: [...robot.frames, { name, parent, pose: poseOf(placement) }] });
+}
+
+/** Fixes a point mass to the origin of a link or frame, as a link named `<name>_payload`. */
+export function withPointMass(robot: Robot, name: string, mass: number): Robot {
+  let parent: string | null = name;
+  let inParent = IDENTITY_POSE;
+  // A frame may stand on earlier frames, and a link hangs on a link.
+  for (const frame of robot.frames.toReversed()) {
+    if (frame.name !== parent) continue;
+    inParent = compose(frame.pose, inParent);
+    parent = frame.parent;
+  }
+  const payload = `${name}_payload`;
+  const joint = makeJoint({ name: payload, type: 'fixed', inParent });
+  const inertial = { ...MASSLESS, mass };
+  return withLinks(robot, [
+    ...robot.links,
+    { name: payload, parent, joint, inertial, visuals: [], collisions: [] },
+  ]);
 }
 
 /** Gives a joint another type or other properties. It stays where it is, unless the spec places it. */

@@ -1,0 +1,77 @@
+import { damiaoPeakTorque } from '../protocols/damiao.ts';
+import type { Protocol, ServoProtocol } from '../protocols/protocol-table.ts';
+import { SERVO_MODELS } from '../protocols/servo-models.ts';
+import { brushlessMechanics, ODRIVE_GAINS } from '../servos/brushless.ts';
+import { SERVO_CONSTANTS, servoAt } from '../servos/measured.ts';
+import type { ServoParameters } from '../servos/parameters.ts';
+import type { ArmConfig, MotorConfig } from './config.ts';
+import { usableGains } from './unusable-keys.ts';
+
+type Nominal = (arm: ArmConfig, motor: MotorConfig, share: number) => ServoParameters;
+
+function smartServo(protocol: ServoProtocol): Nominal {
+  return (arm, motor, share) => {
+    // A motor whose model is not given, or not known, is taken for the protocol's first.
+    const names = [
+      motor.model?.toUpperCase(),
+      ...Object.values(SERVO_MODELS[protocol]).map((model) => model?.name),
+    ];
+    const [constants] = names.flatMap((name) => SERVO_CONSTANTS[`${protocol} ${name ?? ''}`] ?? []);
+    // A servo with a P of zero would hold nothing, and the model divides by its stiffness.
+    const gainP = usableGains(arm, motor)?.[0];
+    return servoAt(constants, { gainP: gainP === undefined ? undefined : Math.max(1, gainP), share });
+  };
+}
+
+const damiao: Nominal = (_, { model, peakTorque, stiffness = 1, damping = 0, gravity }, share) => {
+  const peak = peakTorque ?? damiaoPeakTorque(model);
+  const mechanics = brushlessMechanics('damiao', peak);
+  return {
+    ...mechanics,
+    delay: 0,
+    backlash: 0,
+    stiffness,
+    damping: mechanics.damping + damping,
+    maxTorque: share * peak,
+    gravityFeed: gravity,
+    velocityFeed: damping,
+  };
+};
+
+/** Its integrator takes up the arm's weight, as feed-forward would. */
+const odrive: Nominal = (_, { peakTorque = 1 }, share) => {
+  const mechanics = brushlessMechanics('odrive', peakTorque);
+  const damping = ODRIVE_GAINS.speed * peakTorque;
+  return {
+    ...mechanics,
+    delay: 0,
+    backlash: 0,
+    stiffness: ODRIVE_GAINS.position * damping,
+    damping: mechanics.damping + damping,
+    maxTorque: share * peakTorque,
+    gravityFeed: 1,
+    velocityFeed: damping,
+  };
+};
+
+const NOMINAL: Record<Protocol, Nominal> = {
+  feetech: smartServo('feetech'),
+  dynamixel1: smartServo('dynamixel1'),
+  dynamixel2: smartServo('dynamixel2'),
+  damiao,
+  odrive,
+};
+
+/** What is known of a motor before it has been identified, at its own shaft. */
+export function nominalServo(arm: ArmConfig, motor: MotorConfig): ServoParameters {
+  const servo = NOMINAL[arm.bus.protocol](arm, motor, motor.torque ?? arm.limits.torque);
+  if (arm.control === 'position') return servo;
+  // The host closes the loop, and feeds the weight and the speed forward. In velocity mode the motor's integrator does.
+  const ownGains = arm.control === 'torque' && {
+    stiffness: motor.stiffness ?? servo.stiffness,
+    velocityFeed: motor.damping ?? 0,
+    damping: servo.damping - servo.velocityFeed + (motor.damping ?? 0),
+    gravityFeed: motor.gravity,
+  };
+  return { ...servo, gravityFeed: 1, velocityFeed: servo.damping, ...ownGains };
+}
