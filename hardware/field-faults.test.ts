@@ -188,7 +188,7 @@ test("6. a gripper's torque is capped and it stays in its travel; an overload ke
   const gripper = virtual.motors[5];
   await until(supervisor.jog('gripper', -5));
   expect(gripper.get('torqueLimit')).toBe(250);
-  expect(gripper.get('goal') - gripper.get('minPosition')).toBeGreaterThan(15);
+  expect(gripper.get('goal')).toBe(gripper.get('minPosition'));
   virtual.setFaults({ overloaded: 'gripper' });
   await pass(1);
   const { problem, joints } = supervisor.status();

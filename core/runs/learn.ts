@@ -17,7 +17,7 @@ import {
   type Settings,
 } from '../scenario/settings.ts';
 import { importLogs, type LogChoice } from './import/import.ts';
-import { MANIFEST_FILE, RUN_FORMAT, type Manifest } from './manifest.ts';
+import { hasNewerTwin, MANIFEST_FILE, RUN_FORMAT, type Manifest } from './manifest.ts';
 import { writeMeshes } from './mesh-file.ts';
 import { openRun, type Run } from './open-run.ts';
 import { requireSamePlant } from './plant-of-run.ts';
@@ -157,7 +157,12 @@ export async function resumeOn(
     return await drive(
       scenario,
       writer,
-      { settings, source, scenario: scenario.description },
+      {
+        format: hasNewerTwin(source) ? RUN_FORMAT : manifest.format,
+        settings,
+        source,
+        scenario: scenario.description,
+      },
       { headStart, signal, onEvent },
     );
   } finally {
@@ -166,8 +171,9 @@ export async function resumeOn(
 }
 
 function newManifest(scenario: Scenario, settings: Settings, headStart: HeadStart | undefined): Manifest {
+  const source = sourceRecord(scenario);
   return {
-    format: isBlackdrops(settings) && !headStart?.policy ? 1 : RUN_FORMAT,
+    format: isBlackdrops(settings) && !headStart?.policy && !hasNewerTwin(source) ? 1 : RUN_FORMAT,
     status: 'running',
     problem: null,
     createdAt: new Date().toISOString(),
@@ -180,7 +186,7 @@ function newManifest(scenario: Scenario, settings: Settings, headStart: HeadStar
       platform: `${process.platform}-${process.arch}`,
     },
     settings,
-    source: sourceRecord(scenario),
+    source,
     scenario: scenario.description,
   };
 }

@@ -53,6 +53,12 @@ const manifestSchema = z.looseObject({
 
 export type Manifest = z.output<typeof manifestSchema>;
 
+/** Whether a reader of format 1 would misread the twin that a run stores. */
+export function hasNewerTwin(source: Manifest['source']): boolean {
+  const { format = 1 } = Object(source?.twin) as { format?: number };
+  return format > 1;
+}
+
 /** How a run that ended with this problem, or with none, is recorded. */
 export function endingOf(problem: Problem | null): Pick<Manifest, 'status' | 'problem'> {
   if (!problem) return { status: 'finished', problem };

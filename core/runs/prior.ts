@@ -13,9 +13,15 @@ import { GENERAL_MODEL, MODEL_KINDS } from '../model/kinds.ts';
 import { namesOf, type ScenarioDescription } from '../scenario/description.ts';
 import { createPolicy } from '../policy/create.ts';
 import type { Scenario } from '../scenario/scenario.ts';
-import { defaultModel, isBlackdropsPolicy, type PolicyKind, type Settings } from '../scenario/settings.ts';
+import {
+  defaultModel,
+  isBlackdrops,
+  isBlackdropsPolicy,
+  type PolicyKind,
+  type Settings,
+} from '../scenario/settings.ts';
 import { count } from '../text.ts';
-import type { Manifest } from './manifest.ts';
+import { hasNewerTwin, type Manifest } from './manifest.ts';
 import { bestWithPolicy, openRun } from './open-run.ts';
 
 const PRIOR_FILE = 'prior.json';
@@ -93,11 +99,16 @@ function policyOf(
 }
 
 /** Of the kind that the run last chose. It learns what the scenario's own prior gets wrong, if there is one. */
-function modelOf(episodes: readonly Episode[], { format }: Manifest, scenario: Scenario): HeadStart['model'] {
+function modelOf(
+  episodes: readonly Episode[],
+  { format, settings, source }: Manifest,
+  scenario: Scenario,
+): HeadStart['model'] {
   const { description } = scenario;
   const guesses = expectedChanges({ scenario }, episodes);
   const plan = episodes.at(-1)?.plan;
-  if (format === 1) {
+  // A run may be in format 2 for its twin alone.
+  if (format === 1 || (hasNewerTwin(source) && isBlackdrops(settings))) {
     const { inputs, targets } = dynamicsData(episodes, guesses);
     const logHyper = targets.map((each, output) =>
       fitHyperparameters({ inputs, targets: each }, plan?.logHyper?.at(output)),

@@ -20,26 +20,33 @@ export function sourceRecord({ source }: Scenario): Manifest['source'] {
   };
 }
 
+type StoredRun = Pick<Run, 'folder' | 'manifest' | 'episodes'>;
+
 /** The scenario that a run was made with, unless another is `given`. This runs the scenario's code. */
 export async function scenarioOfRun(
-  run: Pick<Run, 'folder' | 'manifest' | 'episodes'>,
+  run: StoredRun,
   given?: ScenarioInput,
-  { twin = run.manifest?.source?.twin, swap }: PlantChoice = {},
+  { twin = run.manifest?.source?.twin, swap, admit }: PlantChoice = {},
 ): Promise<Scenario> {
-  if (given) return toScenario(given, { twin, swap });
   const place = run.folder ?? 'the run';
+  const scenario = await (given ? toScenario(given, { twin }) : storedScenario(place, run, twin));
+  if (run.manifest) await admit?.(place, run.manifest, scenario);
+  return swap ? swap(scenario) : scenario;
+}
+
+async function storedScenario(place: string, run: StoredRun, twin: unknown): Promise<Scenario> {
   const remedy = 'Name the scenario with --scenario.';
   if (!run.manifest) {
     const recognised = await recogniseScenario(run.episodes);
     if (!recognised) throw badInput(place, 'does not name its scenario, and matches no built-in one', remedy);
-    return swap ? swap(recognised) : recognised;
+    return recognised;
   }
   const { source } = run.manifest;
   if (!source) throw badInput(place, 'was made with a scenario that a program passed in', remedy);
   if (!(await findBuiltIn(source.reference)) && !(await pathKind(source.reference))) {
     throw badInput(place, `its scenario ${source.reference} is not there`, remedy);
   }
-  return toScenario(source.reference, { twin, models: source.models, swap });
+  return toScenario(source.reference, { twin, models: source.models });
 }
 
 export function fitsEpisode({ state, actions }: ScenarioDescription, episode: Episode): boolean {

@@ -7,6 +7,12 @@ import type { Scenario } from './scenario.ts';
 /** A built-in name, the path of a scenario file or a planning problem, or a definition. */
 export type ScenarioInput = string | ScenarioDefinition | ScenarioFamily;
 
+/** What a run has recorded of its plant. */
+export interface StoredPlant {
+  plant: { kind: string; arm?: string | undefined };
+  source: { twin?: unknown } | null;
+}
+
 /** How the lab puts a run on an arm, or on a chosen twin. It is no part of the public API. */
 export interface PlantChoice {
   /** For a scenario that is made for any arm. */
@@ -15,6 +21,8 @@ export interface PlantChoice {
   models?: string | undefined;
   /** Gives the scenario another plant. */
   swap?: ((scenario: Scenario) => Scenario) | undefined;
+  /** Throws if a stored run would mean something else on this plant. It sees the scenario before the swap. */
+  admit?: ((place: string, run: StoredPlant, scenario: Scenario) => Promise<void>) | undefined;
 }
 
 export async function toScenario(

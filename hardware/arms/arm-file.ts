@@ -1,16 +1,16 @@
 import { basename, dirname, resolve } from 'node:path';
-import { Document, visit } from 'yaml';
+import { Document, isMap, visit } from 'yaml';
 import * as z from 'zod';
 import { badInput } from '../../core/errors.ts';
 import { makeFolder, writeAtomically } from '../../core/io/files.ts';
 import { requireKnownFormat } from '../../core/io/text.ts';
 import { YamlFile } from '../../core/io/yaml.ts';
 import { validate } from '../../core/validate.ts';
+import { ARM_FORMAT, hasNewerKeys, olderZeros, withClosingGrippers } from './arm-format.ts';
 import { configSchema, flawsOf, type ArmConfig } from './config.ts';
 import { isShipped, presetFile, presetNamed, type Preset } from './presets.ts';
 import { unusableKeys } from './unusable-keys.ts';
 
-const ARM_FORMAT = 1;
 const REMEDY = 'docs/arms.md describes every key of an arm file.';
 /** A remembered arm may stand on a user's file, and that on a preset, and that on another. */
 const MAX_LAYERS = 6;
@@ -60,8 +60,7 @@ interface Layer {
 /** The file, then what it builds on. */
 async function layersOf(source: YamlFile, depth = 1): Promise<Layer[]> {
   requireKnownFormat(source.path, source.value, ARM_FORMAT);
-  const { preset, file, port, serialNumber, ...body } = source.check(headSchema, REMEDY);
-  delete body.format;
+  const { format, preset, file, port, serialNumber, ...body } = source.check(headSchema, REMEDY);
   if (depth > MAX_LAYERS || (preset !== undefined && file !== undefined))
     throw badInput(
       source.place(['file']),
@@ -73,28 +72,47 @@ async function layersOf(source: YamlFile, depth = 1): Promise<Layer[]> {
   const base =
     preset === undefined ? file && beside(file) : presetFile(presetNamed(preset, source.place(['preset'])));
   return [
-    { source, head: { preset, port, serialNumber }, body },
+    { source, head: { format, preset, port, serialNumber }, body },
     ...(base ? await layersOf(await YamlFile.read(base), depth + 1) : []),
   ];
+}
+
+function merged(layers: readonly Layer[]): unknown {
+  return layers.reduceRight<unknown>((under, { body }) => overlay(under, body), {});
+}
+
+/** The user's files, without the preset that they stand on. */
+function ownOf(layers: readonly Layer[]): Layer[] {
+  return layers.slice(0, layers.findIndex(({ head }) => head.preset !== undefined) + 1 || undefined);
+}
+
+function placeIn(layers: readonly Layer[], keys: string[]): string {
+  const layer =
+    layers.find(({ source }) => source.document.hasIn(keys)) ??
+    layers.find(({ source }) => source.document.hasIn(keys.slice(0, -1))) ??
+    layers[0];
+  return layer.source.place(keys);
+}
+
+/** What the layers say, and the zeros that must take the place of their preset's if the file is in format 1. */
+function configOf(layers: readonly Layer[]): { config: ArmConfig; keptZeros: Record<string, Tree> } {
+  const parse = (tree: unknown): ArmConfig =>
+    validate(configSchema, tree, { place: (keys) => placeIn(layers, keys), remedy: REMEDY });
+  const isStated = (keys: string[]): boolean =>
+    ownOf(layers).some(({ source }) => source.document.hasIn(keys));
+  const { format = 1 } = layers[0].head;
+  const keptZeros = format === 1 ? olderZeros(parse(merged(layers)), isStated) : {};
+  return { config: withClosingGrippers(parse(overlay(merged(layers), { motors: keptZeros }))), keptZeros };
 }
 
 /** A file that `isStored` may date from before its unusable keys were refused, so it opens in spite of them. */
 export async function recordOf(source: YamlFile, { isStored = false } = {}): Promise<ArmRecord> {
   const layers = await layersOf(source);
-  const place = (keys: string[]): string =>
-    (
-      layers.find((layer) => layer.source.document.hasIn(keys)) ??
-      layers.find((layer) => layer.source.document.hasIn(keys.slice(0, -1))) ??
-      layers[0]
-    ).source.place(keys);
-  const config = validate(
-    configSchema,
-    layers.reduceRight<unknown>((under, { body }) => overlay(under, body), {}),
-    { place, remedy: REMEDY },
-  );
+  const place = (keys: string[]): string => placeIn(layers, keys);
+  const { config } = configOf(layers);
   for (const { keys, cause, remedy } of flawsOf(config)) throw badInput(place(keys), cause, remedy);
   // What a preset brings along cannot be removed by the user.
-  const own = layers.slice(0, layers.findIndex(({ head }) => head.preset !== undefined) + 1 || undefined);
+  const own = ownOf(layers);
   for (const { keys, cause, remedy } of isStored ? [] : unusableKeys(config))
     if (own.some((layer) => layer.source.document.hasIn(keys))) throw badInput(place(keys), cause, remedy);
   const stated = (key: 'preset' | 'port' | 'serialNumber'): string | undefined =>
@@ -125,13 +143,34 @@ export function amendedArmFile(path: string, changes: Tree, original?: YamlFile)
   for (const [key, value] of Object.entries(changes).filter(([, each]) => each !== undefined)) {
     const node = document.createNode(value);
     // A line per joint.
-    visit(node, { Map: (_, map, ancestors) => void (map.flow = ancestors.length > 0) });
+    visit(node, {
+      Map(_, map, ancestors) {
+        map.flow = ancestors.length > 0 && !map.items.some((pair) => isMap(pair.value));
+      },
+    });
     document.set(key, node);
   }
   return YamlFile.parse(document.toString({ lineWidth: 0 }), path);
 }
 
-export async function writeArmFile({ path, document }: YamlFile): Promise<void> {
+/** The file in the oldest format whose readers take it rightly. */
+async function inItsFormat(source: YamlFile): Promise<Document> {
+  const layers = await layersOf(source);
+  const { config, keptZeros } = configOf(layers);
+  const { format = 1 } = layers[0].head;
+  const document = source.document.clone();
+  const hasClosedZero = Object.values(config.motors).some(({ zero }) => zero === 'closed');
+  if (ownOf(layers).some(({ body }) => hasNewerKeys(body))) {
+    document.set('format', ARM_FORMAT);
+    // The new format would no longer keep these by itself.
+    for (const [name, { zero }] of Object.entries(keptZeros)) document.setIn(['motors', name, 'zero'], zero);
+  } else if (format > 1 && !hasClosedZero) document.set('format', 1);
+  return document;
+}
+
+export async function writeArmFile(source: YamlFile): Promise<void> {
+  const { path } = source;
+  const document = await inItsFormat(source);
   await makeFolder(dirname(path));
   await writeAtomically(path, document.toString({ lineWidth: 0 }), { durable: true });
 }

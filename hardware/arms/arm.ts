@@ -58,7 +58,8 @@ export class Arm {
     this.slots = this.joints.map((joint) => this.state.indexOf(joint.name));
 
     const home = this.poseOf(config.home);
-    this.guards = new Guards((pose) => this.posed(pose), home, this.tip, config.limits);
+    const grippers = this.joints.filter(({ closes }) => closes).map((joint) => joint.name);
+    this.guards = new Guards((pose) => this.posed(pose), home, this.tip, config.limits, grippers);
     const blindSpots = this.guards.blindSpots.map((cause): Problem => ({
       kind: 'input',
       place: name,

@@ -7,6 +7,7 @@ import { loadRobot } from '../../core/robot/load.ts';
 import { armOf } from '../../testing/arms.ts';
 import { readReference, referencePath, withoutReference } from '../../testing/reference.ts';
 import { scratchFile, scratchFolder } from '../../testing/scratch.ts';
+import { PROTOCOLS } from '../protocols/protocol-table.ts';
 import { findPath } from '../safety/paths.ts';
 import { withReversed } from '../setup/twin-check.ts';
 import { calibratedByDesign } from '../virtual/mounting.ts';
@@ -70,7 +71,7 @@ describe('an arm file', () => {
     ['preset: so101\nhome: { elbow: 1 }', /bad.yaml:2: home.elbow: is not a joint with a motor/],
     ['preset: so101\nlimits:\n\tspeed: 1', /bad.yaml:3: is not valid YAML: Tabs/],
     ['preset: yam\nmotors:\n  joint9: { id: 9 }', /bad.yaml:3: motors.joint9.stiffness: is missing/],
-    ['format: 2\npreset: so101', /is in format 2.*\nUpdate Droplab/],
+    ['format: 3\npreset: so101', /is in format 3.*\nUpdate Droplab/],
     ['file: bad.yaml', /leads round in a circle/],
     ['', /bad.yaml: is empty/],
     [`a: ${'['.repeat(5_000)}`, /bad.yaml:1: nests more than 100 deep/],
@@ -156,7 +157,11 @@ describe.skipIf(withoutReference)('against the reference', () => {
     const operations = {
       ticksToValue: ticksToLerobot,
       valueToTicks: lerobotToTicks,
-      halfTurnHomingOffset: (raw, _, family) => halfTurnOffset(family, raw),
+      halfTurnHomingOffset: (raw, _, family) =>
+        halfTurnOffset(
+          Object.values(PROTOCOLS).find((facts) => facts.lerobotFamily === family).offsetSign,
+          raw,
+        ),
     };
     expect(vectors).toHaveLength(29);
     for (const { name, op, args, expect: wanted } of vectors)

@@ -31,11 +31,15 @@ const motorSchema = z.strictObject({
   gearing: positive.default(1),
   /** The motor's angle at the joint's zero, or how calibration finds it. */
   zero: z
-    .union([z.number(), word(['middle', 'pose'])], { error: 'must be an angle, "middle" or "pose"' })
+    .union([z.number(), word(['middle', 'pose', 'closed'])], {
+      error: 'must be an angle, "middle", "pose" or "closed"',
+    })
     .default('pose'),
   range: span.optional(),
   endless: z.boolean().default(false),
   grips: z.boolean().default(false),
+  /** The end of its range at which a gripper is shut; `auto` is the one nearer to zero. Format 1 had no such key. */
+  closedAt: word(['lower', 'upper', 'auto']).optional(),
   speed: positive.optional(),
   torque: share.optional(),
   stiffness: positive.max(500).optional(),

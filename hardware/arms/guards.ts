@@ -4,6 +4,7 @@ import { SelfDistances } from '../../core/robot/dynamics/distances.ts';
 import type { RobotState } from '../../core/robot/dynamics/robot-state.ts';
 import { chainTo } from '../../core/robot/model/lookup.ts';
 import type { ArmConfig } from './config.ts';
+import { areJaws } from './jaws.ts';
 
 /** By how many metres, in all, a pose breaks each guard. */
 export type Breach = Record<'floor' | 'box' | 'self', number>;
@@ -46,11 +47,16 @@ export class Guards {
     home: Vector,
     tip: string,
     private readonly limits: ArmConfig['limits'],
+    grippers: readonly string[] = [],
   ) {
     const state = posed(home);
-    const { capsules, overlapping } = (this.distances = new SelfDistances(state));
+    const { capsules, pairs, overlapping } = (this.distances = new SelfDistances(state));
     this.measured = this.distances.all();
-    this.needed = this.measured.map((atHome) => Math.min(limits.selfDistance, Math.max(0, atHome / 2)));
+    this.needed = this.measured.map((atHome, i) =>
+      areJaws(state.robot, grippers, capsules[pairs[i][0]].link, capsules[pairs[i][1]].link)
+        ? -Infinity
+        : Math.min(limits.selfDistance, Math.max(0, atHome / 2)),
+    );
     const origins = [...state.robot.links.map(({ name }) => name), tip].map((link): Ball => ({
       link,
       centre: [0, 0, 0],

@@ -5,12 +5,12 @@ import { slides } from '../../core/robot/model/joints.ts';
 import type { Joint } from '../../core/robot/model/robot.ts';
 import type { Motor } from '../buses/motor-bus.ts';
 import { TURN } from '../protocols/servo-models.ts';
-import { uncalibratedJoints, type ArmConfig, type MotorConfig } from './config.ts';
+import { uncalibratedJoints, type ArmConfig, type JointCalibration, type MotorConfig } from './config.ts';
 import { usableGains } from './unusable-keys.ts';
 
 type Span = readonly [number, number];
 
-/** Goals keep this far, in rad, from the ends of the travel. */
+/** Goals keep this far, in rad, from the ends of the travel, but for a gripper's closed end. */
 const MARGIN = 0.03;
 /** For a sliding joint, a limit that is given in rad counts as at most this many metres per rad. */
 const METRES_PER_RAD = 0.1;
@@ -21,6 +21,12 @@ function between(a: number, b: number): Span {
   return [Math.min(a, b), Math.max(a, b)];
 }
 
+/** The index in its range of the end at which a gripper is shut. */
+function closedEndOf({ closedAt }: MotorConfig, [lower, upper]: Span): 0 | 1 {
+  if (closedAt === 'lower' || closedAt === 'upper') return closedAt === 'lower' ? 0 : 1;
+  return Math.abs(lower) < Math.abs(upper) ? 0 : 1;
+}
+
 /** A joint of the twin, with the motor that drives it: its limits, and how the one's angle follows from the other's. */
 export class ArmJoint {
   readonly name: string;
@@ -29,7 +35,13 @@ export class ArmJoint {
   /** False until it is calibrated. Its positions then mean nothing, and it is never moved. */
   readonly isKnown: boolean;
   /** The range of the twin or the config. */
+  readonly nominalRange: Span;
+  /** The same, but a calibrated gripper has its own travel, since jaws differ more than links do. */
   readonly range: Span;
+  /** Whether it is a gripper that may be shut all the way. */
+  readonly closes: boolean;
+  /** Of a gripper: the index in `range` of the end at which it is shut. */
+  readonly closedEnd: 0 | 1;
   /** Where it is put by hand for calibration. */
   readonly calibrationPose: number;
   /** Where readings may lie: the calibrated travel. */
@@ -63,21 +75,25 @@ export class ArmJoint {
     this.name = name;
     this.unit = slides(type, 0) ? 'm' : 'rad';
     this.isKnown = !uncalibratedJoints(arm).includes(name);
-    this.range = config.range ?? (isFree ? [-TURN / 2, TURN / 2] : [dofs[0].lower, dofs[0].upper]);
-    this.calibrationPose = clamp(0, ...this.range);
+    const nominal: Span = config.range ?? (isFree ? [-TURN / 2, TURN / 2] : [dofs[0].lower, dofs[0].upper]);
+    this.nominalRange = nominal;
+    this.closedEnd = closedEndOf(config, this.nominalRange);
+    this.calibrationPose = clamp(0, ...this.nominalRange);
     this.ratio = (calibration?.direction ?? config.direction) * config.gearing;
+    this.zero = this.findZero(calibration);
 
-    if (typeof config.zero === 'number') this.zero = config.zero;
-    else if (!calibration) this.zero = 0;
-    else if (config.zero === 'middle') this.zero = mean(calibration.travel) - this.ratio * mean(this.range);
-    else this.zero = calibration.pose - this.ratio * this.calibrationPose;
-
-    this.scale = this.unit === 'rad' ? 1 : Math.min(METRES_PER_RAD, (this.range[1] - this.range[0]) / 3);
+    this.scale = this.unit === 'rad' ? 1 : Math.min(METRES_PER_RAD, (nominal[1] - nominal[0]) / 3);
     const measured =
       calibration && between(this.fromMotor(calibration.travel[0]), this.fromMotor(calibration.travel[1]));
+    this.closes = config.closedAt !== undefined || config.zero === 'closed';
+    // A range that the user gave is a limit, and a travel beside a fixed zero was never swept.
+    const usesTravel = this.closes && !config.range && !config.endless && typeof config.zero !== 'number';
+    this.range = measured && usesTravel ? measured : this.nominalRange;
     this.travel = measured ?? (this.isKnown ? this.range : [-Infinity, Infinity]);
-    this.low = Math.max(this.travel[0], this.range[0]) + MARGIN * this.scale;
-    this.high = Math.min(this.travel[1], this.range[1]) - MARGIN * this.scale;
+    const marginAt = (end: 0 | 1): number =>
+      this.closes && end === this.closedEnd ? 0 : MARGIN * this.scale;
+    this.low = Math.max(this.travel[0], this.range[0]) + marginAt(0);
+    this.high = Math.min(this.travel[1], this.range[1]) - marginAt(1);
     if (this.low >= this.high)
       throw badInput(
         `${place}: calibration.${name}`,
@@ -101,6 +117,20 @@ export class ArmJoint {
   /** A joint that rests on its stop reads a little beyond it. */
   isWithinTravel(position: number): boolean {
     return Math.abs(position - clamp(position, ...this.travel)) <= MARGIN * this.scale;
+  }
+
+  private findZero(calibration: JointCalibration | undefined): number {
+    const { config, ratio, nominalRange, closedEnd } = this;
+    if (typeof config.zero === 'number') return config.zero;
+    if (!calibration) return 0;
+    switch (config.zero) {
+      case 'middle':
+        return mean(calibration.travel) - ratio * mean(nominalRange);
+      case 'pose':
+        return calibration.pose - ratio * this.calibrationPose;
+      case 'closed':
+        return calibration.travel[ratio > 0 ? closedEnd : 1 - closedEnd] - ratio * nominalRange[closedEnd];
+    }
   }
 
   private describeMotor(torque: number, gains: Motor['gains']): Motor {

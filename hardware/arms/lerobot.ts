@@ -3,6 +3,7 @@ import { badInput } from '../../core/errors.ts';
 import { checkStored, readJson } from '../../core/io/text.ts';
 import { clamp } from '../../core/math/vectors.ts';
 import type { StoredCalibration } from '../buses/motor-bus.ts';
+import { PROTOCOLS, type LerobotFamily } from '../protocols/protocol-table.ts';
 import { radiansToTicks, ticksToRadians } from '../protocols/servo-models.ts';
 import { uncalibratedJoints, type ArmConfig, type JointCalibration } from './config.ts';
 import { findPreset, type Preset } from './presets.ts';
@@ -21,7 +22,7 @@ const entrySchema = z
 
 /** One joint of a LeRobot calibration file. Ticks on the wire already include the offset. */
 export type LerobotEntry = z.output<typeof entrySchema>;
-export type LerobotFamily = 'feetech' | 'dynamixel';
+export type { LerobotFamily };
 export type LerobotMode = 'degrees' | 'range_m100_100' | 'range_0_100';
 
 /** What the pose that is held during LeRobot's calibration reads afterwards. */
@@ -29,8 +30,12 @@ export const HALF_TURN = 2047;
 /** LeRobot divides a turn by this, not by 4096. */
 const LAST_TICK = 4095;
 
-export function halfTurnOffset(family: LerobotFamily, raw: number): number {
-  return family === 'feetech' ? raw - HALF_TURN : HALF_TURN - raw;
+/** A Dynamixel reverses itself, by its own drive mode. For a Feetech servo LeRobot does that on the host. */
+const IS_REVERSED_BY_HOST: Record<LerobotFamily, boolean> = { feetech: true, dynamixel: false };
+
+/** The offset, in ticks, with which a servo reads half a turn at that raw angle. `sign` is its protocol's `offsetSign`. */
+export function halfTurnOffset(sign: number, raw: number): number {
+  return sign < 0 ? raw - HALF_TURN : HALF_TURN - raw;
 }
 
 /** A reading in the units of LeRobot's data sets. */
@@ -42,7 +47,7 @@ export function ticksToLerobot(
 ): number {
   if (mode === 'degrees') return ((ticks - (low + high) / 2) * 360) / LAST_TICK;
   const share = (clamp(ticks, low, high) - low) / (high - low);
-  const directed = family === 'feetech' && drive_mode === 1 ? 1 - share : share;
+  const directed = IS_REVERSED_BY_HOST[family] && drive_mode === 1 ? 1 - share : share;
   return mode === 'range_0_100' ? 100 * directed : 200 * directed - 100;
 }
 
@@ -55,7 +60,9 @@ export function lerobotToTicks(
 ): number {
   if (mode === 'degrees') return Math.trunc((value * LAST_TICK) / 360 + (low + high) / 2);
   const share = clamp(mode === 'range_0_100' ? value / 100 : (value + 100) / 200, 0, 1);
-  return Math.trunc((family === 'feetech' && drive_mode === 1 ? 1 - share : share) * (high - low) + low);
+  return Math.trunc(
+    (IS_REVERSED_BY_HOST[family] && drive_mode === 1 ? 1 - share : share) * (high - low) + low,
+  );
 }
 
 /** What a servo's registers hold for a calibration; undefined for one that is kept on the host alone. */
@@ -78,13 +85,15 @@ export function fromStoredForm(
   return { travel: [low, high], pose, offset };
 }
 
-function requireServos({ bus: { protocol } }: ArmConfig, place: string): void {
-  if (protocol !== 'feetech' && protocol !== 'dynamixel2')
+function requireFamily({ bus: { protocol } }: ArmConfig, place: string): LerobotFamily {
+  const family = PROTOCOLS[protocol].lerobotFamily;
+  if (family === null)
     throw badInput(
       place,
       `LeRobot's calibration files are for Feetech and Dynamixel X servos, and this arm has ${protocol} motors`,
       'Use `droplab arm calibrate`.',
     );
+  return family;
 }
 
 export async function readLerobotCalibration(
@@ -100,7 +109,7 @@ export function lerobotCalibration(
   path: string,
   config: ArmConfig,
 ): ArmConfig['calibration'] {
-  requireServos(config, path);
+  const family = requireFamily(config, path);
   const entries = new Map(
     Object.entries(checkStored(path, z.record(z.string(), entrySchema), stored, REMEDY)),
   );
@@ -120,8 +129,7 @@ export function lerobotCalibration(
         min: entry.range_min,
         max: entry.range_max,
       });
-      // A Dynamixel reverses itself, by its own drive mode.
-      const isReversed = config.bus.protocol === 'feetech' && entry.drive_mode === 1;
+      const isReversed = IS_REVERSED_BY_HOST[family] && entry.drive_mode === 1;
       return [name, isReversed ? { ...calibration, direction: motor.direction === 1 ? -1 : 1 } : calibration];
     }),
   );
@@ -158,7 +166,7 @@ export function hasLerobotForm({ motors, calibration }: ArmConfig): boolean {
 }
 
 export function toLerobotCalibration(config: ArmConfig, place: string): Record<string, LerobotEntry> {
-  requireServos(config, place);
+  const family = requireFamily(config, place);
   return Object.fromEntries(
     Object.entries(config.motors).map(([name, { id, direction }]) => {
       const calibration = new Map(Object.entries(config.calibration)).get(name);
@@ -171,8 +179,7 @@ export function toLerobotCalibration(config: ArmConfig, place: string): Record<s
             ? 'Calibrate it first.'
             : 'Set `zero: middle` for its motors, and calibrate it.',
         );
-      const isReversed =
-        config.bus.protocol === 'feetech' && (calibration.direction ?? direction) !== direction;
+      const isReversed = IS_REVERSED_BY_HOST[family] && (calibration.direction ?? direction) !== direction;
       return [
         name,
         {

@@ -10,7 +10,7 @@ motors:
   joint6: { id: 6, model: DM4310, zero: 0, stiffness: 10, damping: 1.5 }
   # The gripper stays as it is until it has been calibrated.
   joint7:
-    { id: 7, zero: middle, gearing: 137, stiffness: 20, damping: 0.5, gravity: 0, grips: true, torque: 0.1 }
+    { id: 7, zero: closed, gearing: 137, stiffness: 20, damping: 0.5, gravity: 0, grips: true, torque: 0.1 }
 calibrationPose: any, since only the gripper is calibrated
 home: { joint2: 0.9, joint3: 0.9, joint4: -0.3 }
 rest: { joint2: 0, joint3: 0, joint4: 0 }

@@ -7,6 +7,8 @@ export type Protocol = (typeof PROTOCOL_NAMES)[number];
 export const PROTOCOL_KEYS = ['stiffness', 'damping', 'mode', 'gains', 'peakCurrent', 'peakTorque'] as const;
 export type ProtocolKey = (typeof PROTOCOL_KEYS)[number];
 
+export type LerobotFamily = 'feetech' | 'dynamixel';
+
 type Wiring = { wire: 'serial'; framing: Framing; hasSyncRead: boolean } | { wire: 'can' };
 
 /** No fact is optional, so a new protocol does not compile until each has been looked up. */
@@ -22,7 +24,15 @@ export type ProtocolFacts = Wiring & {
   highestGain: number;
   /** The sign with which a stored offset is added to the raw angle, or 0 if the motor stores none. */
   offsetSign: -1 | 0 | 1;
+  /** The largest offset, in ticks, that its register holds, and that the motor heeds in its mode 3. */
+  largestOffset: { stored: number; inMode3: number };
+  /** Whether it reads its angle within one turn, so that the reading jumps at the encoder's seam. */
+  wrapsAtSeam: boolean;
+  /** What LeRobot calls these motors, or null if it has no calibration files for them. */
+  lerobotFamily: LerobotFamily | null;
 };
+
+const NO_OFFSET = { stored: 0, inMode3: Infinity };
 
 export const PROTOCOLS = {
   feetech: {
@@ -36,6 +46,9 @@ export const PROTOCOLS = {
     optionalKeys: ['gains'],
     highestGain: 254,
     offsetSign: -1,
+    largestOffset: { stored: 2047, inMode3: Infinity },
+    wrapsAtSeam: true,
+    lerobotFamily: 'feetech',
   },
   dynamixel1: {
     wire: 'serial',
@@ -48,6 +61,9 @@ export const PROTOCOLS = {
     optionalKeys: [],
     highestGain: 0,
     offsetSign: 0,
+    largestOffset: NO_OFFSET,
+    wrapsAtSeam: true,
+    lerobotFamily: null,
   },
   dynamixel2: {
     wire: 'serial',
@@ -60,6 +76,9 @@ export const PROTOCOLS = {
     optionalKeys: ['mode', 'gains'],
     highestGain: 16_383,
     offsetSign: 1,
+    largestOffset: { stored: 1_044_479, inMode3: 1024 },
+    wrapsAtSeam: false,
+    lerobotFamily: 'dynamixel',
   },
   damiao: {
     wire: 'can',
@@ -70,6 +89,9 @@ export const PROTOCOLS = {
     optionalKeys: ['peakTorque'],
     highestGain: 0,
     offsetSign: 0,
+    largestOffset: NO_OFFSET,
+    wrapsAtSeam: false,
+    lerobotFamily: null,
   },
   odrive: {
     wire: 'can',
@@ -81,6 +103,9 @@ export const PROTOCOLS = {
     optionalKeys: [],
     highestGain: 0,
     offsetSign: 0,
+    largestOffset: NO_OFFSET,
+    wrapsAtSeam: false,
+    lerobotFamily: null,
   },
 } as const satisfies Record<Protocol, ProtocolFacts>;
 

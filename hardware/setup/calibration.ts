@@ -1,8 +1,10 @@
 import { badInput, type DroplabError } from '../../core/errors.ts';
+import { clamp } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
 import type { ArmConfig, JointCalibration } from '../arms/config.ts';
 import type { ArmJoint } from '../arms/joint.ts';
 import { fromStoredForm, halfTurnOffset, rounded, storedForm } from '../arms/lerobot.ts';
+import { PROTOCOLS } from '../protocols/protocol-table.ts';
 import { isServoProtocol, radiansToTicks, TICKS_PER_TURN, TURN } from '../protocols/servo-models.ts';
 import type { Supervisor } from '../safety/supervisor.ts';
 
@@ -25,17 +27,16 @@ interface Trace {
   max: number;
 }
 
-/** Of the twin's range: a zero that is the middle of less than this would be far out. */
-const LEAST_SHARE = { middle: 0.7, pose: 0.2 };
+/** Of the twin's range: a sweep of less than this has missed a stop, and a zero that rests on it would be far out. */
+const LEAST_SHARE = { middle: 0.7, closed: 0.7, pose: 0.2 };
 /** Of a turn. More than this on a joint with stops means that the encoder's seam was misread. */
 const NEARLY_FULL = 0.97;
-const LARGEST_OFFSET = { feetech: 2047, dynamixelMode3: 1024 };
 
 /** `sweep` is in radians of the motor, here and below. */
-function travelOf({ name, unit, range, config }: ArmJoint, sweep: number): TravelSoFar {
+function travelOf({ name, unit, nominalRange, config }: ArmJoint, sweep: number): TravelSoFar {
   const travel = sweep / config.gearing;
-  const expected = range[1] - range[0];
-  const leastShare = LEAST_SHARE[config.zero === 'middle' ? 'middle' : 'pose'];
+  const expected = nominalRange[1] - nominalRange[0];
+  const leastShare = LEAST_SHARE[typeof config.zero === 'number' ? 'pose' : config.zero];
   return { joint: name, unit, travel, expected, isEnough: config.endless || travel >= leastShare * expected };
 }
 
@@ -49,7 +50,7 @@ function exceedsStops({ config }: ArmJoint, sweep: number): boolean {
 
 function ignoresOffset({ bus }: ArmConfig, { config }: ArmJoint, offset: number): boolean {
   const { mode = 3 } = config;
-  return bus.protocol === 'dynamixel2' && mode === 3 && Math.abs(offset) > LARGEST_OFFSET.dynamixelMode3;
+  return mode === 3 && Math.abs(offset) > PROTOCOLS[bus.protocol].largestOffset.inMode3;
 }
 
 /** Holds a calibration that was made elsewhere to the checks that one made by hand must pass. */
@@ -104,8 +105,8 @@ export class Calibration {
         'needs no calibration: its file gives every zero',
         'Check it against its twin instead.',
       );
-    // These read the angle within one turn, so a jump across the seam is a small step.
-    const wraps = arm.config.bus.protocol === 'feetech' || arm.config.bus.protocol === 'dynamixel1';
+    // Where the angle is read within one turn, a jump across the seam is a small step.
+    const wraps = PROTOCOLS[arm.config.bus.protocol].wrapsAtSeam;
     this.cancel = supervisor.observe({
       onSample: () => {
         for (const trace of this.traces) {
@@ -163,20 +164,16 @@ export class Calibration {
   private centred({ joint, pose, min, max }: Trace, oldOffset: number): JointCalibration {
     const { endless } = joint.config;
     const middle = radiansToTicks(endless ? pose : (min + max) / 2);
-    const isFeetech = this.supervisor.arm.config.bus.protocol === 'feetech';
-    const raw = isFeetech
-      ? (((middle + oldOffset) % TICKS_PER_TURN) + TICKS_PER_TURN) % TICKS_PER_TURN
-      : middle - oldOffset;
-    const offset = isFeetech
-      ? Math.min(LARGEST_OFFSET.feetech, halfTurnOffset('feetech', raw))
-      : halfTurnOffset('dynamixel', raw);
+    const { offsetSign, wrapsAtSeam, largestOffset } = PROTOCOLS[this.supervisor.arm.config.bus.protocol];
+    const unwrapped = middle - offsetSign * oldOffset;
+    const raw = wrapsAtSeam ? ((unwrapped % TICKS_PER_TURN) + TICKS_PER_TURN) % TICKS_PER_TURN : unwrapped;
+    const offset = clamp(halfTurnOffset(offsetSign, raw), -largestOffset.stored, largestOffset.stored);
     if (ignoresOffset(this.supervisor.arm.config, joint, offset))
       throw this.fault(
         `${joint.name} needs an offset of ${offset} ticks, which its servo ignores in mode 3`,
         "Give its motor `mode: 4` in the arm's file.",
       );
-    const ticks = (angle: number): number =>
-      radiansToTicks(angle) - middle + raw + (isFeetech ? -offset : offset);
+    const ticks = (angle: number): number => radiansToTicks(angle) - middle + raw + offsetSign * offset;
     return fromStoredForm(
       endless ? { offset, min: 0, max: TICKS_PER_TURN - 1 } : { offset, min: ticks(min), max: ticks(max) },
       ticks(pose),
@@ -186,7 +183,7 @@ export class Calibration {
   private asRead({ joint, pose, min, max }: Trace): JointCalibration {
     const { endless, gearing } = joint.config;
     const [low, high] = endless ? [pose - (gearing * TURN) / 2, pose + (gearing * TURN) / 2] : [min, max];
-    if (this.supervisor.arm.config.bus.protocol !== 'dynamixel1')
+    if (!PROTOCOLS[this.supervisor.arm.config.bus.protocol].wrapsAtSeam)
       return { travel: [rounded(low), rounded(high)], pose: rounded(pose) };
     if (!endless && Math.max(-low, high) > TURN / 2)
       throw this.fault(

@@ -26,10 +26,8 @@ function describe(
   const twist = jacobianOf(tip).map((rate) => sign * rate);
   const largest = (values: number[]): number => orderDescending(values.map(Math.abs))[0];
   const [spin, shift] = [twist.slice(0, 3), twist.slice(3)];
-  const { config, range } = joints[joint];
-  // A gripper is taken to be shut at the end of its range that is nearer to zero.
-  if (config.grips)
-    return sign > 0 === Math.abs(range[1]) > Math.abs(range[0]) ? 'the gripper opened' : 'the gripper closed';
+  const { config, closedEnd } = joints[joint];
+  if (config.grips) return sign > 0 === (closedEnd === 0) ? 'the gripper opened' : 'the gripper closed';
   if (Math.hypot(...shift) >= LEAST_LEVER)
     return `the tip went ${WAYS[largest(shift)][shift[largest(shift)] > 0 ? 0 : 1]}, for one who stands behind the arm`;
   return `it turned ${spin[largest(spin)] > 0 ? 'anticlockwise' : 'clockwise'}, seen from ${VIEWS[largest(spin)]}`;
@@ -54,8 +52,10 @@ export async function nudge(supervisor: Supervisor, name: string): Promise<{ by:
 export function withReversed({ config, joints }: Arm, name: string): ArmConfig['calibration'] {
   const [joint] = joints.filter((each) => each.name === name);
   const direction = joint.ratio > 0 ? -1 : 1;
-  if (Object.hasOwn(config.calibration, name))
-    return { ...config.calibration, [name]: { ...config.calibration[name], direction } };
+  const known = new Map(Object.entries(config.calibration)).get(name);
+  // Beside a fixed zero, a travel that no servo stores is only the range, and turns round with the joint.
+  if (known && (typeof joint.config.zero !== 'number' || known.offset !== undefined))
+    return { ...config.calibration, [name]: { ...known, direction } };
   const zero = joint.toMotor(0);
   const [one, other] = joint.range.map((position) => rounded(zero - joint.ratio * position));
   return {

@@ -32,17 +32,14 @@ export function rawZeroOf(arm: Arm, index: number): number {
 
 function trueCalibration(arm: Arm, index: number): JointCalibration {
   const joint = arm.joints[index];
-  const { protocol } = arm.config.bus;
-  const isCentred = PROTOCOLS[protocol].offsetSign !== 0;
+  const { offsetSign } = PROTOCOLS[arm.config.bus.protocol];
+  const isCentred = offsetSign !== 0;
   const middle = isCentred ? ticksToRadians(HALF_TURN) : mountedAt(arm, index);
   const angleAt = (position: number): number => middle + joint.ratio * (position - referenceOf(joint));
   const [low, high] = joint.range.map(angleAt).sort((a, b) => a - b);
   const pose = angleAt(joint.calibrationPose);
   if (!isCentred) return { travel: [rounded(low), rounded(high)], pose: rounded(pose) };
-  const offset = halfTurnOffset(
-    protocol === 'feetech' ? 'feetech' : 'dynamixel',
-    radiansToTicks(mountedAt(arm, index)),
-  );
+  const offset = halfTurnOffset(offsetSign, radiansToTicks(mountedAt(arm, index)));
   const [min, max] = joint.config.endless
     ? [0, TICKS_PER_TURN - 1]
     : [radiansToTicks(low), radiansToTicks(high)];

@@ -4,6 +4,8 @@ import type { PlantChoice } from '../../core/scenario/input.ts';
 import type { Scenario } from '../../core/scenario/scenario.ts';
 import type { TwinChoice } from '../../hardware/plant/arm-scenario.ts';
 import { onArm, type ArmDetails, type ArmPort } from '../../hardware/plant/real-plant.ts';
+import { requireSameZeros, withFormat } from '../../hardware/plant/stored-twin.ts';
+import type { TwinPlant } from '../../hardware/plant/twin-plant.ts';
 
 /** Which plant a job runs on: by default the scenario's own. */
 export interface PlantInput {
@@ -35,7 +37,9 @@ export function giveWay(): void {
   if (process.platform === 'linux' && getPriority() < BACKGROUND_PRIORITY) setPriority(BACKGROUND_PRIORITY);
 }
 
-export function plantChoice({ twin, models, arm, besideArm }: PlantInput, callHost: CallHost): PlantChoice {
+export function plantChoice(input: PlantInput, callHost: CallHost): PlantChoice {
+  const { models, arm, besideArm } = input;
+  const twin = input.twin && withFormat(input.twin);
   if (arm ?? besideArm) giveWay();
   if (!arm) return { twin, models, swap: twin && requireTwin };
   const port = Object.fromEntries(
@@ -44,5 +48,12 @@ export function plantChoice({ twin, models, arm, besideArm }: PlantInput, callHo
       (argument: unknown) => callHost(method, argument),
     ]),
   ) as ArmPort;
-  return { twin, swap: (scenario) => onArm(scenario, port, arm) };
+  return {
+    twin,
+    swap: (scenario) => onArm(scenario, port, arm),
+    async admit(place, manifest, { definition }) {
+      const { task } = definition.plant as Partial<TwinPlant>;
+      if (twin && task) await requireSameZeros(place, manifest, twin, task.joints);
+    },
+  };
 }

@@ -2,14 +2,16 @@ import { join } from 'node:path';
 import * as z from 'zod';
 import { pathKind, writeAtomically } from '../../core/io/files.ts';
 import { checkStored, readJson, requireKnownFormat } from '../../core/io/text.ts';
+import { formatOfConfig } from '../../hardware/arms/arm-format.ts';
 import type { TwinChoice } from '../../hardware/plant/arm-scenario.ts';
 import { readSpec, type SweepSpec } from './spec.ts';
 
 export const SWEEP_FILE = 'sweep.json';
-export const SWEEP_FORMAT = 1;
+/** The newest. A sweep is written in format 1 unless its twin needs more. */
+export const SWEEP_FORMAT = 2;
 
 const stateSchema = z.looseObject({
-  format: z.literal(SWEEP_FORMAT),
+  format: z.literal([1, SWEEP_FORMAT]),
   spec: z.unknown(),
   /** The twin as it was when the sweep was started, so that a cluster's nodes need no workspace. */
   twin: z.custom<TwinChoice>().optional(),
@@ -44,5 +46,6 @@ export async function readSweep(folder: string): Promise<Sweep> {
 }
 
 export function writeSweep(folder: string, sweep: Sweep): Promise<void> {
-  return writeAtomically(join(folder, SWEEP_FILE), `${JSON.stringify(sweep, null, 2)}\n`, { durable: true });
+  const stored = { ...sweep, format: sweep.twin ? formatOfConfig(sweep.twin.config) : 1 };
+  return writeAtomically(join(folder, SWEEP_FILE), `${JSON.stringify(stored, null, 2)}\n`, { durable: true });
 }
