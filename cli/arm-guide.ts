@@ -3,8 +3,6 @@ import type { ArmConfig } from '../hardware/arms/config.ts';
 import { PRESETS } from '../hardware/arms/presets.ts';
 import { isServoProtocol } from '../hardware/protocols/servo-models.ts';
 import { assignId } from '../hardware/setup/assign-id.ts';
-import { Calibration } from '../hardware/setup/calibration.ts';
-import { nudge } from '../hardware/setup/twin-check.ts';
 import { listPorts } from '../hardware/transports/ports.ts';
 import { isCanInterface } from '../hardware/transports/socketcan.ts';
 import { isMemoryPort } from '../hardware/virtual/ports.ts';
@@ -87,7 +85,7 @@ export async function calibrateByHand(terminal: ArmTerminal): Promise<void> {
     `Put the arm in its calibration pose: ${shape}.\nHold it there, and press Enter.`,
     terminal.signal,
   );
-  const calibration = new Calibration(arm.supervisor);
+  const calibration = await arm.connection.beginCalibration();
   await virtual?.sweepByHand();
   for (;;) {
     const left = calibration.progress.filter(({ isEnough }) => !isEnough).map(({ joint }) => joint);
@@ -114,7 +112,7 @@ export async function checkAgainstTwin(terminal: ArmTerminal): Promise<void> {
   await supervisor.confirm();
   for (const { name } of supervisor.arm.joints.filter(({ isKnown }) => isKnown)) {
     for (let answer = ''; answer !== 'yes';) {
-      const { by, twin } = await nudge(supervisor, name);
+      const { by, twin } = await arm.connection.service.nudge(name);
       answer = await questions.choose(
         `${name}: on the twin, ${twin}. Did the arm do the same?`,
         ['yes', 'opposite', 'again'],

@@ -99,7 +99,7 @@ export class ArmTerminal {
     const { label, record } = this.arm;
     if (!holdsWithoutHost(record.config))
       say(
-        `warning: ${label} does not hold by itself. If this program is killed, the computer sleeps or a cable is pulled, it falls.`,
+        `warning: ${label} does not hold by itself. If this program is killed, it parks and is released. If the computer sleeps or a cable is pulled, it falls.`,
       );
     await this.confirm(
       `${label} will move. Ctrl-C holds it. Is its space clear, and its power switch within reach?`,

@@ -1,10 +1,9 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { buildProgram } from '../cli/program.ts';
 import { describeProblem } from '../core/errors.ts';
 import { packageFile } from '../core/package-files.ts';
+import { packedNode } from '../hardware/process/launch.ts';
 import { say } from '../lab/terminal/output.ts';
 
 // A package runs the command line on a Node of its own, which scripts/after-pack.mjs puts in it. Electron cannot do that
@@ -30,17 +29,16 @@ export function isCommand(args: string[]): boolean {
 
 /** Returns the command's exit status. It blocks, so that Electron does not go on to open a display. */
 export function runCommand(args: string[]): number {
-  const packed = join(packageFile(), '..', 'node', process.platform === 'win32' ? 'node.exe' : 'node');
-  const hasNode = existsSync(packed);
+  const packed = packedNode();
   // An AppImage's launcher may add this switch of Chromium's.
   const nodeArgs = [packageFile('dist', 'cli.js'), ...args.filter((arg) => arg !== '--no-sandbox')];
   const { execve } = process as { execve?: Execve };
   // The command takes this process's place, so that every signal to stop reaches it.
-  if (hasNode && process.platform !== 'win32') execve?.(packed, [packed, ...nodeArgs], process.env);
+  if (packed && process.platform !== 'win32') execve?.(packed, [packed, ...nodeArgs], process.env);
 
   // Ctrl-C reaches the command too, which may have an arm to park before the prompt comes back.
   process.on('SIGINT', () => undefined);
-  const { status, error } = spawnSync(hasNode ? packed : 'node', nodeArgs, { stdio: 'inherit' });
+  const { status, error } = spawnSync(packed ?? 'node', nodeArgs, { stdio: 'inherit' });
   if (error)
     say(
       describeProblem({

@@ -22,7 +22,7 @@ import { VirtualArm } from './virtual/virtual-arm.ts';
 /** A link that is ready for an arm's protocol. */
 export type Wire = { serial: ByteLink } | { can: Link<CanFrame> };
 
-/** An arm that is being talked to. */
+/** An arm that this process talks to. A program that moves one uses a RemoteConnection, which has this at its far end. */
 export interface Connection {
   supervisor: Supervisor;
   port: string;

@@ -6,14 +6,14 @@ import type { ScenarioInput } from '../core/scenario/input.ts';
 import { readArmFile, readPreset } from './arms/arm-file.ts';
 import { Arm } from './arms/arm.ts';
 import { findPreset } from './arms/presets.ts';
-import { connectArm } from './connection.ts';
 import { armEnvironment, type EnvironmentOptions } from './plant/environment.ts';
+import { RemoteConnection } from './process/remote-connection.ts';
 import type { ArmStatus } from './safety/status.ts';
 import { calibratedByDesign } from './virtual/mounting.ts';
 import { MEMORY_PORT } from './virtual/ports.ts';
 
 export interface OpenArmOptions {
-  /** In place of the file's own. `virtual` is a virtual arm in this process. */
+  /** In place of the file's own. `virtual` is a virtual arm that lasts until it is closed. */
   port?: string;
 }
 
@@ -39,7 +39,7 @@ export interface ArmHandle {
   close(): Promise<void>;
 }
 
-/** Connects to the arm of an arm file or a preset, on the main thread. Nothing moves before `confirm`. */
+/** Connects to the arm of an arm file or a preset, through a process of its own. Nothing moves before `confirm`. */
 export async function openArm(fileOrPreset: string, { port }: OpenArmOptions = {}): Promise<ArmHandle> {
   const stored = await (findPreset(fileOrPreset) ? readPreset : readArmFile)(fileOrPreset);
   const record = port === undefined ? stored : { ...stored, port, serialNumber: undefined };
@@ -47,7 +47,7 @@ export async function openArm(fileOrPreset: string, { port }: OpenArmOptions = {
     port === MEMORY_PORT
       ? calibratedByDesign(await Arm.load(record.name, record.config)).config
       : record.config;
-  const connection = await connectArm({ ...record, config });
+  const connection = await RemoteConnection.open({ ...record, config });
   const { supervisor } = connection;
   return {
     status: () => supervisor.status(),

@@ -43,6 +43,7 @@ const BUILDERS = {
       hardware: 'hardware/index.ts',
       cli: 'cli/main.ts',
       electron: 'electron/main.ts',
+      'arm-process': 'hardware/process/main.ts',
       'job-thread': 'lab/jobs/job-thread.ts',
       'reader-thread': 'lab/reading/reader-thread.ts',
       'sandbox-thread': 'lab/sandbox/sandbox-thread.ts',

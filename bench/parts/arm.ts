@@ -5,7 +5,7 @@ import { Random } from '../../core/math/random.ts';
 import { maximum, median, minimum } from '../../core/math/statistics.ts';
 import { range, subtract } from '../../core/math/vectors.ts';
 import type { RunSummary } from '../../core/runs/summary.ts';
-import { startsWith, type Bytes } from '../../hardware/protocols/bytes.ts';
+import { systemTime, type SentPacket } from '../../hardware/process/arm-service.ts';
 import { FEETECH } from '../../hardware/protocols/servo-registers.ts';
 import { INSTRUCTION } from '../../hardware/protocols/servo-requests.ts';
 import type { ArgumentsOf } from '../../lab/api/protocol.ts';
@@ -15,6 +15,11 @@ import { withServedLab, type ServedLab } from '../lab-client.ts';
 
 const ON_ARM = { arm: 'bench', confirmed: true };
 const STOPS = 30;
+/** Long enough for several goals to follow. */
+const AFTER_STOP_MS = 100;
+const BLOCKED_SECONDS = 5;
+/** A Feetech packet begins with two header bytes, an id and a length. */
+const INSTRUCTION_OFFSET = 4;
 const ENDURANCE_MINUTES = 30;
 /** The first runs compile code and fill caches. */
 const WARM_UP_MINUTES = 4;
@@ -23,8 +28,6 @@ const LOOKS = 70;
 const LOOK_EVERY_MS = 7;
 
 interface Rig extends ServedLab {
-  /** Is told when goals are put on the wire. */
-  wire: { onGoal?: ((time: number) => void) | undefined };
   learn: (request: Omit<ArgumentsOf<'startRun'>, 'scenario'>) => Promise<RunSummary>;
 }
 
@@ -34,14 +37,6 @@ function withRig(work: (rig: Rig) => Promise<Figure[]>): Promise<Figure[]> {
     withServedLab(home, async ({ lab, call }) => {
       await call('addArm', { name: 'bench', preset: 'so101', port: 'virtual' });
       await call('connectArm', { name: 'bench' });
-      const wire: Rig['wire'] = {};
-      const { packets } = lab.bench.arm.connection;
-      const add = packets.add.bind(packets);
-      packets.add = (direction, message) => {
-        if (direction === 'out' && startsWith(message as Bytes, [INSTRUCTION.syncWrite, FEETECH.goal[0]], 4))
-          wire.onGoal?.(performance.now());
-        add(direction, message);
-      };
       const learn: Rig['learn'] = async (request) => {
         await call('startRun', { scenario: 'arm-reach', ...request });
         return new Promise((resolve, reject) => {
@@ -53,48 +48,85 @@ function withRig(work: (rig: Rig) => Promise<Figure[]>): Promise<Figure[]> {
           });
         });
       };
-      return work({ lab, call, wire, learn });
+      return work({ lab, call, learn });
     }),
   );
 }
 
+/** The goals that the arm's process puts on the wire during some work, timed there. */
+function goalsDuring({ lab }: Rig, work: () => Promise<unknown>): Promise<SentPacket[]> {
+  const { service } = lab.bench.arm.connection;
+  return service.timePackets([INSTRUCTION.syncWrite, FEETECH.goal[0]], INSTRUCTION_OFFSET, async () => {
+    await work();
+  });
+}
+
 /** Milliseconds from the page's request to the first goal that is sent after the arm has been stopped. */
-async function stopLatencies({ lab, call, wire }: Rig): Promise<number[]> {
+async function stopLatencies(rig: Rig): Promise<number[]> {
+  const { call } = rig;
   const random = new Random(1);
   const latencies: number[] = [];
   for (const trial of range(STOPS)) {
     await call('confirmArm', {});
     const jogging = call('jogArm', { joint: 'shoulder_pan', by: trial % 2 ? -1 : 1 }).catch(() => undefined);
-    await sleep(random.uniform(150, 250));
-    const asked = performance.now();
-    const sent = new Promise<number>((resolve) => {
-      wire.onGoal = (time) => {
-        if (!lab.bench.arm.supervisor.mayMove) resolve(time);
-      };
+    let asked = 0;
+    const goals = await goalsDuring(rig, async () => {
+      await sleep(random.uniform(150, 250));
+      asked = systemTime();
+      await Promise.all([call('stopArm', {}), jogging]);
+      await sleep(AFTER_STOP_MS);
     });
-    await Promise.all([call('stopArm', {}), jogging]);
-    latencies.push((await sent) - asked);
+    const stopped = goals.find(({ mayMove }) => !mayMove)?.time ?? Infinity;
+    if (stopped < asked) throw new Error('the arm had stopped before it was asked to');
+    latencies.push(stopped - asked);
   }
   return latencies;
 }
 
+function periodsOf(goals: readonly SentPacket[]): number[] {
+  const times = goals.map(({ time }) => time);
+  return subtract(times.slice(1), times);
+}
+
+function percentOnTime(periods: readonly number[]): number {
+  return (100 * periods.filter((period) => Math.abs(period - 10) <= 2).length) / periods.length;
+}
+
+/** Keeps this thread, which owns the arm, computing. */
+function blockMainThread(): Promise<void> {
+  const end = performance.now() + 1000 * BLOCKED_SECONDS;
+  while (performance.now() < end);
+  return Promise.resolve();
+}
+
 export const armTiming: Part = () =>
   withRig(async (rig) => {
-    const { call, wire, learn } = rig;
-    const times: number[] = [];
-    wire.onGoal = (time) => times.push(time);
-    await learn({ ...ON_ARM, settings: { seed: 1 } });
-    // The first goal is that of enabling, and the last that of the stop at the end.
-    const periods = subtract(times.slice(2, -1), times.slice(1));
-    const onTime = periods.filter((period) => Math.abs(period - 10) <= 2).length / periods.length;
+    const { call, learn } = rig;
+    const inRun = await goalsDuring(rig, () => learn({ ...ON_ARM, settings: { seed: 1 } }));
+    // The first goal is that of enabling, and the stop at the end sends one off the grid.
+    const end = inRun.findLastIndex(({ mayMove }) => mayMove) + 1;
+    const periods = periodsOf(
+      inRun.slice(
+        inRun.findIndex(({ mayMove }) => mayMove),
+        end,
+      ),
+    );
+    const blocked = periodsOf(await goalsDuring(rig, () => sleep(AFTER_STOP_MS).then(blockMainThread)));
 
     const idle = await stopLatencies(rig);
     await call('startRun', { scenario: 'cartpole', settings: { seed: 1, effort: 50 } });
     await sleep(2_000);
     const searching = await stopLatencies(rig);
     return [
-      atLeast(`100 Hz periods within 2 ms, of ${periods.length} in a run`, 100 * onTime, 99, '%'),
+      atLeast(`100 Hz periods within 2 ms, of ${periods.length} in a run`, percentOnTime(periods), 99, '%'),
       plain('longest period', maximum(periods), 'ms'),
+      atLeast(
+        `the same, of ${blocked.length} with the main thread blocked for ${BLOCKED_SECONDS} s`,
+        percentOnTime(blocked),
+        99,
+        '%',
+      ),
+      plain('longest period then', maximum(blocked), 'ms'),
       atMost(`Stop to the wire, worst of ${STOPS}`, maximum(idle), 20, 'ms'),
       atMost('the same during a search', maximum(searching), 20, 'ms'),
       plain('its median', median(searching), 'ms'),
@@ -119,7 +151,7 @@ export const armPrior: Part = ({ seeds = 10, firstSeed }) =>
     ];
   });
 
-/** The loop holds one timer between ticks and two while it awaits a reply, so a single look is off by one at random. */
+/** Timers come and go, so a single look may count one too many. */
 async function lastingHandles(): Promise<number> {
   const counts: number[] = [];
   while (counts.length < LOOKS) {
@@ -130,19 +162,26 @@ async function lastingHandles(): Promise<number> {
 }
 
 export const armEndurance: Part = () =>
-  withRig(async ({ learn }) => {
+  withRig(async ({ lab, learn }) => {
     setFlagsFromString('--expose-gc');
     const collect = runInNewContext('gc') as () => void;
     const began = performance.now();
-    const samples: { minutes: number; heap: number; resident: number; handles: number }[] = [];
+    const samples: { minutes: number; heap: number; resident: number; loop: number; handles: number }[] = [];
     let episodes = 0;
     for (let minutes = 0; minutes < ENDURANCE_MINUTES;) {
       episodes += (await learn({ ...ON_ARM, settings: { seed: samples.length } })).returns.length;
       const handles = await lastingHandles();
       collect();
       const { heapUsed, external, rss } = process.memoryUsage();
+      const loop = (await lab.bench.arm.connection.service.memoryUsage()).rss / 2 ** 20;
       minutes = (performance.now() - began) / 60_000;
-      samples.push({ minutes, heap: (heapUsed + external) / 2 ** 20, resident: rss / 2 ** 20, handles });
+      samples.push({
+        minutes,
+        heap: (heapUsed + external) / 2 ** 20,
+        resident: rss / 2 ** 20,
+        loop,
+        handles,
+      });
     }
     const warm = samples.filter(({ minutes }) => minutes > WARM_UP_MINUTES);
     const growth = (key: keyof (typeof samples)[number]): number =>
@@ -153,5 +192,6 @@ export const armEndurance: Part = () =>
       atMost("growth of the main thread's heap and buffers", growth('heap'), 2, 'MB'),
       atMost('growth of open handles and timers', growth('handles'), 0),
       plain('growth of resident memory', growth('resident'), 'MB'),
+      plain("the same of the arm's process", growth('loop'), 'MB'),
     ];
   });

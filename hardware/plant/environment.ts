@@ -1,9 +1,8 @@
 import { badInput } from '../../core/errors.ts';
 import { environmentOf, type Environment } from '../../core/learn/environment.ts';
 import { toScenario, type ScenarioInput } from '../../core/scenario/input.ts';
-import type { Connection } from '../connection.ts';
-import { ArmEpisodes } from './episodes.ts';
-import { detailsOf, onArm } from './real-plant.ts';
+import type { RemoteConnection } from '../process/remote-connection.ts';
+import { onArm } from './real-plant.ts';
 
 export interface EnvironmentOptions {
   /** Resolves once a person has done what the scenario's `manualReset` asks. */
@@ -17,7 +16,7 @@ function nobodyToAsk(request: string): Promise<void> {
 }
 
 export async function armEnvironment(
-  connection: Connection,
+  connection: RemoteConnection,
   input: ScenarioInput,
   { ask = nobodyToAsk }: EnvironmentOptions = {},
 ): Promise<Environment> {
@@ -25,14 +24,14 @@ export async function armEnvironment(
   const { name, config } = supervisor.arm;
   if (!supervisor.status().confirmed)
     throw badInput(name, 'may not move without your word', 'Call confirm first.');
-  const episodes = new ArmEpisodes(supervisor, ask);
+  const episodes = connection.openEpisodes(ask);
   async function finish(): Promise<void> {
     episodes.close();
     await supervisor.finish();
   }
   try {
     const scenario = await toScenario(input, { twin: { name, config } });
-    const environment = await environmentOf(onArm(scenario, episodes, detailsOf(connection)));
+    const environment = await environmentOf(onArm(scenario, episodes, connection.details));
     return { ...environment, close: () => environment.close().finally(finish) };
   } catch (error) {
     await finish();

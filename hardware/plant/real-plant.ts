@@ -1,16 +1,15 @@
 import { badInput } from '../../core/errors.ts';
 import type { Awaitable, Plant, PlantLog } from '../../core/scenario/plant.ts';
 import { Scenario } from '../../core/scenario/scenario.ts';
-import type { Connection } from '../connection.ts';
 import type { ArmEpisodes } from './episodes.ts';
 import type { TwinPlant } from './twin-plant.ts';
 
-/** ArmEpisodes, perhaps on another thread. */
+/** ArmEpisodes, perhaps in another process. If that has ended, `stop` has no log. */
 export type ArmPort = {
-  [Name in 'begin' | 'reset' | 'step' | 'stop']: (
+  [Name in 'begin' | 'reset' | 'step']: (
     ...args: Parameters<ArmEpisodes[Name]>
   ) => Awaitable<Awaited<ReturnType<ArmEpisodes[Name]>>>;
-};
+} & { stop: () => Awaitable<PlantLog | undefined> };
 
 /** What a run records of the arm that it learns on. */
 export interface ArmDetails {
@@ -20,10 +19,6 @@ export interface ArmDetails {
   /** Of the control loop, in Hz. */
   rate: number;
   virtual: boolean;
-}
-
-export function detailsOf({ supervisor: { arm, rate }, port, isVirtual }: Connection): ArmDetails {
-  return { arm: arm.name, protocol: arm.config.bus.protocol, port, rate, virtual: isVirtual };
 }
 
 /** The switch: the same scenario, with the arm in place of its twin. Preparing its plant turns the torque on. */

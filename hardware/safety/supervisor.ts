@@ -2,7 +2,6 @@ import type { WholeBodyCommand } from '../../core/control/whole-body/command.ts'
 import type { WholeBodyOutcome } from '../../core/control/whole-body/control.ts';
 import { badInput, DroplabError, failure, problemOf, STOPPED, type Problem } from '../../core/errors.ts';
 import { clamp, type Vector } from '../../core/math/vectors.ts';
-import { shown } from '../../core/text.ts';
 import type { Arm } from '../arms/arm.ts';
 import { holdsWithoutHost } from '../arms/config.ts';
 import type { CalibrationMemory, MotorBus, Reading } from '../buses/motor-bus.ts';
@@ -13,6 +12,7 @@ import { along, commanded, timed } from './motions.ts';
 import type { Verdict } from './motor-watch.ts';
 import { findPath } from './paths.ts';
 import { requireCalibrated, requireChecked, requireFit, requireStoredCalibration } from './preflight.ts';
+import { notConfirmed, numbersError } from './refusals.ts';
 import { jointStatuses, type ArmState, type ArmStatus } from './status.ts';
 
 /** Shares of the speed limits. */
@@ -338,23 +338,15 @@ export class Supervisor {
 
   /** Returns the present goal. */
   private requireMotion(needsGuards: boolean): Vector {
-    const { name } = this.arm;
     const goal = this.isConfirmed ? this.loop.governor?.goal : undefined;
-    if (!goal)
-      throw new DroplabError(this.problem ?? failure(name, 'may not move', 'Confirm that it may.').problem);
+    if (!goal) throw notConfirmed(this.arm, this.problem);
     if (needsGuards) requireChecked(this.arm);
     return goal;
   }
 
   private requireNumbers(perJoint: Vector | undefined, others: Vector = []): void {
-    const { length } = this.arm.joints;
-    if ((perJoint ?? { length }).length === length && [...(perJoint ?? []), ...others].every(Number.isFinite))
-      return;
-    const error = badInput(
-      this.arm.name,
-      `was told ${shown([...(perJoint ?? []), ...others])}`,
-      `Give finite numbers, one for each of its ${length} joints.`,
-    );
+    const error = numbersError(this.arm, perJoint, others);
+    if (!error) return;
     this.hold(error.problem);
     throw error;
   }

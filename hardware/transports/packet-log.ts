@@ -21,6 +21,7 @@ function hex(values: Bytes): string {
 /** The latest traffic of a link. */
 export class PacketLog {
   private readonly began = performance.now();
+  private readonly listeners = new Set<PacketLog['add']>();
   private readonly entries: {
     time: number;
     direction: LoggedPacket['direction'];
@@ -29,6 +30,13 @@ export class PacketLog {
 
   add(direction: LoggedPacket['direction'], message: Bytes | CanFrame): void {
     if (this.entries.push({ time: performance.now(), direction, message }) > KEPT) this.entries.shift();
+    for (const listener of this.listeners) listener(direction, message);
+  }
+
+  /** Returns the function that stops it. */
+  listen(listener: PacketLog['add']): () => void {
+    this.listeners.add(listener);
+    return () => void this.listeners.delete(listener);
   }
 
   list(): LoggedPacket[] {

@@ -3,25 +3,24 @@ import { badInput } from '../../core/errors.ts';
 import { decodeText, parseJson } from '../../core/io/text.ts';
 import { readPreset } from '../../hardware/arms/arm-file.ts';
 import { lerobotCalibration, toLerobotCalibration } from '../../hardware/arms/lerobot.ts';
+import type { RemoteVirtualArm } from '../../hardware/process/remote-connection.ts';
 import { assignId } from '../../hardware/setup/assign-id.ts';
-import { nudge } from '../../hardware/setup/twin-check.ts';
 import { listPorts } from '../../hardware/transports/ports.ts';
 import { faultsSchema } from '../../hardware/virtual/faults.ts';
-import type { VirtualArm } from '../../hardware/virtual/virtual-arm.ts';
 import { listPresets } from '../arms/arm-shelf.ts';
 import { sceneOfTwin } from '../arms/bench-view.ts';
 import type { Bench } from '../arms/bench.ts';
 import { scanFor, withPort } from '../arms/scanning.ts';
 import { method, path, shortName as name } from './method.ts';
 
-function virtualOf({ arm }: Bench): VirtualArm {
+function virtualOf({ arm }: Bench): RemoteVirtualArm {
   const { virtual } = arm.connection;
   if (!virtual)
     throw badInput(arm.record.name, 'is not a virtual arm of this lab', 'Add one on the port `virtual`.');
   return virtual;
 }
 
-/** Finding, adding and calibrating an arm. Work on a new one could stall the control loop, so none stays connected. */
+/** Finding, adding and calibrating an arm. A new one may be on the port of the connected arm, so none stays connected. */
 const setUpMethods = {
   listArms: method({}, async ({ bench }) => ({
     arms: await bench.shelf.list(),
@@ -73,7 +72,9 @@ const setUpMethods = {
     toLerobotCalibration(arm.record.config, arm.record.name),
   ),
 
-  nudgeJoint: method({ joint: name }, ({ bench }, { joint }) => nudge(bench.idleArm.supervisor, joint)),
+  nudgeJoint: method({ joint: name }, ({ bench }, { joint }) =>
+    bench.idleArm.connection.service.nudge(joint),
+  ),
 
   reverseJoint: method({ joint: name }, ({ bench }, { joint }) => bench.idleArm.reverse(joint)),
 
@@ -139,5 +140,5 @@ export const armMethods = {
 
   getTwin: method({ name }, ({ bench }) => sceneOfTwin(bench.arm.supervisor.arm)),
 
-  getPackets: method({}, ({ bench }) => bench.arm.connection.packets.list()),
+  getPackets: method({}, ({ bench }) => bench.arm.connection.service.packets()),
 };

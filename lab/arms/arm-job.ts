@@ -1,9 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { badInput } from '../../core/errors.ts';
 import type { SettingChoices } from '../../core/scenario/settings.ts';
-import type { Connection } from '../../hardware/connection.ts';
-import { ArmEpisodes } from '../../hardware/plant/episodes.ts';
-import { detailsOf } from '../../hardware/plant/real-plant.ts';
+import type { RemoteConnection } from '../../hardware/process/remote-connection.ts';
 import type { JobEvent, JobInput, JobResult } from '../jobs/handlers.ts';
 import { startJob, type Job } from '../jobs/job.ts';
 import type { Launch } from '../sweeps/cells.ts';
@@ -40,18 +38,19 @@ export function leavingACore<Choices extends SettingChoices>(choices: Choices): 
 
 /**
  * Runs a job whose plant is the arm, for which the user has given their word. The learner has its own thread, and
- * asks this one for each step. However the job ends, the arm holds; however the arm is stopped, the job ends.
+ * asks the arm's process for each step by way of this one. However the job ends, the arm holds; however the arm is
+ * stopped, the job ends.
  */
 export function startArmJob<Kind extends ArmJobKind>(
-  connection: Connection,
+  connection: RemoteConnection,
   kind: Kind,
   input: JobInput<Kind>,
   { onEvent, ask }: ArmJobListeners,
 ): Job<JobResult<Kind>> {
   const { supervisor } = connection;
   const { name, config } = supervisor.arm;
-  const episodes = new ArmEpisodes(supervisor, ask);
-  const arm = detailsOf(connection);
+  const episodes = connection.openEpisodes(ask);
+  const arm = connection.details;
   const job = startJob(kind, { ...input, twin: { name, config }, arm }, onEvent, episodes);
   const unobserve = supervisor.observe({
     onInterruption(problem) {

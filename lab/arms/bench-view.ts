@@ -33,7 +33,7 @@ export interface BenchView extends ArmReport {
   canCalibrate: boolean;
   calibrationPose: string | null;
   hasLerobotForm: boolean;
-  /** Of a virtual arm in this process. */
+  /** Of a virtual arm on the memory port. */
   faults: Faults | null;
   hasJob: boolean;
   /** What a run is waiting for the user to do. */
@@ -79,7 +79,7 @@ export function viewOfArm(connected: ConnectedArm): Omit<BenchView, 'hasJob' | '
     canCalibrate: arm.joints.some(({ config }) => typeof config.zero !== 'number'),
     calibrationPose: arm.config.calibrationPose ?? null,
     hasLerobotForm: hasLerobotForm(arm.config),
-    faults: connected.connection.virtual?.faults ?? null,
+    faults: connected.connection.faults ?? null,
   };
 }
 

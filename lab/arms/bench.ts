@@ -1,6 +1,6 @@
 import { badInput, DroplabError, failure, type Problem } from '../../core/errors.ts';
 import { Queue } from '../../core/queue.ts';
-import { Calibration } from '../../hardware/setup/calibration.ts';
+import type { RemoteCalibration } from '../../hardware/process/remote-connection.ts';
 import type { JobEvent, JobInput, JobResult } from '../jobs/handlers.ts';
 import type { Job } from '../jobs/job.ts';
 import { startArmJob, type ArmJobKind } from './arm-job.ts';
@@ -21,7 +21,7 @@ const NOBODY_WATCHES: Problem = {
 
 /** The one arm that a lab is connected to. It may move only while a page, with its Stop button, is there. */
 export class Bench {
-  calibration: Calibration | undefined;
+  calibration: RemoteCalibration | undefined;
   /** How often Stop has been pressed. */
   stops = 0;
   private connected: ConnectedArm | undefined;
@@ -115,9 +115,9 @@ export class Bench {
     if (this.hasJob || this.connected?.supervisor.mayMove) this.connected?.supervisor.hold(NOBODY_WATCHES);
   }
 
-  beginCalibration(): void {
+  async beginCalibration(): Promise<void> {
     this.cancelCalibration();
-    this.calibration = new Calibration(this.idleArm.supervisor);
+    this.calibration = await this.idleArm.connection.beginCalibration();
   }
 
   cancelCalibration(): void {

@@ -2,23 +2,23 @@ import { updateArmFile, type ArmRecord } from '../../hardware/arms/arm-file.ts';
 import { Arm } from '../../hardware/arms/arm.ts';
 import type { ArmConfig } from '../../hardware/arms/config.ts';
 import { isCheckedByImport } from '../../hardware/arms/lerobot.ts';
-import { connectArm, type Connection } from '../../hardware/connection.ts';
-import type { Supervisor } from '../../hardware/safety/supervisor.ts';
-import { requirePlausibleCalibration, type Calibration } from '../../hardware/setup/calibration.ts';
+import { RemoteConnection, type RemoteCalibration } from '../../hardware/process/remote-connection.ts';
+import type { RemoteSupervisor } from '../../hardware/process/remote-supervisor.ts';
+import { requirePlausibleCalibration } from '../../hardware/setup/calibration.ts';
 import { withReversed } from '../../hardware/setup/twin-check.ts';
 
 /** A remembered arm that is being talked to. What set-up finds goes into its file, and to its supervisor. */
 export class ConnectedArm {
   private constructor(
     public record: ArmRecord,
-    readonly connection: Connection,
+    readonly connection: RemoteConnection,
   ) {}
 
   static async open(record: ArmRecord): Promise<ConnectedArm> {
-    return new ConnectedArm(record, await connectArm(record));
+    return new ConnectedArm(record, await RemoteConnection.open(record));
   }
 
-  get supervisor(): Supervisor {
+  get supervisor(): RemoteSupervisor {
     return this.connection.supervisor;
   }
 
@@ -28,7 +28,7 @@ export class ConnectedArm {
   }
 
   /** The twin has to be seen to follow a new calibration. */
-  async saveCalibration(calibration: Calibration): Promise<void> {
+  async saveCalibration(calibration: RemoteCalibration): Promise<void> {
     await this.amend({ calibration: await calibration.finish(), checked: false });
   }
 
@@ -64,6 +64,6 @@ export class ConnectedArm {
   private async amend(changes: Partial<ArmConfig>): Promise<void> {
     const arm = this.armWith(changes);
     this.record = await updateArmFile(this.record.path, changes);
-    this.supervisor.redefine(arm);
+    await this.supervisor.redefine(arm);
   }
 }
