@@ -9,6 +9,7 @@ import type { Bytes } from '../hardware/protocols/bytes.ts';
 import type { Supervisor } from '../hardware/safety/supervisor.ts';
 import type { ByteLink } from '../hardware/transports/link.ts';
 import { calibratedByDesign } from '../hardware/virtual/mounting.ts';
+import type { Variation } from '../hardware/virtual/variation.ts';
 import { VirtualArm } from '../hardware/virtual/virtual-arm.ts';
 
 type Keys = Record<string, unknown>;
@@ -94,9 +95,9 @@ export interface Rig {
 }
 
 /** A virtual arm on the bench clock, not yet connected. */
-export async function rigOf(arm: Arm): Promise<Rig> {
+export async function rigOf(arm: Arm, variation?: Variation): Promise<Rig> {
   useBenchClock();
-  const virtual = await VirtualArm.create(arm);
+  const virtual = await VirtualArm.create(arm, variation);
   onTestFinished(() => virtual.close());
   const [link, onSent] = [virtual.link(), [] as Rig['onSent']];
   const shared = memoryStore();
@@ -118,9 +119,10 @@ export async function rigOf(arm: Arm): Promise<Rig> {
 export async function benchOf(
   kind: string,
   changes: Keys = {},
+  variation?: Variation,
 ): Promise<Rig & Connection & { virtual: VirtualArm; arm: Arm }> {
   const arm = calibratedByDesign(await armOf(kind, changes));
-  const rig = await rigOf(arm);
+  const rig = await rigOf(arm, variation);
   return { ...(await rig.connect()), ...rig, arm };
 }
 

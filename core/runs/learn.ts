@@ -171,22 +171,24 @@ export async function resumeOn(
 }
 
 function newManifest(scenario: Scenario, settings: Settings, headStart: HeadStart | undefined): Manifest {
-  const source = sourceRecord(scenario);
+  const plant = plantRecord(scenario);
+  // In format 1, a twin has ideal servos.
+  const fitsFirstFormat = isBlackdrops(settings) && !headStart?.policy && plant.arm === undefined;
   return {
-    format: isBlackdrops(settings) && !headStart?.policy && !hasNewerTwin(source) ? 1 : RUN_FORMAT,
+    format: fitsFirstFormat ? 1 : RUN_FORMAT,
     status: 'running',
     problem: null,
     createdAt: new Date().toISOString(),
     seed: settings.seed,
     returns: [],
-    plant: plantRecord(scenario),
+    plant,
     versions: {
       droplab: VERSION,
       node: process.versions.node,
       platform: `${process.platform}-${process.arch}`,
     },
     settings,
-    source,
+    source: sourceRecord(scenario),
     scenario: scenario.description,
   };
 }

@@ -8,7 +8,7 @@ import { descriptionSchema } from '../scenario/description.ts';
 import { settingsSchema } from '../scenario/settings.ts';
 
 export const MANIFEST_FILE = 'run.json';
-/** The newest. A run that keeps to the policies and the model of Black-DROPS is still written in format 1. */
+/** The newest. A run that keeps to the policies and the model of Black-DROPS is still written in format 1, unless it has an arm. */
 export const RUN_FORMAT = 2;
 
 const problemSchema = z.object({

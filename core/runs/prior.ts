@@ -21,7 +21,7 @@ import {
   type Settings,
 } from '../scenario/settings.ts';
 import { count } from '../text.ts';
-import { hasNewerTwin, type Manifest } from './manifest.ts';
+import type { Manifest } from './manifest.ts';
 import { bestWithPolicy, openRun } from './open-run.ts';
 
 const PRIOR_FILE = 'prior.json';
@@ -101,14 +101,13 @@ function policyOf(
 /** Of the kind that the run last chose. It learns what the scenario's own prior gets wrong, if there is one. */
 function modelOf(
   episodes: readonly Episode[],
-  { format, settings, source }: Manifest,
+  { settings }: Manifest,
   scenario: Scenario,
 ): HeadStart['model'] {
   const { description } = scenario;
   const guesses = expectedChanges({ scenario }, episodes);
   const plan = episodes.at(-1)?.plan;
-  // A run may be in format 2 for its twin alone.
-  if (format === 1 || (hasNewerTwin(source) && isBlackdrops(settings))) {
+  if (isBlackdrops(settings)) {
     const { inputs, targets } = dynamicsData(episodes, guesses);
     const logHyper = targets.map((each, output) =>
       fitHyperparameters({ inputs, targets: each }, plan?.logHyper?.at(output)),

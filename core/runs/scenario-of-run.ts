@@ -29,12 +29,13 @@ export async function scenarioOfRun(
   { twin = run.manifest?.source?.twin, swap, admit }: PlantChoice = {},
 ): Promise<Scenario> {
   const place = run.folder ?? 'the run';
-  const scenario = await (given ? toScenario(given, { twin }) : storedScenario(place, run, twin));
+  const choice = { twin, format: run.manifest?.format };
+  const scenario = await (given ? toScenario(given, choice) : storedScenario(place, run, choice));
   if (run.manifest) await admit?.(place, run.manifest, scenario);
   return swap ? swap(scenario) : scenario;
 }
 
-async function storedScenario(place: string, run: StoredRun, twin: unknown): Promise<Scenario> {
+async function storedScenario(place: string, run: StoredRun, choice: PlantChoice): Promise<Scenario> {
   const remedy = 'Name the scenario with --scenario.';
   if (!run.manifest) {
     const recognised = await recogniseScenario(run.episodes);
@@ -46,7 +47,7 @@ async function storedScenario(place: string, run: StoredRun, twin: unknown): Pro
   if (!(await findBuiltIn(source.reference)) && !(await pathKind(source.reference))) {
     throw badInput(place, `its scenario ${source.reference} is not there`, remedy);
   }
-  return toScenario(source.reference, { twin, models: source.models });
+  return toScenario(source.reference, { ...choice, models: source.models });
 }
 
 export function fitsEpisode({ state, actions }: ScenarioDescription, episode: Episode): boolean {

@@ -11,6 +11,8 @@ export interface ScenarioSource {
   text?: string | undefined;
   /** The arm that it was made for, if it is for any arm and one was chosen. */
   twin?: unknown;
+  /** The format of the stored run that it was loaded for. */
+  format?: number | undefined;
   /** The folder of model files that was given for a planning problem. */
   models?: string | undefined;
 }

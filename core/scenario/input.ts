@@ -17,6 +17,8 @@ export interface StoredPlant {
 export interface PlantChoice {
   /** For a scenario that is made for any arm. */
   twin?: unknown;
+  /** The format of the stored run that it is loaded for. */
+  format?: number | undefined;
   /** For a planning problem: a folder of model files. */
   models?: string | undefined;
   /** Gives the scenario another plant. */
@@ -27,11 +29,11 @@ export interface PlantChoice {
 
 export async function toScenario(
   input: ScenarioInput,
-  { twin, models, swap }: PlantChoice = {},
+  { twin, format, models, swap }: PlantChoice = {},
 ): Promise<Scenario> {
   const scenario =
     typeof input === 'string'
-      ? await loadScenario(input, { twin, models })
-      : compileScenario(isFamily(input) ? await input.forArm(twin) : input);
+      ? await loadScenario(input, { twin, format, models })
+      : compileScenario(isFamily(input) ? await input.forArm(twin, { format }) : input);
   return swap ? swap(scenario) : scenario;
 }

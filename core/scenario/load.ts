@@ -32,10 +32,10 @@ export async function findBuiltIn(name: string): Promise<string | undefined> {
 /** Loads a built-in scenario by name, runs a user's `.ts` or `.js` file, or makes one of a planning problem. */
 export async function loadScenario(
   nameOrFile: string,
-  { twin, models: given }: Pick<ScenarioSource, 'twin' | 'models'> = {},
+  { twin, format, models: given }: Pick<ScenarioSource, 'twin' | 'format' | 'models'> = {},
 ): Promise<Scenario> {
   const [builtIn, models] = [await findBuiltIn(nameOrFile), given && resolve(given)];
-  if (builtIn) return loadSource({ reference: builtIn, twin, models });
+  if (builtIn) return loadSource({ reference: builtIn, twin, format, models });
   const isKnownKind = EXTENSIONS.includes(extname(nameOrFile).toLowerCase()) || isProblemFile(nameOrFile);
   if (!isKnownKind || (await pathKind(nameOrFile)) !== 'file') {
     const names = (await builtInScenarioNames()).join(', ');
@@ -46,7 +46,7 @@ export async function loadScenario(
     );
   }
   const file = resolve(nameOrFile);
-  return loadSource({ reference: file, text: await readText(file), twin, models });
+  return loadSource({ reference: file, text: await readText(file), twin, format, models });
 }
 
 /** Other threads load from the same text, so saving the file during a run cannot set them at odds. */
@@ -67,7 +67,7 @@ export async function loadSource(source: ScenarioSource): Promise<Scenario> {
       : await evaluateFile(reference, text);
   const { default: definition = exported } = Object(exported) as { default?: unknown };
   if (isFamily(definition)) {
-    const made = await definition.forArm(source.twin).catch((error: unknown) => {
+    const made = await definition.forArm(source.twin, source).catch((error: unknown) => {
       throw explainLoadError(reference, error);
     });
     return compileScenario(made, source);

@@ -1,8 +1,7 @@
 import { damiaoPeakTorque } from '../protocols/damiao.ts';
 import type { Protocol, ServoProtocol } from '../protocols/protocol-table.ts';
-import { SERVO_MODELS } from '../protocols/servo-models.ts';
 import { brushlessMechanics, ODRIVE_GAINS } from '../servos/brushless.ts';
-import { SERVO_CONSTANTS, servoAt } from '../servos/measured.ts';
+import { constantsOf, servoAt } from '../servos/measured.ts';
 import type { ServoParameters } from '../servos/parameters.ts';
 import type { ArmConfig, MotorConfig } from './config.ts';
 import { usableGains } from './unusable-keys.ts';
@@ -11,12 +10,7 @@ type Nominal = (arm: ArmConfig, motor: MotorConfig, share: number) => ServoParam
 
 function smartServo(protocol: ServoProtocol): Nominal {
   return (arm, motor, share) => {
-    // A motor whose model is not given, or not known, is taken for the protocol's first.
-    const names = [
-      motor.model?.toUpperCase(),
-      ...Object.values(SERVO_MODELS[protocol]).map((model) => model?.name),
-    ];
-    const [constants] = names.flatMap((name) => SERVO_CONSTANTS[`${protocol} ${name ?? ''}`] ?? []);
+    const constants = constantsOf(protocol, motor.model);
     // A servo with a P of zero would hold nothing, and the model divides by its stiffness.
     const gainP = usableGains(arm, motor)?.[0];
     return servoAt(constants, { gainP: gainP === undefined ? undefined : Math.max(1, gainP), share });

@@ -48,7 +48,7 @@ export interface Twin {
   plant<Target>(options: TwinPlantOptions<Target>): PlantFactory;
 }
 
-function twinOf(arm: Arm): Twin {
+function twinOf(arm: Arm, hasIdealServos: boolean): Twin {
   const poseOf = (pose: JointPose): number[] => arm.poseOf({ ...arm.config.home, ...pose });
   const home = poseOf({});
   const { name, robot, tip } = arm;
@@ -72,7 +72,7 @@ function twinOf(arm: Arm): Twin {
         ),
       }),
     canMove: (from, to) => isPassable(arm, poseOf(from), poseOf(to)),
-    plant: (options) => twinPlant(arm, options),
+    plant: (options) => twinPlant(arm, options, { hasIdealServos }),
   };
 }
 
@@ -81,12 +81,13 @@ export function defineArmScenario<Target = undefined>(
   build: (twin: Twin) => ScenarioDefinition<Target> | Promise<ScenarioDefinition<Target>>,
 ): ScenarioFamily {
   return {
-    async forArm(choice) {
+    async forArm(choice, { format } = {}) {
       const { name, config } = validate(twinSchema, choice ?? (await readPreset('so101')), {
         place: (keys) => ['the twin', ...keys].join('.'),
         remedy: 'Choose an arm or a preset with --twin.',
       });
-      return (await build(twinOf(calibratedByDesign(await Arm.load(name, config))))) as ScenarioDefinition;
+      const arm = calibratedByDesign(await Arm.load(name, config));
+      return (await build(twinOf(arm, format === 1))) as ScenarioDefinition;
     },
   };
 }

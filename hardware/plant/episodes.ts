@@ -4,12 +4,9 @@ import { subtract, zeros, type Vector } from '../../core/math/vectors.ts';
 import type { PlantLog } from '../../core/scenario/plant.ts';
 import type { Sample } from '../safety/control-loop.ts';
 import type { Supervisor } from '../safety/supervisor.ts';
-import { TaskMap, type ArmTask } from './task.ts';
+import { SETTLING, TaskMap, VELOCITY_WINDOW, type ArmTask } from './task.ts';
 
-/** Seconds. */
-const SETTLING = 0.3;
-const VELOCITY_WINDOW = 0.04;
-/** An action outlasts its step by this much, so that the next one follows without a jolt. Then the arm brakes. */
+/** An action outlasts its step by this many seconds, so that the next one follows without a jolt. Then the arm brakes. */
 const GRACE = 0.05;
 /** A learner that is silent for this long within an episode has hung. */
 const DEADLINE = 1;

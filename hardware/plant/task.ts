@@ -3,6 +3,10 @@ import type { Vector } from '../../core/math/vectors.ts';
 import { count } from '../../core/text.ts';
 import type { Arm } from '../arms/arm.ts';
 
+/** Seconds for which an arm comes to rest before an episode, and over which its velocities are measured. */
+export const SETTLING = 0.3;
+export const VELOCITY_WINDOW = 0.04;
+
 /** How a scenario uses an arm. Its actions are the velocities of `joints`; the others stay at home. */
 export interface ArmTask {
   joints: readonly string[];

@@ -1,10 +1,11 @@
-import type { Vector } from '../../core/math/vectors.ts';
-import { withDofs } from '../../core/robot/model/edit.ts';
+import { subtract, zeros, type Vector } from '../../core/math/vectors.ts';
 import type { Plant, PlantFactory } from '../../core/scenario/plant.ts';
 import { simulate, type SimulateOptions } from '../../core/sim/simulate.ts';
 import type { Arm } from '../arms/arm.ts';
 import { Governor } from '../safety/governor.ts';
-import { TaskMap, type ArmTask } from './task.ts';
+import { cyclesIn, idealTwin } from './ideal-twin.ts';
+import { ServoWorld } from './servo-world.ts';
+import { SETTLING, TaskMap, VELOCITY_WINDOW, type ArmTask } from './task.ts';
 
 export interface TwinPlantOptions<Target = unknown>
   extends ArmTask, Pick<SimulateOptions<Target>, 'goal' | 'camera' | 'objects'> {}
@@ -14,32 +15,23 @@ export interface TwinPlant extends PlantFactory {
   task: ArmTask;
 }
 
-/** Seconds, as in the control loop of a real arm. */
-const PERIOD = 0.01;
-
-/** The twin under MuJoCo, with ideal servos, behind the same limits and guards as the real arm. */
+/** The twin under MuJoCo, with the arm's own servos, behind the same limits and guards as the real arm. */
 export function twinPlant<Target>(
   arm: Arm,
   { joints, velocities, manualReset, ...scene }: TwinPlantOptions<Target>,
+  { hasIdealServos = false } = {},
 ): TwinPlant {
   const task = { joints, velocities, manualReset };
   const map = new TaskMap(arm, task);
   const names = arm.joints.map(({ name }) => name);
-  // The makers' files often have placeholders for their efforts.
-  const robot = withDofs(arm.robot, () => ({ maxEffort: Infinity }));
-  const whole = (values: Record<string, number[]>): number[] => names.map((name) => values[name][0]);
-  const byName = (pose: Vector): Record<string, number> =>
-    Object.fromEntries(names.map((name, i) => [name, pose[i]]));
-  const shared = { ...scene, robot, joints: names, actuator: 'position', tip: arm.tip } as const;
-  const inner = simulate({
-    ...shared,
-    getState: ({ q, qd }) => [...whole(q), ...whole(qd)],
-    setState: (pose) => ({ q: byName(pose) }),
-  });
+  const homePose = arm.poseOf(arm.config.home);
+  const home = Object.fromEntries(names.map((name, i) => [name, homePose[i]]));
   // A rollout may stray beyond the limits, and is drawn where it went.
-  const home = byName(arm.poseOf(arm.config.home));
   const { view } = simulate({
-    ...shared,
+    ...scene,
+    robot: arm.robot,
+    joints: names,
+    tip: arm.tip,
     getState: () => [],
     setState: (state) => ({
       q: {
@@ -48,32 +40,58 @@ export function twinPlant<Target>(
       },
     }),
   });
-
-  const create = async (): Promise<Plant> => {
-    const world = await inner();
-    let governor = new Governor(arm, arm.poseOf(arm.config.home));
-    let measured: Vector = [];
-    const state = (): Vector => map.stateOf(measured, measured.slice(names.length));
-    const cyclesIn = (dt: number): number => Math.max(1, Math.round(dt / PERIOD));
-    return {
-      async reset(initial, context) {
-        governor = new Governor(arm, map.poseOf(initial));
-        measured = (await world.reset(governor.goal, {
-          ...context,
-          dt: context.dt / cyclesIn(context.dt),
-        })) as Vector;
-        return state();
-      },
-      async step(action, context) {
-        const [before, wanted, cycles] = [governor.goal, map.velocitiesOf(action), cyclesIn(context.dt)];
-        for (let cycle = 0; cycle < cycles; cycle++) {
-          governor.advance(wanted, measured, context.dt / cycles);
-          measured = (await world.step(governor.goal, { ...context, dt: context.dt / cycles })) as Vector;
-        }
-        return { state: state(), action: map.appliedBetween(before, governor.goal, context.dt) };
-      },
-      close: () => world.close?.(),
-    };
-  };
+  const create = async (): Promise<Plant> =>
+    hasIdealServos ? idealTwin(arm, map, scene) : servoTwin(arm, map, scene);
   return Object.assign(create, { kind: 'twin', details: { arm: arm.name }, view, task });
+}
+
+function servoTwin<Target>(
+  arm: Arm,
+  map: TaskMap,
+  { objects }: Pick<SimulateOptions<Target>, 'objects'>,
+): Plant {
+  let world: ServoWorld | undefined;
+  let governor = new Governor(arm, arm.poseOf(arm.config.home));
+  /** The poses of the last cycles, the oldest first. Velocities come from them, as on the real arm. */
+  let recent: Vector[] = [];
+  let period = 0;
+
+  const cycle = (inWorld: ServoWorld, wanted: Vector): void => {
+    governor.advance(wanted, recent[recent.length - 1], period);
+    inWorld.step(governor.goal);
+    recent = [...recent.slice(-Math.max(1, Math.round(VELOCITY_WINDOW / period))), inWorld.pose];
+  };
+  const state = (): Vector => {
+    const pose = recent[recent.length - 1];
+    const seconds = (recent.length - 1) * period;
+    return map.stateOf(
+      pose,
+      subtract(pose, recent[0]).map((change) => change / seconds),
+    );
+  };
+  const close = (): void => {
+    world?.close();
+    world = undefined;
+  };
+  return {
+    async reset(initial, { dt, target }) {
+      const isBuiltAnew = typeof objects === 'function';
+      if (isBuiltAnew) close();
+      period = dt / cyclesIn(dt);
+      world ??= await ServoWorld.create(arm, period, isBuiltAnew ? objects(target as Target) : objects);
+      governor = new Governor(arm, map.poseOf(initial));
+      world.reset(governor.goal);
+      recent = [world.pose];
+      for (let time = 0; time < SETTLING; time += period) cycle(world, zeros(arm.joints.length));
+      return state();
+    },
+    step(action, { dt }) {
+      if (!world) throw new Error('the twin was stepped before its reset');
+      const before = governor.goal;
+      const wanted = map.velocitiesOf(action);
+      for (let left = cyclesIn(dt); left > 0; left--) cycle(world, wanted);
+      return { state: state(), action: map.appliedBetween(before, governor.goal, dt) };
+    },
+    close,
+  };
 }

@@ -1,4 +1,4 @@
-import { RPM, TICKS_PER_TURN, TURN } from '../protocols/servo-models.ts';
+import { RPM, SERVO_MODELS, TICKS_PER_TURN, TURN, type ServoProtocol } from '../protocols/servo-models.ts';
 import type { ServoParameters } from './parameters.ts';
 
 // A smart servo is a geared DC motor whose firmware sets the duty cycle in proportion to the position error:
@@ -119,6 +119,12 @@ export const SERVO_CONSTANTS: Record<string, ServoConstants | undefined> = {
   'dynamixel2 XL330-M077': { ...XL330, ...rated(0.215, 383, 5) },
   'dynamixel2 XL330-M288': XL330,
 };
+
+/** A servo whose model is not given, or not known, is taken for the protocol's first. */
+export function constantsOf(protocol: ServoProtocol, model: string | undefined): ServoConstants {
+  const names = [model?.toUpperCase(), ...Object.values(SERVO_MODELS[protocol]).map((each) => each?.name)];
+  return names.flatMap((name) => SERVO_CONSTANTS[`${protocol} ${name ?? ''}`] ?? [])[0];
+}
 
 /** A servo with that P gain and supply, whose duty cycle is capped at `share`. */
 export function servoAt(

@@ -63,7 +63,10 @@ export function driveTorque(
 }
 
 /** The most that friction can resist with. */
-export function frictionBound(servo: ServoParameters, drive: number): number {
+export function frictionBound(
+  servo: Pick<ServoParameters, 'friction' | 'loadFriction'>,
+  drive: number,
+): number {
   return servo.friction + servo.loadFriction * Math.abs(drive);
 }
 

@@ -2,10 +2,12 @@ import { Random } from '../../core/math/random.ts';
 import { vector3, type Vector3 } from '../../core/math/rotations.ts';
 import { clamp, zeros, type Vector } from '../../core/math/vectors.ts';
 import { floor } from '../../core/robot/model/build.ts';
-import { withDofs } from '../../core/robot/model/edit.ts';
+import { withDofs, withPointMass } from '../../core/robot/model/edit.ts';
 import type { Robot } from '../../core/robot/model/robot.ts';
 import { World } from '../../core/sim/mujoco/world.ts';
 import type { Arm } from '../arms/arm.ts';
+import { MotorJoints } from '../servos/motor-joints.ts';
+import { frictionBound } from '../servos/parameters.ts';
 import type { VirtualMotor } from './motor.ts';
 import { rawZeroOf } from './mounting.ts';
 
@@ -22,36 +24,39 @@ const HAND_SPEED = 8;
 /** Metres between the floor guard and the table. */
 const TABLE_GAP = 0.005;
 
-function unlikeTwin(arm: Arm, motors: readonly VirtualMotor[]): Robot {
+function unlikeTwin(arm: Arm, motors: readonly VirtualMotor[], payload: number): Robot {
   const random = new Random(1);
   const geared = withDofs(arm.robot, ({ name }) => {
     const index = arm.joints.findIndex((joint) => joint.name === name);
     if (index < 0) return {};
     const { range, config } = arm.joints[index];
-    const { peakTorque, build } = motors[index];
-    const [strength, squared] = [peakTorque * config.gearing, config.gearing ** 2];
+    const { build } = motors[index];
+    const squared = config.gearing ** 2;
+    const viscous = build.damping - motors[index].backEmf;
+    const explicitDamping = motors[index].backEmf + 4 * (config.damping ?? 0);
     return {
       ...{ lower: range[0], upper: range[1], maxEffort: Infinity },
       // A rotor that is heavy enough keeps the motor's own damping stable at this step.
-      armature: Math.max(build.inertia * peakTorque, 4 * STEP * (config.damping ?? 0)) * squared,
-      friction: build.friction * strength,
-      damping: 0.01 * peakTorque * squared,
+      armature: Math.max(build.armature, STEP * explicitDamping) * squared,
+      friction: build.friction * config.gearing,
+      damping: viscous * squared,
     };
   });
-  return {
+  const heavier = {
     ...geared,
     links: geared.links.map((link) => ({
       ...link,
       inertial: { ...link.inertial, mass: link.inertial.mass * random.uniform(...HEAVIER) },
     })),
   };
+  return payload > 0 ? withPointMass(heavier, arm.tip, payload) : heavier;
 }
 
 /** The mechanics of a virtual arm: the twin under MuJoCo, heavier, with friction, stops and a table. */
 export class Body {
   pose: number[];
   jammed: { index: number; position: number } | undefined;
-  private readonly slots: readonly number[];
+  private readonly joints: MotorJoints;
   private readonly zeros: readonly number[];
   private hand: { target: Vector; arrived: () => void } | undefined;
   private time = performance.now();
@@ -61,8 +66,7 @@ export class Body {
     private readonly motors: readonly VirtualMotor[],
     private readonly world: World,
   ) {
-    const { coordinates } = world.robots[0];
-    this.slots = arm.joints.map(({ name }) => coordinates.findIndex(({ joint }) => joint === name));
+    this.joints = new MotorJoints(world.robots[0], Object.keys(arm.config.motors));
     this.zeros = arm.joints.map((_, i) => rawZeroOf(arm, i));
     this.pose = arm.poseOf(arm.config.rest);
     // The engine is compiled as it is used. Left until the torque comes on, that stall could fire a watchdog.
@@ -73,18 +77,10 @@ export class Body {
     void this.moveByHand(this.pose);
   }
 
-  static async create(arm: Arm, motors: readonly VirtualMotor[]): Promise<Body> {
+  static async create(arm: Arm, motors: readonly VirtualMotor[], payload = 0): Promise<Body> {
     const height = arm.config.limits.floor;
-    const actuator = Object.fromEntries(
-      arm.robot.links
-        .filter(({ joint }) => joint.dofs.length > 0)
-        .map(
-          ({ joint: { name } }) =>
-            [name, Object.hasOwn(arm.config.motors, name) ? 'force' : 'locked'] as const,
-        ),
-    );
     const contents = [
-      { robot: unlikeTwin(arm, motors), actuator },
+      MotorJoints.member(unlikeTwin(arm, motors, payload), Object.keys(arm.config.motors)),
       ...(height === null ? [] : [floor(height - TABLE_GAP)]),
     ];
     return new Body(arm, motors, await World.create(contents, { step: STEP }));
@@ -135,24 +131,25 @@ export class Body {
   }
 
   private step(isPowered: boolean): void {
-    const [robot] = this.world.robots;
-    const torques = zeros(robot.coordinates.length);
-    this.motors.forEach((motor, i) => {
-      motor.torque = isPowered ? motor.drive(STEP) : 0;
-      torques[this.slots[i]] = motor.torque * this.arm.joints[i].ratio;
-    });
-    robot.command(torques);
+    const { motors, joints, arm } = this;
+    for (const motor of motors) motor.torque = isPowered ? motor.drive(STEP) : 0;
+    joints.drive(
+      motors.map(({ torque, speed, backEmf, isVoltageDriven }, i) => {
+        const braking = isPowered && isVoltageDriven ? backEmf * speed : 0;
+        return (torque - braking) * arm.joints[i].ratio;
+      }),
+      motors.map(({ build, torque }, i) => frictionBound(build, torque) * arm.joints[i].config.gearing),
+    );
     this.world.step();
-    const [pose, velocity] = [robot.q, robot.qd].map((values) => this.slots.map((slot) => values[slot]));
+    const pose = joints.positions();
+    const velocity = joints.velocities();
     if (this.jammed)
       this.place(pose.with(this.jammed.index, this.jammed.position), velocity.with(this.jammed.index, 0));
     else this.sense(pose, velocity);
   }
 
   private place(pose: number[], velocity = zeros(pose.length)): void {
-    const byName = (values: Vector): Record<string, number> =>
-      Object.fromEntries(this.arm.joints.map(({ name }, i) => [name, values[i]]));
-    this.world.robots[0].setState(byName(pose), byName(velocity));
+    this.joints.place(pose, velocity);
     this.sense(pose, velocity);
   }
 

@@ -2,19 +2,19 @@ import { DAMIAO } from '../buses/damiao.ts';
 import { float32At, float32Bytes, littleEndian, unsigned } from '../protocols/bytes.ts';
 import type { CanFrame } from '../protocols/can.ts';
 import {
-  DAMIAO_MODELS,
   DAMIAO_REGISTERS,
   DAMIAO_SERVICE,
   damiaoFeedbackBytes,
   damiaoMitIn,
   damiaoOrderIn,
+  damiaoPeakTorque,
   type DamiaoRanges,
   type DamiaoRegister,
   type MitCommand,
 } from '../protocols/damiao.ts';
 import { TURN } from '../protocols/servo-models.ts';
 import type { CanDevice } from './can-adapter.ts';
-import { VirtualMotor } from './motor.ts';
+import { VirtualMotor, type MotorBuild } from './motor.ts';
 
 const STATES = { ...DAMIAO, lostCommunication: 13, overload: 14 };
 const FEEDBACK_OFFSET = 0x10;
@@ -27,11 +27,9 @@ export class VirtualDamiao extends VirtualMotor implements CanDevice {
   private folded = 0;
   private commandedAt = 0;
 
-  constructor(id: number, model = 'DM4310') {
-    const torque = Number(
-      Object.entries(DAMIAO_MODELS).find(([, name]) => name === model.toUpperCase())?.[0] ?? 10,
-    );
-    super(torque, { inertia: 0.0015, friction: 0.012 });
+  constructor(id: number, model: string | undefined, build: MotorBuild) {
+    const torque = damiaoPeakTorque(model);
+    super(torque, build);
     const ranges = { positionRange: 12.5, velocityRange: torque === 28 ? 10 : 30, torqueRange: torque };
     this.registers = {
       feedbackId: id + FEEDBACK_OFFSET,
@@ -52,12 +50,14 @@ export class VirtualDamiao extends VirtualMotor implements CanDevice {
     this.folded = TURN * Math.round(this.angle / TURN);
   }
 
-  drive(): number {
+  drive(h: number): number {
     this.trip();
-    if (!this.isEnabled || !this.command) return 0;
+    if (!this.isEnabled || !this.command) return this.limp();
     const { position, velocity, stiffness, damping, torque } = this.command;
     return this.capped(
-      stiffness * (position - this.angle + this.folded) + damping * (velocity - this.speed) + torque,
+      stiffness * this.deflection(this.delayed(position + this.folded, h)) +
+        damping * (velocity - this.speed) +
+        torque,
     );
   }
 

@@ -6,6 +6,9 @@ import { radiansToTicks, RPM, ticksToRadians } from '../protocols/servo-models.t
 import { DYNAMIXEL_1 } from '../protocols/servo-registers.ts';
 import { VirtualServo, type ServoIdentity } from './servo.ts';
 
+/** An MX has its P gain at this address. An AX has its compliance slope there, which is the softer the higher it is. */
+const GAIN = { address: 28, factory: 32 };
+
 /** An MX or AX servo. A goal turns its torque on. */
 export class VirtualDynamixel1 extends VirtualServo<keyof typeof DYNAMIXEL_1> {
   private readonly speedUnit = (this.model.rpm ?? 1) * RPM;
@@ -21,7 +24,13 @@ export class VirtualDynamixel1 extends VirtualServo<keyof typeof DYNAMIXEL_1> {
     return this.isOverloaded ? FAULT_BITS.dynamixel1.overload : 0;
   }
 
+  protected get gainP(): number {
+    const setting = this.memory[GAIN.address];
+    return this.model.name.startsWith('AX') ? GAIN.factory / Math.max(1, setting) : setting;
+  }
+
   restart(): void {
+    this.memory[GAIN.address] = GAIN.factory;
     this.sense();
     this.set('torque', 0);
     this.set('goalSpeed', 0);
@@ -55,6 +64,6 @@ export class VirtualDynamixel1 extends VirtualServo<keyof typeof DYNAMIXEL_1> {
   protected sense(): void {
     this.set('position', radiansToTicks(this.angle, this.model) & this.lastTick);
     this.set('speed', clamp(Math.round(this.speed / this.speedUnit), -FULL, FULL));
-    this.set('load', clamp(Math.round((FULL * this.torque) / this.peakTorque), -FULL, FULL));
+    this.set('load', clamp(Math.round((FULL * this.torque) / this.stallTorque) || 0, -FULL, FULL));
   }
 }

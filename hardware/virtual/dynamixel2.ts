@@ -9,7 +9,6 @@ import { VirtualServo, type ServoIdentity } from './servo.ts';
 
 const ERRORS = { outOfRange: 4, access: 7 };
 const TOP_SPEED = 260; // counts
-const DEFAULT_GAIN_P = 800;
 const [EEPROM_END] = DYNAMIXEL_2.torque;
 
 /** An X servo, with its modes, its watchdog, and a count of turns that is lost with the power. */
@@ -31,6 +30,10 @@ export class VirtualDynamixel2 extends VirtualServo<keyof typeof DYNAMIXEL_2> {
   get error(): number {
     this.trip();
     return this.get('hardwareError') === 0 ? 0 : UNITS.alertBit;
+  }
+
+  protected get gainP(): number {
+    return this.get('gainP');
   }
 
   restart(): void {
@@ -59,8 +62,13 @@ export class VirtualDynamixel2 extends VirtualServo<keyof typeof DYNAMIXEL_2> {
     if (!this.isEnabled) return this.limp();
     const [mode, current] = [this.get('mode'), this.get('goalCurrent') * torqueUnit(this.model)];
     const share =
-      mode === MODES.cappedCurrent ? current / this.peakTorque : this.get('goalPwm') / UNITS.fullPwm;
-    if (this.get('watchdog') < 0) return this.turnAt(0, share, h);
+      mode === MODES.cappedCurrent
+        ? Math.min(1, current / this.stallTorque)
+        : this.get('goalPwm') / UNITS.fullPwm;
+    const isPositioning = mode !== MODES.torque && mode !== MODES.velocity;
+    if (this.get('watchdog') < 0) return isPositioning ? this.freeze(share, h) : this.turnAt(0, share, h);
+    // Its current loop makes up for the back-EMF.
+    this.isVoltageDriven = false;
     if (mode === MODES.torque) return this.capped(current);
     if (mode === MODES.velocity) return this.turnAt(this.get('goalSpeed') * UNITS.speed, share, h);
     const goal =
@@ -93,7 +101,7 @@ export class VirtualDynamixel2 extends VirtualServo<keyof typeof DYNAMIXEL_2> {
     this.set('profileSpeed', 0);
     this.set('goalPwm', this.get('pwmLimit'));
     this.set('goalCurrent', this.get('currentLimit'));
-    this.set('gainP', DEFAULT_GAIN_P);
+    this.set('gainP', this.constants.gainP);
     this.set('gainI', 0);
     this.set('gainD', 0);
   }

@@ -8,9 +8,11 @@ import { FEETECH } from '../protocols/servo-registers.ts';
 import { VirtualServo, type ServoIdentity } from './servo.ts';
 
 const TOP_SPEED = 3_400; // ticks/s
+/** The address of its dead bands, in ticks, one to each side. */
+const DEAD_BANDS = 26;
 const [EEPROM_END] = FEETECH.torque;
 
-/** An STS servo. Where its behaviour is unconfirmed it does the worse thing: a goal turns its torque on. */
+/** An STS servo, with the P gain that LeRobot leaves in it. Where its behaviour is unconfirmed it does the worse thing: a goal turns its torque on. */
 export class VirtualFeetech extends VirtualServo<keyof typeof FEETECH> {
   private saved: number[];
 
@@ -21,13 +23,24 @@ export class VirtualFeetech extends VirtualServo<keyof typeof FEETECH> {
     this.set('maxPosition', max);
     this.set('maxTorque', FEETECH_UNITS.fullTorque);
     this.set('overloadTorque', 80);
-    this.set('gainP', 32);
+    this.set('gainP', this.constants.gainP);
     this.set('gainD', 32);
+    this.memory.splice(DEAD_BANDS, 2, 1, 1);
     this.saved = this.memory.slice(0, EEPROM_END);
   }
 
   get error(): number {
     return this.isOverloaded ? FAULT_BITS.feetech.overload : 0;
+  }
+
+  protected get gainP(): number {
+    return this.get('gainP');
+  }
+
+  /** Its build has the factory's dead bands of one tick. */
+  protected override get backlash(): number {
+    const extraTicks = this.memory[DEAD_BANDS] + this.memory[DEAD_BANDS + 1] - 2;
+    return Math.max(0, this.build.backlash + (extraTicks * TURN) / TICKS_PER_TURN);
   }
 
   restart(): void {
@@ -64,7 +77,7 @@ export class VirtualFeetech extends VirtualServo<keyof typeof FEETECH> {
     this.set('speed', clamp(Math.round(this.speed / FEETECH_UNITS.speed), -32_767, 32_767));
     this.set(
       'load',
-      clamp(Math.round((FEETECH_UNITS.fullTorque * this.torque) / this.peakTorque), -1_000, 1_000),
+      clamp(Math.round((FEETECH_UNITS.fullTorque * this.torque) / this.stallTorque) || 0, -1_000, 1_000),
     );
   }
 

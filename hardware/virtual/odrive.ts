@@ -16,13 +16,12 @@ import {
   ODRIVE_STATES as STATES,
 } from '../protocols/odrive.ts';
 import { TURN } from '../protocols/servo-models.ts';
+import { ODRIVE_GAINS as GAINS } from '../servos/brushless.ts';
 import type { CanDevice } from './can-adapter.ts';
-import { VirtualMotor } from './motor.ts';
+import { VirtualMotor, type MotorBuild } from './motor.ts';
 
 const HEARTBEAT_MS = 100;
 const ENCODER_STEP = TURN / 8192;
-/** The cascade: per second, then shares of the peak torque per rad/s and per rad. */
-const GAINS = { position: 20, speed: 0.5, integral: 5 };
 const OTHER_ERROR = 0x40;
 
 /** An ODrive axis that has been through its own calibration. */
@@ -40,8 +39,9 @@ export class VirtualOdrive extends VirtualMotor implements CanDevice {
   constructor(
     private readonly motor: MotorConfig,
     private readonly bus: ArmConfig['bus'],
+    build: MotorBuild,
   ) {
-    super(motor.peakTorque ?? 1, { inertia: 0.003, friction: 0.012 });
+    super(motor.peakTorque ?? 1, build);
     this.watchdog = bus.watchdog;
   }
 
@@ -55,11 +55,12 @@ export class VirtualOdrive extends VirtualMotor implements CanDevice {
 
   drive(h: number): number {
     this.trip();
-    if (!this.isEnabled) return (this.integral = 0);
+    if (!this.isEnabled) return (this.integral = this.limp());
     const { control, position, speed, torque } = this.input;
     const share = Math.min(1, this.limits.current / (this.motor.peakCurrent ?? 1));
     if (control === CONTROLS.torque) return this.capped(torque, share);
-    const wanted = speed + (control === CONTROLS.position ? GAINS.position * (position - this.angle) : 0);
+    const distance = control === CONTROLS.position ? this.deflection(this.delayed(position, h)) : 0;
+    const wanted = speed + GAINS.position * distance;
     const error = clamp(wanted, -this.limits.speed, this.limits.speed) - this.speed;
     this.integral = clamp(this.integral + GAINS.integral * error * h, -share, share);
     return this.capped(this.peakTorque * (GAINS.speed * error + this.integral), share);

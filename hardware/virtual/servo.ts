@@ -8,19 +8,23 @@ import {
   encodeRegister,
   type RegisterTable,
 } from '../protocols/servo-registers.ts';
-import { VirtualMotor } from './motor.ts';
+import { constantsOf, type ServoConstants } from '../servos/measured.ts';
+import { VirtualMotor, type MotorBuild } from './motor.ts';
 
 type Common = 'model' | 'id' | 'baud' | 'torque' | 'voltage' | 'temperature';
 
-/** Shares of the peak torque, per rad and per rad/s. */
-const GAINS = { stiffness: 16, damping: 0.7 };
-/** Seconds by which it trails a new goal. */
-const DELAY = 0.015;
+/** The share of a servo's damping that is back-EMF. Rhoban/bam's STS3215 and XL330 both have nine tenths. */
+const BACK_EMF_SHARE = 0.9;
+/** Its velocity loop, which was not measured: duty per rad/s and per rad of error, and the most rad that it sums. */
+const VELOCITY_LOOP = { proportional: 0.3, integral: 16, windUp: 0.1 };
 
 export interface ServoIdentity {
   id: number;
   baud: number;
   model?: string | undefined;
+  build: MotorBuild;
+  /** Volts; by default its model's usual supply. */
+  supply?: number | undefined;
 }
 
 function modelNamed(protocol: ServoProtocol, name: string | undefined): [number, ServoModel] {
@@ -37,9 +41,10 @@ function modelNamed(protocol: ServoProtocol, name: string | undefined): [number,
   return [Number(found[0]), found[1]];
 }
 
-/** What all virtual servos share: a table of registers, and a position loop with a capped speed and torque. */
+/** What all virtual servos share: a table of registers, and the motor and position loop of `servos/measured.ts`. */
 export abstract class VirtualServo<Name extends string = never> extends VirtualMotor {
   readonly model: ServoModel;
+  protected readonly constants: ServoConstants;
   protected readonly memory = Array<number>(256).fill(0);
   /** Where its position loop is pulling to, raw. */
   private reference: number | undefined;
@@ -47,15 +52,16 @@ export abstract class VirtualServo<Name extends string = never> extends VirtualM
   constructor(
     private readonly protocol: ServoProtocol,
     protected readonly table: RegisterTable<Name | Common>,
-    { id, baud, model }: ServoIdentity,
+    { id, baud, model, build, supply }: ServoIdentity,
   ) {
     const [number, found] = modelNamed(protocol, model);
-    super(found.peakTorque, { inertia: 0.012, friction: 0.03 });
+    super(found.peakTorque, build, BACK_EMF_SHARE * build.damping);
     this.model = found;
+    this.constants = constantsOf(protocol, found.name);
     this.set('model', number);
     this.set('id', id);
     this.set('baud', [...BAUD_CODES[protocol]].find(([, rate]) => rate === baud)?.[0] ?? 0);
-    this.set('voltage', found.volts[1] > 12 ? 120 : 50);
+    this.set('voltage', Math.round(10 * (supply ?? this.constants.supply)));
   }
 
   get isEnabled(): boolean {
@@ -68,6 +74,19 @@ export abstract class VirtualServo<Name extends string = never> extends VirtualM
 
   /** The error byte of its replies. */
   abstract readonly error: number;
+
+  /** At the full duty cycle, on the supply that its voltage register shows. */
+  get stallTorque(): number {
+    return (this.constants.torquePerVolt * this.build.torqueRatio * this.get('voltage')) / 10;
+  }
+
+  /** Its P gain, as its registers have it. */
+  protected abstract readonly gainP: number;
+
+  /** Rad, the firmware's dead band included. */
+  protected get backlash(): number {
+    return this.build.backlash;
+  }
 
   get(name: Name | Common): number {
     return decodeRegister(this.table[name], this.memory);
@@ -102,26 +121,34 @@ export abstract class VirtualServo<Name extends string = never> extends VirtualM
     return address <= this.table[name][0] && this.table[name][0] < address + length;
   }
 
+  /** `share` caps the duty cycle. */
   protected holdAt(goal: number, maxSpeed: number, share: number, h: number): number {
     const reference = this.reference ?? this.angle;
-    this.reference = reference + h * clamp((goal - reference) / DELAY, -maxSpeed, maxSpeed);
-    return this.capped(
-      this.peakTorque * (GAINS.stiffness * (this.reference - this.angle) - GAINS.damping * this.speed),
-      share,
-    );
+    this.reference = reference + clamp(this.delayed(goal, h) - reference, -maxSpeed * h, maxSpeed * h);
+    const error = this.deflection(this.reference, this.backlash);
+    return this.atDuty((this.constants.dutyPerRad * this.gainP * error) / this.build.torqueRatio, share);
+  }
+
+  /** Stops its position loop's ramp where that is. */
+  protected freeze(share: number, h: number): number {
+    return this.holdAt(this.angle, 0, share, h);
   }
 
   protected turnAt(speed: number, share: number, h: number): number {
-    const lead = clamp((this.reference ?? this.angle) - this.angle, -0.1, 0.1);
+    const { proportional, integral, windUp } = VELOCITY_LOOP;
+    const lead = clamp((this.reference ?? this.angle) + speed * h - this.angle, -windUp, windUp);
     this.reference = this.angle + lead;
-    return (
-      this.holdAt(speed === 0 ? this.reference : Math.sign(speed) * Infinity, Math.abs(speed), share, h) +
-      this.peakTorque * GAINS.damping * speed
-    );
+    const againstBackEmf = (this.backEmf * speed) / this.stallTorque;
+    return this.atDuty(againstBackEmf + proportional * (speed - this.speed) + integral * lead, share);
   }
 
-  protected limp(): number {
+  protected override limp(): number {
     this.reference = undefined;
-    return 0;
+    return super.limp();
+  }
+
+  private atDuty(duty: number, share: number): number {
+    this.isVoltageDriven = true;
+    return this.stallTorque * clamp(duty, -share, share) || 0;
   }
 }

@@ -2,7 +2,6 @@ import { failure, type DroplabError } from '../../core/errors.ts';
 import { Random } from '../../core/math/random.ts';
 import { clamp, range } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
-import type { ArmJoint } from '../arms/joint.ts';
 import { storedForm } from '../arms/lerobot.ts';
 import type { Bytes } from '../protocols/bytes.ts';
 import { isServoProtocol, TICKS_PER_TURN } from '../protocols/servo-models.ts';
@@ -20,6 +19,7 @@ import { VirtualOdrive } from './odrive.ts';
 import { MEMORY_PORT } from './ports.ts';
 import { ServoChain } from './servo-chain.ts';
 import type { VirtualServo } from './servo.ts';
+import { buildOf, type Variation } from './variation.ts';
 
 const TICK_MS = 20;
 /** At each stop, so that it is read there. */
@@ -28,8 +28,11 @@ const DWELL_MS = 80;
 const HEAT = { usual: 32, most: 95, rate: 15 };
 const FACTORY_CALIBRATION = { offset: 0, min: 0, max: TICKS_PER_TURN - 1 };
 
-function motorFor({ config: { bus, calibration } }: Arm, { name, config }: ArmJoint): VirtualMotor {
-  const identity = { ...config, baud: bus.baud };
+function motorFor(arm: Arm, index: number, variation: Variation): VirtualMotor {
+  const { bus, calibration } = arm.config;
+  const { name, config } = arm.joints[index];
+  const build = buildOf(arm, index, variation);
+  const identity = { ...config, baud: bus.baud, build, supply: variation.supply };
   const stored = storedForm(new Map(Object.entries(calibration)).get(name) ?? {});
   switch (bus.protocol) {
     case 'feetech':
@@ -39,9 +42,9 @@ function motorFor({ config: { bus, calibration } }: Arm, { name, config }: ArmJo
     case 'dynamixel2':
       return new VirtualDynamixel2(identity, stored ?? FACTORY_CALIBRATION, stored && config.mode);
     case 'damiao':
-      return new VirtualDamiao(config.id, config.model);
+      return new VirtualDamiao(config.id, config.model, build);
     case 'odrive':
-      return new VirtualOdrive(config, bus);
+      return new VirtualOdrive(config, bus, build);
   }
 }
 
@@ -72,9 +75,9 @@ export class VirtualArm {
   }
 
   /** Its servos hold the arm's calibration, if that has one, and are otherwise as from the factory. */
-  static async create(arm: Arm): Promise<VirtualArm> {
-    const motors = arm.joints.map((joint) => motorFor(arm, joint));
-    return new VirtualArm(arm, motors, await Body.create(arm, motors));
+  static async create(arm: Arm, variation: Variation = {}): Promise<VirtualArm> {
+    const motors = arm.joints.map((_, index) => motorFor(arm, index, variation));
+    return new VirtualArm(arm, motors, await Body.create(arm, motors, variation.payload));
   }
 
   /** A serial port to it. With `hasRate` false it answers at any rate, as on a pty. */

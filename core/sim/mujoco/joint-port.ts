@@ -13,6 +13,11 @@ import type { Dof, Joint } from '../../robot/model/robot.ts';
 import { OBJECT, view, type Mujoco } from './engine.ts';
 import { partName } from './mjcf-writer.ts';
 
+/** How many numbers MuJoCo keeps of a constraint's reference and impedance, and the highest impedance that it takes. */
+const SOLREF_SIZE = 2;
+const SOLIMP_SIZE = 5;
+const HARD_IMPEDANCE = 0.9999;
+
 /**
  * Translates one joint's values to and from MuJoCo's arrays. They differ for ball and free joints: there the rotation
  * is a quaternion in the child's frame, and the slides come first and stay in the parent's.
@@ -23,6 +28,7 @@ export class JointPort {
   readonly dofAt: number;
   private readonly id: number;
   private readonly slides: number;
+  private sticks = false;
 
   constructor(
     mujoco: Mujoco,
@@ -54,6 +60,18 @@ export class JointPort {
   setState(q: Vector, qd: Vector): void {
     view(this.data.qpos).set(this.enginePositions(q), this.positionAt);
     view(this.data.qvel).set(this.screwed(this.toEngine(qd)), this.dofAt);
+  }
+
+  /** MuJoCo's dry friction is soft by default, and lets a loaded joint creep. This kind sticks. */
+  setFriction(torques: Vector, h: number): void {
+    const { model, dofAt } = this;
+    view(model.dof_frictionloss).set(torques, dofAt);
+    if (this.sticks) return;
+    this.sticks = true;
+    torques.forEach((_, i) => {
+      view(model.dof_solref).set([2 * h, 1], SOLREF_SIZE * (dofAt + i));
+      view(model.dof_solimp).set([HARD_IMPEDANCE, HARD_IMPEDANCE], SOLIMP_SIZE * (dofAt + i));
+    });
   }
 
   /** MuJoCo's springs are explicit. A further damping of h·stiffness makes them implicit, as DART's are. */

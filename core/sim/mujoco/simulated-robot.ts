@@ -108,6 +108,19 @@ export class SimulatedRobot {
       if (Object.hasOwn(commands, drive.joint.name)) drive.command = [commands[drive.joint.name]].flat();
   }
 
+  /** @internal The torques and the dry friction of the `force` joints, by coordinate. It is quick, and checks nothing. */
+  drive(torques: Vector, frictions: Vector): void {
+    let at = 0;
+    for (const drive of this.drives) {
+      const end = at + drive.joint.dofs.length;
+      if (drive.actuator === 'force') {
+        drive.command = torques.slice(at, end);
+        drive.port.setFriction(frictions.slice(at, end), this.h);
+      }
+      at = end;
+    }
+  }
+
   /** Torques from outside, which add to those of the motors for that many seconds. */
   applyTorques(values: JointInput, seconds: number): void {
     const torques = this.byJoint(values, 'the torque');
