@@ -4,7 +4,7 @@ import { badInput, type Problem } from '../../core/errors.ts';
 import { clamp, type Vector } from '../../core/math/vectors.ts';
 import { RobotState } from '../../core/robot/dynamics/robot-state.ts';
 import { loadRobot } from '../../core/robot/load.ts';
-import { withDofs, withPointMass } from '../../core/robot/model/edit.ts';
+import { withDofs, withPointMass, withScaledMasses } from '../../core/robot/model/edit.ts';
 import { chainTo, movingJoints, unknownName } from '../../core/robot/model/lookup.ts';
 import type { Robot } from '../../core/robot/model/robot.ts';
 import { chooseTip } from '../../core/robot/reaching.ts';
@@ -22,7 +22,7 @@ export class Arm {
   readonly tip: string;
   /** How each joint follows its commands: as identified, or else as its model usually does. */
   readonly servos: readonly ServoParameters[];
-  /** The robot with the identified payload at its tip. */
+  /** The robot with the identified masses, and the payload at its tip. */
   readonly loadedRobot: Robot;
   readonly guards: Guards;
   readonly warnings: readonly Problem[];
@@ -53,7 +53,13 @@ export class Arm {
     }));
     this.tip = config.tip ?? chooseTip(new RobotState(robot));
     chainTo(robot, this.tip);
-    this.loadedRobot = config.fit?.payload ? withPointMass(robot, this.tip, config.fit.payload) : robot;
+    const masses = new Map(Object.entries(config.fit?.masses ?? {}));
+    const links = robot.links.map((link) => link.name);
+    for (const link of masses.keys())
+      if (!links.includes(link))
+        throw unknownName(`${name}: fit.masses: its robot file`, 'link', link, links);
+    const weighed = masses.size > 0 ? withScaledMasses(robot, (link) => masses.get(link.name) ?? 1) : robot;
+    this.loadedRobot = config.fit?.payload ? withPointMass(weighed, this.tip, config.fit.payload) : weighed;
     this.state = new RobotState(this.loadedRobot);
     this.slots = this.joints.map((joint) => this.state.indexOf(joint.name));
 

@@ -42,6 +42,8 @@ export const fitSchema = z.strictObject({
   joints: z.record(z.string(), servoSchema.partial()).default({}),
   /** Kilograms at the tip. */
   payload: amount.max(1_000).default(0),
+  /** By link: its mass and inertia, as a multiple of the robot file's. */
+  masses: z.record(z.string(), z.number().positive().max(100)).optional(),
 });
 
 export type ArmFit = z.output<typeof fitSchema>;

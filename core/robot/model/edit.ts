@@ -1,6 +1,6 @@
 import { badInput } from '../../errors.ts';
 import { compose, IDENTITY_POSE, invert, poseOf, transformPoint, type Pose } from '../../math/pose.ts';
-import { scaled3, turnZTo } from '../../math/rotations.ts';
+import { matrix3, scaled3, turnZTo } from '../../math/rotations.ts';
 import { minimum } from '../../math/statistics.ts';
 import type { Placement } from '../../scenario/scene.ts';
 import { assemble } from './assemble.ts';
@@ -86,6 +86,19 @@ export function withPointMass(robot: Robot, name: string, mass: number): Robot {
     ...robot.links,
     { name: payload, parent, joint, inertial, visuals: [], collisions: [] },
   ]);
+}
+
+/** Multiplies the mass and the inertia of each link by its factor. */
+export function withScaledMasses(robot: Robot, factorOf: (link: Link) => number): Robot {
+  const scaled = (link: Link): Link => {
+    const { mass, com, moment } = link.inertial;
+    const factor = factorOf(link);
+    return {
+      ...link,
+      inertial: { mass: factor * mass, com, moment: matrix3((i, j) => factor * moment[i][j]) },
+    };
+  };
+  return { ...robot, links: robot.links.map(scaled) };
 }
 
 /** Gives a joint another type or other properties. It stays where it is, unless the spec places it. */
