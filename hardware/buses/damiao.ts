@@ -132,9 +132,11 @@ export class DamiaoBus implements MotorBus {
     const states = await this.ask(this.motors.map(({ id }) => damiaoPoll(id)));
     const isLimp = states.map((feedback) => feedback !== undefined && feedback.state !== DAMIAO.enabled);
     for (const register of ['timeout', 'mode'] as const) {
-      const originals = (await this.read(register)).map((present, i) => {
+      // Only those are asked, so that a silent motor does not keep the others from being put back.
+      const originals = (await this.readOf(register, isLimp)).map((present, i) => {
+        if (present === undefined) return undefined;
         const original = this.ledger.originalOf(this.motors[i].id, register, present);
-        return isLimp[i] && original !== present ? original : undefined;
+        return original === present ? undefined : original;
       });
       await this.set(register, originals);
     }
@@ -235,9 +237,19 @@ export class DamiaoBus implements MotorBus {
   }
 
   private async read(register: DamiaoRegister): Promise<number[]> {
-    return (await this.service(this.motors.map(({ id }) => damiaoRead(id, register)))).map((answer, i) => {
-      if (!answer) throw notAnswering(this.motors[i]);
-      return answer.value;
+    const everyMotor = this.motors.map(() => true);
+    return (await this.readOf(register, everyMotor)).flatMap((value) => value ?? []);
+  }
+
+  /** Of the motors that are asked, each of which must answer. */
+  private async readOf(
+    register: DamiaoRegister,
+    isAsked: readonly boolean[],
+  ): Promise<(number | undefined)[]> {
+    const requests = this.motors.map(({ id }, i) => (isAsked[i] ? damiaoRead(id, register) : undefined));
+    return (await this.service(requests)).map((answer, i) => {
+      if (isAsked[i] && !answer) throw notAnswering(this.motors[i]);
+      return answer?.value;
     });
   }
 
@@ -249,7 +261,8 @@ export class DamiaoBus implements MotorBus {
         value === undefined ? undefined : damiaoWrite(this.motors[i].id, register, value),
       ),
     );
-    const deaf = (await this.read(register)).findIndex((found, i) => found !== (values[i] ?? found));
+    const isWritten = values.map((value) => value !== undefined);
+    const deaf = (await this.readOf(register, isWritten)).findIndex((found, i) => found !== values[i]);
     if (deaf >= 0) throw notTaken(this.motors[deaf], `its ${register}`);
   }
 

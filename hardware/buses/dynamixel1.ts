@@ -29,12 +29,12 @@ export async function openDynamixel1(
       (command, i) => command && clamp(radiansToTicks(command.position, models[i]), 0, lastTicks[i]),
     );
   const settings = new ServoSettings(servos, ledger);
-  const maxTorques = await servos.read('maxTorque');
+  const maxTorques = (await servos.read('maxTorque')).map((most) => most || DYNAMIXEL_1_FULL);
   const caps: Setting<Name>[] = [
     {
       name: 'torqueLimit',
-      values: motors.map(({ caps }) => Math.ceil(caps.torque * DYNAMIXEL_1_FULL)),
-      atPowerOn: maxTorques.map((most) => most || DYNAMIXEL_1_FULL),
+      values: motors.map(({ caps }, i) => Math.min(maxTorques[i], Math.ceil(caps.torque * DYNAMIXEL_1_FULL))),
+      atPowerOn: maxTorques,
       isMark: true,
     },
     {

@@ -33,6 +33,8 @@ const GOAL_REGISTERS = { position: 'goal', velocity: 'goalSpeed', torque: 'goalC
 const GAINS = ['gainP', 'gainI', 'gainD'] as const;
 /** With this bit of the drive mode, the profile registers are times, and cap nothing. */
 const TIMED_PROFILE = 0x04;
+/** With this one, a write to a goal register turns the torque on, and two of the caps are such registers. */
+const TORQUE_BY_GOAL = 0x08;
 /** Milliseconds. A servo that is told positions is safe without a host for longer. */
 const WATCHDOG = { position: 1_000, velocity: 100, torque: 100 };
 /** The torque switch and the errors lie far from the position, so they are read only in one cycle of so many. */
@@ -89,13 +91,16 @@ export async function openDynamixel2(
   /** A limit of 0 is not put back, since the servo could then not move at all. */
   const limitOf = (name: Name, i: number): number | undefined =>
     limits.get(name)?.[i] === 0 ? undefined : limits.get(name)?.[i];
+  /** A servo refuses a cap above its own limit. */
+  const within = (name: Name, i: number, cap: number): number =>
+    Math.min(Math.ceil(cap), limitOf(name, i) ?? Infinity);
   const zeros = motors.map(() => 0);
   /** A change of mode resets all of these. */
   const tuning: Setting<Name>[] = [
     {
       name: 'goalPwm',
       values: motors.map(({ caps }, i) =>
-        usesCurrent[i] ? undefined : Math.ceil(caps.torque * DYNAMIXEL_2_UNITS.fullPwm),
+        usesCurrent[i] ? undefined : within('pwmLimit', i, caps.torque * DYNAMIXEL_2_UNITS.fullPwm),
       ),
       atPowerOn: motors.map((_, i) => limitOf('pwmLimit', i) ?? DYNAMIXEL_2_UNITS.fullPwm),
     },
@@ -103,7 +108,7 @@ export async function openDynamixel2(
       name: 'goalCurrent',
       values: motors.map(({ caps }, i) =>
         modes[i] === DYNAMIXEL_2_MODES.cappedCurrent
-          ? Math.ceil((caps.torque * models[i].peakTorque) / torqueUnit(models[i]))
+          ? within('currentLimit', i, (caps.torque * models[i].peakTorque) / torqueUnit(models[i]))
           : undefined,
       ),
       atPowerOn: motors.map((_, i) => limitOf('currentLimit', i)),
@@ -170,7 +175,9 @@ export async function openDynamixel2(
     },
 
     async prepare() {
-      const driveModes = (await servos.read('driveMode')).map((bits) => bits & ~TIMED_PROFILE);
+      const driveModes = (await servos.read('driveMode')).map(
+        (bits) => bits & ~(TIMED_PROFILE | TORQUE_BY_GOAL),
+      );
       const before = await settings.remember(withModes(driveModes));
       // A change of mode resets the gains and the caps, so it comes first, and what it has reset is noted too.
       await servos.change('mode', (_, i) => modes[i]);
@@ -211,7 +218,6 @@ export async function openDynamixel2(
           'watchdog',
           originals('mode').map((mode) => (mode === undefined ? undefined : 0)),
         );
-        await servos.set('driveMode', changes('driveMode'));
         await servos.set('mode', changes('mode'));
         // This is read anew, since a change of mode has reset it.
         const present = await servos.snapshot(tuningNames);
@@ -220,6 +226,8 @@ export async function openDynamixel2(
             name,
             originals(name).map((value, i) => (value === present.get(name)?.[i] ? undefined : value)),
           );
+        // This comes last, or the caps might turn the torque on again.
+        await servos.set('driveMode', changes('driveMode'));
       }),
 
     // The manual does not say whether a servo keeps holding once its watchdog has fired.

@@ -34,7 +34,7 @@ export async function openFeetech(
     commands.map((command) => command && clamp(radiansToTicks(command.position), 0, TICKS_PER_TURN - 1));
   const settings = new ServoSettings(servos, ledger);
   const zeros = motors.map(() => 0);
-  const maxTorques = await servos.read('maxTorque');
+  const maxTorques = (await servos.read('maxTorque')).map((most) => most || FEETECH_UNITS.fullTorque);
   const overloads = await servos.read('overloadTorque');
   const torqueCaps = motors.map(({ caps, grips }, i) =>
     grips && overloads[i] > 0 ? Math.min(caps.torque, (OVERLOAD_MARGIN * overloads[i]) / 100) : caps.torque,
@@ -42,8 +42,8 @@ export async function openFeetech(
   const caps: Setting<Name>[] = [
     {
       name: 'torqueLimit',
-      values: torqueCaps.map((cap) => Math.ceil(cap * FEETECH_UNITS.fullTorque)),
-      atPowerOn: maxTorques.map((most) => most || FEETECH_UNITS.fullTorque),
+      values: torqueCaps.map((cap, i) => Math.min(maxTorques[i], Math.ceil(cap * FEETECH_UNITS.fullTorque))),
+      atPowerOn: maxTorques,
     },
     {
       name: 'acceleration',

@@ -8,6 +8,7 @@ import { amendedArmFile, readArmFile, recordOf, updateArmFile } from '../arms/ar
 import { Arm } from '../arms/arm.ts';
 import { LedgerFile } from '../arms/ledger-file.ts';
 import { Calibration } from '../setup/calibration.ts';
+import { calibratedByDesign } from '../virtual/mounting.ts';
 import { memoryStore } from './register-ledger.ts';
 
 /** Registers as another program may have left them. */
@@ -148,6 +149,7 @@ test.each([
   ['preset: so101\nmotors: { gripper: { mode: 4 } }', 'motors.gripper.mode'],
   ['preset: koch\nmotors: { gripper: { stiffness: 4 } }', 'motors.gripper.stiffness'],
   ['preset: yam\nmotors: { joint7: { gains: [1, 0, 0] } }', 'motors.joint7.gains'],
+  ['preset: koch\nbus: { firmware: 0.5 }', 'bus.firmware'],
   ['preset: yam\nbus: { watchdog: 0.2 }', 'bus.watchdog'],
 ])('%j is refused for a new arm, and a stored one opens with a warning', async (text, key) => {
   const file = await scratchFile('old.yaml', text);
@@ -157,3 +159,47 @@ test.each([
   expect(arm.warnings).toMatchObject([{ place: `old: ${key}`, cause: expect.stringContaining('ignored') }]);
   expect(arm.joints.at(-1).motor.gains).toBeUndefined();
 });
+
+test.each([
+  ['so101', 0, 'maxTorque', 'torqueLimit'],
+  ['mx28', 0, 'maxTorque', 'torqueLimit'],
+  ['koch', 0, 'pwmLimit', 'goalPwm'],
+  ['koch', 5, 'currentLimit', 'goalCurrent'],
+])('the cap of %s in motor %i keeps within its own %s', async (kind, index, limit, cap) => {
+  const { virtual, connect } = await rigOf(calibratedByDesign(await armOf(kind)));
+  const motor = virtual.motors[index];
+  motor.set(limit, 300);
+  motor.set(cap, 280);
+  const { supervisor } = await connect();
+  await until(supervisor.confirm());
+  expect(motor.get(cap)).toBe(300);
+  await until(supervisor.release());
+  expect(motor.get(cap)).toBe(280);
+});
+
+test('a Dynamixel whose torque comes on at any goal stays limp through a refused confirmation and a release', async () => {
+  const { supervisor, virtual } = await benchOf('koch');
+  const [pan] = virtual.motors;
+  const write = pan.write.bind(pan);
+  pan.set('driveMode', 8);
+  pan.write = (address, data) => {
+    if (pan.get('driveMode') & 8 && [100, 102, 104, 116].includes(address)) pan.set('torque', 1);
+    return write(address, data);
+  };
+  virtual.motors[1].temperature = 95;
+  await expect(until(supervisor.confirm())).rejects.toThrow(/too hot/);
+  expect(pan.isEnabled).toBe(false);
+  await until(supervisor.release());
+  expect(read(pan, ['torque', 'driveMode', 'goalPwm'])).toEqual({ torque: 0, driveMode: 8, goalPwm: 885 });
+});
+
+test.each(Object.keys(STARTS))(
+  'a silent motor of %s does not keep the others from being put back',
+  async (kind) => {
+    const { supervisor, virtual, arm, registers, before } = await startedAs(kind);
+    await until(supervisor.confirm());
+    virtual.setFaults({ silent: arm.joints[0].name });
+    await expect(until(supervisor.release())).rejects.toThrow(arm.joints[0].name);
+    expect(registers().slice(1)).toEqual(before.slice(1));
+  },
+);
