@@ -40,8 +40,12 @@ async function askDamiaos(can: Link<CanFrame>, baud: number, lastId: number): Pr
   return [...found.values()].sort((a, b) => a.id - b.id);
 }
 
-export async function scanCan(serial: ByteLink, bitrate: number, lastId: number): Promise<FoundMotor[]> {
-  const can = await openSlcan(serial, bitrate);
+/** The motors on a bus that is already open at that rate. It is closed afterwards. */
+export async function scanCanBus(
+  can: Link<CanFrame>,
+  bitrate: number,
+  lastId: number,
+): Promise<FoundMotor[]> {
   try {
     const odrives = await hearOdrives(can, bitrate);
     // Damiao's register reads go to id 7FF, which an ODrive may take for a command to all nodes.
@@ -49,4 +53,8 @@ export async function scanCan(serial: ByteLink, bitrate: number, lastId: number)
   } finally {
     await can.close();
   }
+}
+
+export async function scanCan(serial: ByteLink, bitrate: number, lastId: number): Promise<FoundMotor[]> {
+  return scanCanBus(await openSlcan(serial, bitrate), bitrate, lastId);
 }

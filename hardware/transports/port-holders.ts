@@ -1,4 +1,8 @@
+import { execFile } from 'node:child_process';
 import { readdir, readFile, readlink, realpath } from 'node:fs/promises';
+
+/** Milliseconds. `lsof` can hang on a network mount. */
+const LSOF_TIMEOUT = 3_000;
 
 const nothing = (): string => '';
 
@@ -21,14 +25,35 @@ async function isRival(pid: string, device: string): Promise<boolean> {
   return !(await Promise.all(masters.map((each) => isMasterOf(pty, pid, each)))).includes(true);
 }
 
+/** By `lsof`, whose output has a line "p<id>" and a line "c<name>" for each process. Without it, none is found. */
+export function holdersByLsof(devices: readonly string[]): Promise<string[]> {
+  return new Promise((resolve) =>
+    // It also ends with an error when a device has no holder.
+    execFile('lsof', ['-w', '-Fpc', '--', ...devices], { timeout: LSOF_TIMEOUT }, (_error, output) =>
+      resolve(
+        [...output.matchAll(/^p(\d+)\nc(.*)$/gm)]
+          .filter(([, pid]) => Number(pid) !== process.pid)
+          .map(([, pid, name]) => `${name} (process ${pid})`),
+      ),
+    ),
+  );
+}
+
+/** macOS offers each serial port under two names. A pty has neither, and its owner could not be told from a rival. */
+export function macNamesOf(device: string): string[] {
+  const port = /^\/dev\/(?:cu|tty)\.(.+)$/.exec(device)?.[1];
+  return port === undefined ? [] : [`/dev/cu.${port}`, `/dev/tty.${port}`];
+}
+
 /**
  * The other processes that have a port open, by name and id. A port's lock is only advisory, and pyserial does not
- * take it. Only Linux tells, and only of processes that this user may inspect.
+ * take it. Linux and macOS tell, but only of processes that this user may inspect.
  */
 export async function otherHolders(path: string): Promise<string[]> {
-  if (process.platform !== 'linux') return [];
   const device = await realpath(path).catch(nothing);
-  if (device === '') return [];
+  if (process.platform === 'darwin' && macNamesOf(device).length > 0)
+    return holdersByLsof(macNamesOf(device));
+  if (process.platform !== 'linux' || device === '') return [];
   const entries = await readdir('/proc').catch(() => []);
   const holders: string[] = [];
   for (const pid of entries.filter((entry) => /^\d+$/.test(entry) && Number(entry) !== process.pid)) {

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { codeOf, failure, messageOf, type DroplabError } from '../../core/errors.ts';
 import type { CanFrame } from '../protocols/can.ts';
 import { Listeners, notLeaving, type Link } from './link.ts';
@@ -27,8 +27,21 @@ export interface SocketCanModule {
 
 const PACKAGE = 'socketcan';
 
+/** ARPHRD_CAN, from Linux's if_arp.h. */
+const CAN_TYPE = '280';
+
+/** Whether Linux lists a CAN interface of that name. */
+export function isListedAsCan(name: string, interfaces = '/sys/class/net'): boolean {
+  try {
+    return !/[/\\]/.test(name) && readFileSync(`${interfaces}/${name}/type`, 'utf8').trim() === CAN_TYPE;
+  } catch {
+    return false;
+  }
+}
+
 /** Of an arm on CAN. An interface may have any name of up to 15 characters, so this rules out what names a serial port. */
 export function isCanInterface(port: string): boolean {
+  if (isListedAsCan(port)) return true;
   if (!/^[^\s/\\:]{1,15}$/.test(port) || /^(COM\d+$|tty)/i.test(port)) return false;
   return !statSync(port, { throwIfNoEntry: false })?.isCharacterDevice();
 }
