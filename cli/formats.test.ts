@@ -49,8 +49,8 @@ describe('format 1:', () => {
 
 test.each([
   ['run/run.json', 2, ['resume', 'run']],
-  ['sweep/sweep.json', 1, ['sweep', 'sweep']],
-  ['arms/bench.yaml', 1, ['arm', 'status', 'bench']],
+  ['sweep/sweep.json', 2, ['sweep', 'sweep']],
+  ['arms/bench.yaml', 2, ['arm', 'status', 'bench']],
 ])('%s of a format after %i is refused, and left as it is', async (file, newest, args) => {
   const home = await storedWorkspace(1);
   const newer = (await readFile(join(home, file), 'utf8')).replace(/(format"?): 1/, `$1: ${newest + 1}`);

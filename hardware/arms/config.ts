@@ -8,6 +8,7 @@ export type { Protocol } from '../protocols/protocol-table.ts';
 // All that is said of an arm, as plain data. docs/arms.md explains each key.
 
 const MAX_MOTORS = 32;
+export const DEFAULT_FIRMWARE = '0.6';
 
 const positive = z.number().positive();
 const share = positive.max(1);
@@ -68,7 +69,7 @@ export const configSchema = z.strictObject({
     rate: z.number().min(10).max(1_000).optional(),
     firmware: z
       .preprocess((value) => (typeof value === 'number' ? String(value) : value), z.enum(['0.5', '0.6']))
-      .default('0.6'),
+      .default(DEFAULT_FIRMWARE),
     watchdog: positive.min(0.1).max(2).optional(),
   }),
   control: word(CONTROLS).default('position'),

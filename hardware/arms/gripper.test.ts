@@ -43,7 +43,7 @@ test.each([
   ['so101', -0.1745, 1.3, -1],
   ['koch', -0.03, 1.9, -1],
   ['yam', 0, -0.04, 1],
-  ['mx28', -0.011, 0.018, -1],
+  ['mx28', -0.011, 0.026, -1],
   ['odrive', -0.011, 0.015, 1],
 ])(
   'a gripper of %s that shuts at %d and opens to %d, mounted in direction %d, is calibrated and does both',

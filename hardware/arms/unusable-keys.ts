@@ -1,5 +1,5 @@
 import { PROTOCOL_KEYS, PROTOCOLS, type ProtocolFacts } from '../protocols/protocol-table.ts';
-import { neededKeys, type ArmConfig, type Flaw, type MotorConfig } from './config.ts';
+import { DEFAULT_FIRMWARE, neededKeys, type ArmConfig, type Flaw, type MotorConfig } from './config.ts';
 
 /** A motor's gains, if its registers can hold them. With a P of 0 it would not bear the arm. */
 export function usableGains({ bus }: ArmConfig, { gains }: MotorConfig): MotorConfig['gains'] {
@@ -17,6 +17,8 @@ export function* unusableKeys(config: ArmConfig): Generator<Flaw> {
     remedy: 'Remove it.',
   };
   if (bus.watchdog !== undefined && facts.watchdog !== 'user') yield { keys: ['bus', 'watchdog'], ...unused };
+  if (bus.firmware !== DEFAULT_FIRMWARE && !facts.needsFirmware)
+    yield { keys: ['bus', 'firmware'], ...unused };
   if (bus.adapterBaud !== undefined && facts.wire !== 'can')
     yield { keys: ['bus', 'adapterBaud'], ...unused };
   for (const [name, motor] of Object.entries(motors)) {

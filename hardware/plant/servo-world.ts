@@ -3,6 +3,7 @@ import { withDofs } from '../../core/robot/model/edit.ts';
 import type { Robot } from '../../core/robot/model/robot.ts';
 import { World } from '../../core/sim/mujoco/world.ts';
 import type { Arm } from '../arms/arm.ts';
+import { fingerStops } from '../arms/jaws.ts';
 import { DelayLine } from '../servos/delay-line.ts';
 import { MotorJoints } from '../servos/motor-joints.ts';
 import { driveTorque, frictionBound } from '../servos/parameters.ts';
@@ -39,8 +40,9 @@ export class ServoWorld {
   /** It takes a command every `period` seconds. */
   static async create(arm: Arm, period: number, objects: readonly Robot[] = []): Promise<ServoWorld> {
     const names = arm.joints.map(({ name }) => name);
-    const robot = withDofs(arm.loadedRobot, ({ name, dofs }) => {
-      if (!names.includes(name)) return {};
+    const robot = withDofs(arm.loadedRobot, (joint) => {
+      const { name, dofs } = joint;
+      if (!names.includes(name)) return fingerStops(arm.joints, joint);
       const index = names.indexOf(name);
       const { armature, damping, friction } = arm.servos[index];
       const { range, config } = arm.joints[index];

@@ -17,6 +17,8 @@ export type ProtocolFacts = Wiring & {
   holdsWithoutHost: boolean;
   /** Who sets the timeout after which a motor stops by itself. */
   watchdog: 'none' | 'driver' | 'user';
+  /** Whether its driver must be told `bus.firmware`. */
+  needsFirmware: boolean;
   lastId: number;
   neededKeys: readonly ProtocolKey[];
   optionalKeys: readonly ProtocolKey[];
@@ -41,6 +43,7 @@ export const PROTOCOLS = {
     hasSyncRead: true,
     holdsWithoutHost: true,
     watchdog: 'none',
+    needsFirmware: false,
     lastId: 252,
     neededKeys: [],
     optionalKeys: ['gains'],
@@ -56,6 +59,7 @@ export const PROTOCOLS = {
     hasSyncRead: false,
     holdsWithoutHost: true,
     watchdog: 'none',
+    needsFirmware: false,
     lastId: 252,
     neededKeys: [],
     optionalKeys: [],
@@ -71,6 +75,7 @@ export const PROTOCOLS = {
     hasSyncRead: true,
     holdsWithoutHost: true,
     watchdog: 'driver',
+    needsFirmware: false,
     lastId: 252,
     neededKeys: [],
     optionalKeys: ['mode', 'gains'],
@@ -84,6 +89,7 @@ export const PROTOCOLS = {
     wire: 'can',
     holdsWithoutHost: false,
     watchdog: 'driver',
+    needsFirmware: false,
     lastId: 252,
     neededKeys: ['stiffness', 'damping'],
     optionalKeys: ['peakTorque'],
@@ -98,6 +104,7 @@ export const PROTOCOLS = {
     // It holds only while its watchdog is off, and CANSimple cannot tell whether it is.
     holdsWithoutHost: false,
     watchdog: 'user',
+    needsFirmware: true,
     lastId: 62,
     neededKeys: ['peakCurrent', 'peakTorque'],
     optionalKeys: [],

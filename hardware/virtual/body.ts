@@ -6,6 +6,7 @@ import { withDofs, withPointMass } from '../../core/robot/model/edit.ts';
 import type { Robot } from '../../core/robot/model/robot.ts';
 import { World } from '../../core/sim/mujoco/world.ts';
 import type { Arm } from '../arms/arm.ts';
+import { fingerStops } from '../arms/jaws.ts';
 import { MotorJoints } from '../servos/motor-joints.ts';
 import { frictionBound } from '../servos/parameters.ts';
 import type { VirtualMotor } from './motor.ts';
@@ -26,9 +27,9 @@ const TABLE_GAP = 0.005;
 
 function unlikeTwin(arm: Arm, motors: readonly VirtualMotor[], payload: number): Robot {
   const random = new Random(1);
-  const geared = withDofs(arm.robot, ({ name }) => {
-    const index = arm.joints.findIndex((joint) => joint.name === name);
-    if (index < 0) return {};
+  const geared = withDofs(arm.robot, (joint) => {
+    const index = arm.joints.findIndex(({ name }) => name === joint.name);
+    if (index < 0) return fingerStops(arm.joints, joint);
     const { range, config } = arm.joints[index];
     const { build } = motors[index];
     const squared = config.gearing ** 2;
