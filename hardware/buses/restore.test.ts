@@ -125,7 +125,7 @@ test("a Feetech servo's gains are written, but not into its EEPROM", async () =>
   await until(supervisor.confirm());
   expect(pan.read(21, 3)).toEqual([40, 24, 2]);
   pan.restart();
-  expect(pan.read(21, 3)).toEqual([32, 32, 0]);
+  expect(pan.read(21, 3)).toEqual([16, 32, 0]);
 });
 
 test("the ledger lies beside the arm's file until it is empty, and a damaged one only warns", async () => {
