@@ -1,7 +1,7 @@
 import type { MotionEpisode } from './types.ts';
 
 /** Seconds per step of every simulation here. */
-export const STEP = 0.002;
+export const STEP = 0.004;
 
 export function stepsOf({ times }: MotionEpisode): number {
   return Math.ceil((times[times.length - 1] - times[0]) / STEP) + 1;

@@ -76,16 +76,20 @@ function seriesOf(problem: FitProblem, around: Vector): Map<number, Series> {
       loads.map((each) => each[joint]),
       ends,
     );
+    const leastNoise = LEAST_NOISE * arm.joints[joint].scale;
+    const leastTorque = leastNoise * unknowns.servoAt(unknowns.nominal, joint).stiffness;
     const source = {
       samples: replay.samples,
       unknowns: [
         ...unknowns.servos[joint].map(({ index }) => index),
-        ...unknowns.loads.filter((_, share) => replay.feels(share)),
+        ...unknowns.loads.filter((_, share) =>
+          replay.feels(share, leastTorque / unknowns.loadBeliefs[share].spread),
+        ),
       ],
       residuals: (x: Vector, out: Float64Array) =>
         replay.residuals(unknowns.servoAt(x, joint), amountsAt(x), out),
       telling: movingSamples(problem, joint, period),
-      leastNoise: LEAST_NOISE * arm.joints[joint].scale,
+      leastNoise,
       memory: Math.ceil(MEMORY / period),
     };
     series.set(joint, new Series(source));

@@ -1,18 +1,18 @@
 import { sum } from '../../core/math/statistics.ts';
-import { clamp, column, type Vector } from '../../core/math/vectors.ts';
+import { clamp, type Vector } from '../../core/math/vectors.ts';
 import { deadZone, driveTorque, frictionBound, type ServoParameters } from '../servos/parameters.ts';
 import { commandGrid, STEP, valueAt, type CommandGrid } from './command-grid.ts';
 import { emptyLoad, STEPS_PER_KNOT, type JointLoads, type Load } from './loads.ts';
-import { leastInertia, type Stops } from './simulate.ts';
+import { steppedInertia, type Stops } from './simulate.ts';
 import type { MotionEpisode } from './types.ts';
 
 // The step of simulate.ts for one joint, against the loads of loads.ts. It costs about a hundredth as much.
 
 interface Stretch extends JointLoads {
   commands: CommandGrid;
-  measured: Vector;
+  measured: Float64Array;
   /** The step, not whole, at which each position was measured. */
-  steps: Vector;
+  steps: Float64Array;
   total: Load;
   path: Float64Array;
 }
@@ -34,8 +34,8 @@ export class JointReplay {
       return {
         ...loads[i],
         commands,
-        measured: column(episode.positions, joint),
-        steps: episode.times.map((time) => (time - episode.times[0]) / STEP),
+        measured: Float64Array.from(episode.positions, (pose) => pose[joint]),
+        steps: Float64Array.from(episode.times, (time) => (time - episode.times[0]) / STEP),
         total: emptyLoad(loads[i].shares[0].load.length),
         path: new Float64Array(commands.position.length),
       };
@@ -43,9 +43,9 @@ export class JointReplay {
     this.samples = sum(episodes.map(({ times }) => times.length));
   }
 
-  /** Whether that share of the load ever reaches this joint. */
-  feels(share: number): boolean {
-    return this.stretches.some(({ shares }) => shares[share].load.some((load) => Math.abs(load) > 1e-9));
+  /** Whether that share of the load ever comes to more than `least` at this joint. */
+  feels(share: number, least: number): boolean {
+    return this.stretches.some(({ shares }) => shares[share].load.some((load) => Math.abs(load) > least));
   }
 
   /** Simulated less measured, for all episodes in turn. `amounts` says how much there is of each share of the load. */
@@ -82,7 +82,7 @@ export class JointReplay {
     let position = measured[0];
     let speed = 0;
     for (let knot = 0; knot < weights.length; knot++) {
-      const inertia = Math.max(total.inertia[knot] + servo.armature, leastInertia(servo.stiffness));
+      const inertia = steppedInertia(servo, total.inertia[knot]);
       const mobility = 1 / (inertia + STEP * servo.damping);
       const load = total.load[knot];
       const weight = weights[knot];

@@ -87,7 +87,9 @@ export class Series {
   linearise(x: Vector, unknowns: readonly Unknown[], free: readonly number[], problem: BoxQp): void {
     const { values, source } = this;
     source.residuals(x, values);
-    const weights = values.map((value) => this.weightOf(value) / (this.correlated * this.noise ** 2));
+    const weights = new Float64Array(values.length);
+    const precision = 1 / (this.correlated * this.noise ** 2);
+    for (let i = 0; i < weights.length; i++) weights[i] = precision * this.weightOf(values[i]);
     const variables = range(free.length).filter((variable) => source.unknowns.includes(free[variable]));
     const slopes = variables.map((variable) => this.slope(x, free[variable], unknowns[free[variable]]));
     const weighted = new Float64Array(values.length);

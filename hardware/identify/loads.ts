@@ -15,7 +15,7 @@ import type { MotionEpisode } from './types.ts';
 // joint's zero has a share too: the slope of g.
 
 /** Loads change slowly, so each is held for this many steps. */
-export const STEPS_PER_KNOT = 10;
+export const STEPS_PER_KNOT = 5;
 const KNOT = STEPS_PER_KNOT * STEP;
 /** Knots to each side of a difference. A shorter one would turn an encoder's ticks into large accelerations. */
 const DIFFERENCE_KNOTS = 2;

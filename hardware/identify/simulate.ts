@@ -1,6 +1,6 @@
 import { clamp, range, type Vector } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
-import { deadZone, driveTorque, frictionBound } from '../servos/parameters.ts';
+import { deadZone, driveTorque, frictionBound, type ServoParameters } from '../servos/parameters.ts';
 import { commandGrid, STEP, stepsOf, valueAt } from './command-grid.ts';
 import { ArmDynamics, type FedWeight } from './dynamics.ts';
 import type { MotionEpisode } from './types.ts';
@@ -25,9 +25,12 @@ export interface SimulationOptions {
   fedWeight?: FedWeight | undefined;
 }
 
-/** The spring is stepped explicitly, which is stable with at least this inertia. */
-export function leastInertia(stiffness: number): number {
-  return stiffness * STEP ** 2;
+/**
+ * The inertia to step with. Implicit damping adds h · damping / 2 to it, which is taken off here. The spring is explicit,
+ * and needs some inertia to be stable.
+ */
+export function steppedInertia({ armature, damping, stiffness }: ServoParameters, ofLinks: number): number {
+  return Math.max(ofLinks + armature - (STEP * damping) / 2, stiffness * STEP ** 2);
 }
 
 /** The pose at each of the episode's times. Of the measured positions it reads only the first. */
@@ -60,7 +63,7 @@ export function simulate(arm: Arm, episode: MotionEpisode, options: SimulationOp
       const error = valueAt(grids[i].position, sent) - position[i];
       const drive = driveTorque(servo, error, weight?.[i] ?? 0, valueAt(grids[i].speed, sent));
       const own = i * (size + 1);
-      matrix[own] = Math.max(matrix[own] + servo.armature, leastInertia(servo.stiffness));
+      matrix[own] = steppedInertia(servo, matrix[own]);
       momentum[i] = STEP * (drive - bias[i]);
       for (let j = 0; j < size; j++) momentum[i] += matrix[i * size + j] * speed[j];
       matrix[own] += STEP * servo.damping;
