@@ -3,6 +3,9 @@ import type { WholeBodyOutcome } from '../../core/control/whole-body/control.ts'
 import { Arm } from '../arms/arm.ts';
 import type { ArmConfig } from '../arms/config.ts';
 import type { Connection } from '../connection.ts';
+import type { Excitation } from '../identify/excitation.ts';
+import { recordExcitation } from '../identify/recording.ts';
+import type { MotionEpisode } from '../identify/types.ts';
 import { startsWith, type Bytes } from '../protocols/bytes.ts';
 import { Calibration, type TravelSoFar } from '../setup/calibration.ts';
 import { nudge } from '../setup/twin-check.ts';
@@ -35,6 +38,10 @@ export class ArmService {
   /** The command has come as plain data. */
   follow(command: WholeBodyCommand): Promise<WholeBodyOutcome> {
     return this.connection.supervisor.follow(Object.assign(new WholeBodyCommand(), command));
+  }
+
+  recordExcitation(episodes: Excitation[], onProgress: (share: number) => void): Promise<MotionEpisode[]> {
+    return recordExcitation(this.connection.supervisor, episodes, onProgress);
   }
 
   redefine(config: ArmConfig): void {
