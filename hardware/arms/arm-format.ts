@@ -47,3 +47,15 @@ export function withClosingGrippers(config: ArmConfig): ArmConfig {
   );
   return { ...config, motors: Object.fromEntries(motors) };
 }
+
+/** A preset's config with its gripper as the first release had it. */
+export function withOlderGripper(config: ArmConfig): ArmConfig {
+  const motors = Object.entries(config.motors).map(
+    ([name, motor]) =>
+      [
+        name,
+        { ...motor, closedAt: undefined, zero: motor.zero === 'closed' ? 'middle' : motor.zero },
+      ] as const,
+  );
+  return { ...config, motors: Object.fromEntries(motors) };
+}

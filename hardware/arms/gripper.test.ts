@@ -181,6 +181,12 @@ describe('what format 1 stored', () => {
     expect([withFormat(twin).format, withFormat(arm).format]).toEqual([undefined, 2]);
   });
 
+  test('a run on the default twin, which it does not store, keeps its limits too', async () => {
+    const lowIn = async (format) =>
+      (await defineArmScenario((made) => made).forArm(undefined, { format })).joints[5].low;
+    expect([await lowIn(1), await lowIn(2)]).toEqual([-0.1445, -0.1745].map((x) => expect.closeTo(x, 2)));
+  });
+
   test('a run that drove the gripper is refused on an arm whose zero has moved since', async () => {
     const arm = await loaded(await storedArm());
     const source = { twin: { name: 'bench', config: olderConfig(arm) } };

@@ -7,6 +7,7 @@ import type { ScenarioFamily } from '../../core/scenario/family.ts';
 import type { PlantFactory } from '../../core/scenario/plant.ts';
 import { validate } from '../../core/validate.ts';
 import { readPreset } from '../arms/arm-file.ts';
+import { withOlderGripper } from '../arms/arm-format.ts';
 import { Arm } from '../arms/arm.ts';
 import { configSchema } from '../arms/config.ts';
 import { isPassable } from '../safety/paths.ts';
@@ -76,13 +77,19 @@ function twinOf(arm: Arm, hasIdealServos: boolean): Twin {
   };
 }
 
+/** A run on this twin does not store it, so the run's format says which gripper it had. */
+async function defaultTwin(format: number | undefined): Promise<TwinChoice> {
+  const { name, config } = await readPreset('so101');
+  return { name, config: format === 1 ? withOlderGripper(config) : config };
+}
+
 /** A scenario for any arm: `build` is given the one that the user chose, by default an SO-101. */
 export function defineArmScenario<Target = undefined>(
   build: (twin: Twin) => ScenarioDefinition<Target> | Promise<ScenarioDefinition<Target>>,
 ): ScenarioFamily {
   return {
     async forArm(choice, { format } = {}) {
-      const { name, config } = validate(twinSchema, choice ?? (await readPreset('so101')), {
+      const { name, config } = validate(twinSchema, choice ?? (await defaultTwin(format)), {
         place: (keys) => ['the twin', ...keys].join('.'),
         remedy: 'Choose an arm or a preset with --twin.',
       });
