@@ -35,6 +35,9 @@ const plantLogSchema = z.object({
   period: z.number().nullable(),
   longestGap: z.number().nullable(),
   lostReplies: z.record(z.string(), z.number()),
+  motion: z
+    .object({ joints: z.array(z.string()).readonly(), times: vector, commands: rows, positions: rows })
+    .optional(),
 });
 
 /** One trial on the plant and all that led to it: the unit of a run folder. */

@@ -27,6 +27,15 @@ export interface PlantLog {
   longestGap: number | null;
   /** By motor. */
   lostReplies: Record<string, number>;
+  /** Of an arm: what each joint was sent and where it was, at every cycle of its loop. */
+  motion?: MotionLog | undefined;
+}
+
+export interface MotionLog {
+  joints: readonly string[];
+  times: Vector;
+  commands: readonly Vector[];
+  positions: readonly Vector[];
 }
 
 /** Anything that can be reset, stepped with an action and stopped. The learner knows no more of it. */

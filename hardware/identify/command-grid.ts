@@ -14,20 +14,24 @@ export interface CommandGrid {
 }
 
 export function commandGrid(episode: MotionEpisode, joint: number): CommandGrid {
-  const { times, commands } = episode;
+  const { times, commands, ramps = false } = episode;
   const steps = stepsOf(episode);
   const position = new Float64Array(steps);
   const speed = new Float64Array(steps);
   // Step n lasts from n − ½ to n + ½, which is n to n + 1 on this clock.
   const clock = (row: number): number => (times[row] - times[0]) / STEP + 0.5;
+  const rateBefore = (row: number): number =>
+    row > 0 && row < times.length
+      ? (commands[row][joint] - commands[row - 1][joint]) / (times[row] - times[row - 1])
+      : 0;
   for (let row = 0; row < times.length; row++) {
     const from = row === 0 ? 0 : clock(row);
     const to = row + 1 < times.length ? clock(row + 1) : steps;
     const command = commands[row][joint];
-    const rate = row === 0 ? 0 : (command - commands[row - 1][joint]) / (times[row] - times[row - 1]);
+    const rate = rateBefore(ramps ? row + 1 : row);
     for (let step = Math.floor(from); step < Math.min(to, steps); step++) {
       const overlap = Math.min(to, step + 1) - Math.max(from, step);
-      position[step] += overlap * command;
+      position[step] += overlap * (command + (ramps ? rate * STEP * (step + 0.5 - clock(row)) : 0));
       speed[step] += overlap * rate;
     }
   }

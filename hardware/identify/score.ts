@@ -28,7 +28,7 @@ function errorsOf(
     return Math.sqrt(mean(squares));
   };
   return {
-    errorIdeal: errorOf(({ episode }, row) => episode.commands[row - 1]),
+    errorIdeal: errorOf(({ episode }, row) => episode.commands[episode.ramps ? row : row - 1]),
     errorBefore: errorOf(({ before }, row) => before[row]),
     errorAfter: errorOf(({ after }, row) => after[row]),
   };

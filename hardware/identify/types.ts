@@ -10,6 +10,8 @@ export interface MotionEpisode {
   /** The positions on the wire. Row k is sent at `times[k]`, just after `positions[k]` is read, and holds until the next. */
   commands: readonly Vector[];
   positions: readonly Vector[];
+  /** Whether each command went steadily to the next, in place of holding. */
+  ramps?: boolean | undefined;
   /** The fit by which the host fed the arm's weight forward at the time, or null for none. By default, the arm's own. */
   fitInUse?: ArmFit | null | undefined;
 }

@@ -4,6 +4,7 @@ import { subtract, zeros, type Vector } from '../../core/math/vectors.ts';
 import type { PlantLog } from '../../core/scenario/plant.ts';
 import type { Sample } from '../safety/control-loop.ts';
 import type { Supervisor } from '../safety/supervisor.ts';
+import { motionOf } from './motion-log.ts';
 import { SETTLING, TaskMap, VELOCITY_WINDOW, type ArmTask } from './task.ts';
 
 /** An action outlasts its step by this many seconds, so that the next one follows without a jolt. Then the arm brakes. */
@@ -18,9 +19,9 @@ export class ArmEpisodes {
   private interruption: Problem | undefined;
   private waiting:
     { notBefore: number; resolve: (sample: Sample) => void; reject: (error: Error) => void } | undefined;
-  /** Of the episode under way: one sample per state, the time of every cycle, and the replies lost before it. */
+  /** Of the episode under way: one sample per state, the sample of every cycle, and the replies lost before it. */
   private samples: Sample[] = [];
-  private cycles: number[] | undefined;
+  private cycles: Sample[] | undefined;
   private lostBefore: readonly number[] = [];
   private recent: Sample[] = [];
   private due = 0;
@@ -33,7 +34,7 @@ export class ArmEpisodes {
   ) {
     const unobserve = supervisor.observe({
       onSample: (sample) => {
-        this.cycles?.push(sample.time);
+        this.cycles?.push(sample);
         this.recent = [
           ...this.recent.filter(
             (_, i, all) => (all.at(i + 1)?.time ?? Infinity) > sample.time - 1000 * VELOCITY_WINDOW,
@@ -78,7 +79,7 @@ export class ArmEpisodes {
     const first = await this.sampleFrom(performance.now() + 1000 * SETTLING);
     [this.samples, this.cycles, this.due, this.lostBefore] = [
       [first],
-      [first.time],
+      [first],
       first.time,
       [...this.supervisor.lostReplies],
     ];
@@ -110,7 +111,7 @@ export class ArmEpisodes {
     const { joints } = supervisor.arm;
     this.cycles = undefined;
     if (!this.interruption) supervisor.drive(zeros(joints.length), 0);
-    const periods = subtract(cycles.slice(1), cycles).map((milliseconds) => milliseconds / 1000);
+    const periods = cycles.slice(1).map(({ time }, i) => (time - cycles[i].time) / 1000);
     return {
       times: samples.map(({ time }) => (time - samples[0].time) / 1000),
       period: periods.length > 0 ? median(periods) : null,
@@ -118,6 +119,7 @@ export class ArmEpisodes {
       lostReplies: Object.fromEntries(
         joints.map(({ name }, i) => [name, supervisor.lostReplies[i] - (this.lostBefore.at(i) ?? 0)]),
       ),
+      motion: motionOf(supervisor.arm, cycles),
     };
   }
 

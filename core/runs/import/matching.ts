@@ -1,7 +1,7 @@
 import { badInput } from '../../errors.ts';
 import { findColumn } from '../../io/table.ts';
 import { range } from '../../math/vectors.ts';
-import { namesOf, type ScenarioDescription, type Variable } from '../../scenario/description.ts';
+import { namesOf, type Variable } from '../../scenario/description.ts';
 import { listed } from '../../text.ts';
 import type { Log } from './log.ts';
 
@@ -71,7 +71,7 @@ export function conversion(from: string, to: string): number | undefined {
 /** Which column of a log holds what. */
 export function matchColumns(
   { header = [], width, place }: Log,
-  scenario: ScenarioDescription,
+  scenario: Record<'state' | 'actions', readonly Variable[]>,
   choices: ColumnChoices = {},
 ): Matching {
   const variables = namesOf([...scenario.state, ...scenario.actions]);

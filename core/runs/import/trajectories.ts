@@ -33,7 +33,7 @@ function valueAt(log: Log, row: number, match: Match): number {
 }
 
 /** The rows of each episode. Without a column to say so, one begins where the step or the time starts again. */
-function episodesIn(log: Log, { run, episode, step, time }: Matching['roles']): number[][] {
+export function episodesIn(log: Log, { run, episode, step, time }: Matching['roles']): number[][] {
   const clock = [step, time].find(({ column }) => column >= 0);
   const labels = [run, episode].filter(({ column }) => column >= 0);
   const episodes: number[][] = [];
