@@ -91,6 +91,7 @@ export const configSchema = z.strictObject({
       acceleration: positive.max(200).default(8),
       torque: share.default(0.5),
       followingError: positive.min(0.02).max(1).default(0.15),
+      sag: z.number().min(0).max(1).optional(),
       floor: z.number().nullable().default(0.005),
       box: z.strictObject({ x: span.optional(), y: span.optional(), z: span.optional() }).default({}),
       selfDistance: z.number().nonnegative().default(0.005),

@@ -9,6 +9,9 @@ import { areJaws } from './jaws.ts';
 /** By how many metres, in all, a pose breaks each guard. */
 export type Breach = Record<'floor' | 'box' | 'self', number>;
 
+/** The deepest part of each guard's breach, in metres and in words. */
+export type Intrusions = Record<keyof Breach, { depth: number; what?: string }>;
+
 interface Ball {
   link: string;
   centre: Vector3;
@@ -16,7 +19,7 @@ interface Ball {
 }
 
 const AXES = ['x', 'y', 'z'] as const;
-const GUARDS = ['floor', 'box', 'self'] as const;
+export const GUARDS = ['floor', 'box', 'self'] as const;
 
 export function isClear(breach: Breach): boolean {
   return GUARDS.every((guard) => breach[guard] === 0);
@@ -80,7 +83,7 @@ export class Guards {
   }
 
   /** `onBreach` hears of each part of it. */
-  breachAt(pose: Vector, onBreach?: (depth: number, what: string) => void): Breach {
+  breachAt(pose: Vector, onBreach?: (depth: number, what: string, guard: keyof Breach) => void): Breach {
     const state = this.posed(pose);
     const { floor, box } = this.limits;
     const breach = { floor: 0, box: 0, self: 0 };
@@ -97,11 +100,11 @@ export class Guards {
         const below = axis === 2 && isRaised && floor !== null ? floor - at + radius : 0;
         if (outside > 0) {
           breach.box += outside;
-          onBreach?.(outside, `${link} outside the workspace box`);
+          onBreach?.(outside, `${link} outside the workspace box`, 'box');
         }
         if (below > 0) {
           breach.floor += below;
-          onBreach?.(below, `${link} too near the floor`);
+          onBreach?.(below, `${link} too near the floor`, 'floor');
         }
       }
     }
@@ -112,9 +115,18 @@ export class Guards {
       onBreach?.(
         this.needed[i] - distance,
         `${capsules[pairs[i][1]].link} too near ${capsules[pairs[i][0]].link}`,
+        'self',
       );
     });
     return breach;
+  }
+
+  intrusionsAt(pose: Vector): Intrusions {
+    const deepest: Intrusions = { floor: { depth: 0 }, box: { depth: 0 }, self: { depth: 0 } };
+    this.breachAt(pose, (depth, what, guard) => {
+      if (depth > deepest[guard].depth) deepest[guard] = { depth, what };
+    });
+    return deepest;
   }
 
   /** The worst breach at that pose, in words. */

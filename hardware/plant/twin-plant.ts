@@ -2,7 +2,8 @@ import { subtract, zeros, type Vector } from '../../core/math/vectors.ts';
 import type { Plant, PlantFactory } from '../../core/scenario/plant.ts';
 import { simulate, type SimulateOptions } from '../../core/sim/simulate.ts';
 import type { Arm } from '../arms/arm.ts';
-import { Governor } from '../safety/governor.ts';
+import { CompensatedGovernor } from '../safety/compensated-governor.ts';
+import { driveTorque } from '../servos/parameters.ts';
 import { cyclesIn, idealTwin } from './ideal-twin.ts';
 import { ServoWorld } from './servo-world.ts';
 import { SETTLING, TaskMap, VELOCITY_WINDOW, type ArmTask } from './task.ts';
@@ -51,14 +52,19 @@ function servoTwin<Target>(
   { objects }: Pick<SimulateOptions<Target>, 'objects'>,
 ): Plant {
   let world: ServoWorld | undefined;
-  let governor = new Governor(arm, arm.poseOf(arm.config.home));
+  let governor = new CompensatedGovernor(arm, arm.poseOf(arm.config.home));
   /** The poses of the last cycles, the oldest first. Velocities come from them, as on the real arm. */
   let recent: Vector[] = [];
   let period = 0;
 
   const cycle = (inWorld: ServoWorld, wanted: Vector): void => {
-    governor.advance(wanted, recent[recent.length - 1], period);
-    inWorld.step(governor.goal);
+    const pose = recent[recent.length - 1];
+    const { command } = governor;
+    const saturated = arm.servos.map(
+      (servo, i) => Math.abs(driveTorque(servo, command[i] - pose[i], 0, 0)) >= servo.maxTorque,
+    );
+    governor.advance(wanted, pose, period, saturated);
+    inWorld.step(governor.command);
     recent = [...recent.slice(-Math.max(1, Math.round(VELOCITY_WINDOW / period))), inWorld.pose];
   };
   const state = (): Vector => {
@@ -79,7 +85,7 @@ function servoTwin<Target>(
       if (isBuiltAnew) close();
       period = dt / cyclesIn(dt);
       world ??= await ServoWorld.create(arm, period, isBuiltAnew ? objects(target as Target) : objects);
-      governor = new Governor(arm, map.poseOf(initial));
+      governor = new CompensatedGovernor(arm, map.poseOf(initial), { isModelKnown: true });
       world.reset(governor.goal);
       recent = [world.pose];
       for (let time = 0; time < SETTLING; time += period) cycle(world, zeros(arm.joints.length));

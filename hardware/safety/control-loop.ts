@@ -5,12 +5,11 @@ import type { Arm } from '../arms/arm.ts';
 import { holdsWithoutHost } from '../arms/config.ts';
 import { UNHURRIED, type MotorBus } from '../buses/motor-bus.ts';
 import { Commander } from './commands.ts';
+import { CompensatedGovernor } from './compensated-governor.ts';
 import { ControlClock } from './control-clock.ts';
-import { Governor } from './governor.ts';
 import type { LinkSpeed } from './link-speed.ts';
 import type { Motion } from './motions.ts';
-import { MotorWatch, PUSHED } from './motor-watch.ts';
-import { isSag, sagRanges } from './sag.ts';
+import { MotorWatch } from './motor-watch.ts';
 
 /** A cycle in which every motor answered. */
 export interface Sample {
@@ -31,7 +30,7 @@ export class ControlLoop {
   readonly watch: MotorWatch;
   readonly clock: ControlClock;
   /** Set while goals are being sent. */
-  governor: Governor | undefined;
+  governor: CompensatedGovernor | undefined;
   private readonly commander: Commander;
   private readonly queue = new Queue();
   private task: { motion: Motion; end(problem?: Problem): void } | undefined;
@@ -85,24 +84,19 @@ export class ControlLoop {
     const { governor } = this;
     this.watch.record(
       await this.bus.exchange(governor ? this.commander.next(governor) : [], UNHURRIED),
-      governor?.goal,
+      governor?.expected,
     );
   }
 
-  /** Turns the torque on at the measured pose. A joint that is being held keeps its goal, or it would dip. */
+  /** Turns the torque on at the measured pose. A joint that is being held keeps its command, or it would dip. */
   async engage(measured: Vector): Promise<void> {
     const { readings, arm } = this.watch;
     const isHeld = readings.map((reading) => reading?.enabled === true);
-    const held = this.governor?.goal ?? (isHeld.includes(true) ? await this.goalsInMotors() : undefined);
-    const sags = sagRanges(arm, this.bus.ratings, measured);
-    const goal = arm.joints.map((joint, i) => {
-      if (!held || !isHeld[i] || !joint.isWithinTravel(held[i])) return measured[i];
-      const error = held[i] - measured[i];
-      if (Math.abs(error) <= PUSHED * joint.lead || isSag(error, sags[i])) return held[i];
-      // A gripper whose goal lies far inside what it holds keeps its grip. Any other such goal is not believed.
-      return measured[i] + (joint.config.grips ? Math.sign(error) * joint.lead : 0);
-    });
-    await this.bus.enable(this.commander.first(this.seat(goal), isHeld));
+    const found = this.governor?.command ?? (isHeld.includes(true) ? await this.goalsInMotors() : undefined);
+    const held = isHeld.map((isOn, i) => (isOn ? found?.[i] : undefined));
+    if (this.governor) this.governor.takeUp(measured, held);
+    else this.governor = new CompensatedGovernor(arm, measured, { held });
+    await this.bus.enable(this.commander.first(this.governor, isHeld));
     await this.refresh();
   }
 
@@ -113,21 +107,17 @@ export class ControlLoop {
     return angles?.map((angle, i) => joints[i].fromMotor(angle));
   }
 
-  /** `goal` is the present one, in the new arm's terms. Gravity is ramped in anew if it was not fed forward before. */
-  redefine(arm: Arm, goal: Vector | undefined): void {
+  /** `held` is the present command, in the new arm's terms. Gravity is ramped in anew if it was not fed forward before. */
+  redefine(arm: Arm, held: Vector | undefined, isStopped: boolean): void {
     const wasChecked = this.watch.arm.config.checked;
     this.watch.arm = arm;
-    if (goal)
-      this.commander.first(
-        this.seat(goal),
-        goal.map(() => wasChecked),
-      );
-  }
-
-  /** Stands still at that goal. */
-  private seat(goal: Vector): Governor {
-    const { arm } = this.watch;
-    return (this.governor = new Governor(arm, goal, arm.config.checked));
+    if (!held) return;
+    this.governor = new CompensatedGovernor(arm, this.watch.pose ?? held, { held });
+    if (isStopped) this.governor.halt(this.watch.pose ?? held);
+    this.commander.first(
+      this.governor,
+      held.map(() => wasChecked),
+    );
   }
 
   /** Replaces the motion under way. Resolves when it is over or replaced, and rejects if it is halted or barred. */
@@ -145,23 +135,12 @@ export class ControlLoop {
     });
   }
 
-  /**
-   * Ends all motion at once, and sends that now. Each goal is brought to within `slack` rad of its joint, and that of
-   * a `yielding` joint all the way, but for what may be bearing the arm's weight.
-   */
-  halt(problem: Problem, slack: number, yielding?: number): void {
+  /** Ends all motion at once, and sends that now. A `yielding` joint also stops pressing. */
+  halt(problem: Problem, yielding?: number): void {
     this.task?.end(problem);
-    const { pose, arm } = this.watch;
+    const { pose } = this.watch;
     if (!this.governor || !pose) return;
-    const sags = sagRanges(arm, this.bus.ratings, pose);
-    const near = (goal: number, i: number): number => {
-      const { config, scale, low, high } = arm.joints[i];
-      // A gripper keeps its grip, and no goal follows its joint out beyond a limit.
-      const reach = i === yielding ? 0 : config.grips ? Infinity : slack * scale;
-      const relieved = clamp(goal, pose[i] + sags[i][0] - reach, pose[i] + sags[i][1] + reach);
-      return clamp(relieved, Math.min(low, goal), Math.max(high, goal));
-    };
-    this.seat(this.governor.goal.map(near));
+    this.governor.halt(pose, yielding);
     this.clock.rush();
   }
 
@@ -172,10 +151,10 @@ export class ControlLoop {
     const commands = governor ? this.commander.next(governor) : [];
     this.clock.tick();
     const readings = await this.bus.exchange(commands, this.speed.patience);
-    watch.record(readings, this.governor?.goal);
+    watch.record(readings, this.governor?.expected);
   }
 
-  private advance(governor: Governor, now: number): void {
+  private advance(governor: CompensatedGovernor, now: number): void {
     const { watch, task } = this;
     const { arm, pose = governor.goal } = watch;
     const h = clamp(now - this.advancedAt, 1, LONGEST_STEP * this.clock.period) / 1000;
@@ -184,7 +163,12 @@ export class ControlLoop {
     const wanted = task?.motion.next(governor, h);
     watch.wanted = wanted;
     const isBlind = arm.joints.some((_, i) => watch.isStale(i));
-    const barred = governor.advance(wanted && !isBlind ? wanted : zeros(pose.length), pose, h);
+    const barred = governor.advance(
+      wanted && !isBlind ? wanted : zeros(pose.length),
+      pose,
+      h,
+      watch.saturated,
+    );
     // A gripper that has closed on something has gone as far as it will.
     const hasGripped =
       arm.joints.some(({ config }, i) => config.grips && watch.isBlocked(i) && wanted?.[i]) &&
@@ -203,6 +187,6 @@ export class ControlLoop {
   private sample(): Sample | undefined {
     const { pose } = this.watch;
     if (!pose || !pose.every((_, i) => this.watch.isFresh(i))) return undefined;
-    return { time: performance.now(), pose, goal: this.governor?.goal, command: this.governor?.goal };
+    return { time: performance.now(), pose, goal: this.governor?.goal, command: this.governor?.command };
   }
 }

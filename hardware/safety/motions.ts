@@ -2,12 +2,12 @@ import type { WholeBodyControl } from '../../core/control/whole-body/control.ts'
 import { stoppingSpeed } from '../../core/math/braking.ts';
 import { subtract, zeros, type Vector } from '../../core/math/vectors.ts';
 import type { ArmJoint } from '../arms/joint.ts';
-import type { Governor } from './governor.ts';
+import type { CompensatedGovernor } from './compensated-governor.ts';
 
 /** What is being done with the arm. It only asks: the governor decides. */
 export interface Motion {
   /** The velocities wanted for the next h seconds; undefined once it is over. */
-  next(governor: Governor, h: number): Vector | undefined;
+  next(governor: CompensatedGovernor, h: number): Vector | undefined;
   /** Whether it has failed if a guard stands in its way. */
   readonly mustArrive: boolean;
 }
@@ -16,6 +16,31 @@ export interface Motion {
 export function timed(velocities: Vector, seconds: number): Motion {
   const end = performance.now() + 1000 * seconds;
   return { mustArrive: false, next: () => (performance.now() < end ? velocities : undefined) };
+}
+
+/** Seconds. A joint that has not come to rest by then is not waited for. */
+const LONGEST_SETTLING = 2;
+
+/** Waits for the joints to reach their goals. */
+export function settling(): Motion {
+  let waited = 0;
+  return {
+    mustArrive: false,
+    next({ goal, isSettled }, h) {
+      waited += h;
+      return isSettled || waited > LONGEST_SETTLING ? undefined : zeros(goal.length);
+    },
+  };
+}
+
+/** One motion and then the wait for the joints to arrive. */
+export function settled(motion: Motion): Motion {
+  let rest: Motion | undefined;
+  return {
+    mustArrive: motion.mustArrive,
+    next: (governor, h) =>
+      (rest ? undefined : motion.next(governor, h)) ?? (rest ??= settling()).next(governor, h),
+  };
 }
 
 const ARRIVED = 1e-6;

@@ -4,6 +4,7 @@ import { shown } from '../../core/text.ts';
 import type { Arm } from '../arms/arm.ts';
 import { motorName, type Rating, type Reading } from '../buses/motor-bus.ts';
 import { MOTOR_FAULTS } from '../buses/motor-faults.ts';
+import { PUSHED } from './compensated-governor.ts';
 import { isSag, sagRanges } from './sag.ts';
 
 /** Why the arm cannot go on, and what is to be done about it. */
@@ -20,8 +21,8 @@ const SILENCE = { stale: { cycles: 3, ms: 100 }, lost: { cycles: 5, ms: 400 } };
 const PERSISTENCE = 5;
 /** A joint is blocked if its goal is as far ahead as it may be, and it gains less than this share of that in this time. */
 const BLOCKED = { atLead: 0.9, gain: 0.1, ms: 400 };
-/** A joint that is this many following errors from its goal is being pushed. */
-export const PUSHED = 2;
+/** The share of its cap from which a motor counts as saturated. */
+const SATURATED = 0.98;
 
 class Track {
   reading: Reading | undefined;
@@ -61,6 +62,14 @@ export class MotorWatch {
       reading ? this.arm.joints[i].fromMotor(reading.position) : [],
     );
     return pose.length === this.tracks.length ? pose : undefined;
+  }
+
+  /** Which motors give all the torque that they may, of those that tell. */
+  get saturated(): boolean[] {
+    return this.tracks.map(({ reading }, i) => {
+      const cap = this.arm.joints[i].motor.caps.torque * this.ratings[i].peakTorque;
+      return Math.abs(reading?.torque ?? 0) >= SATURATED * cap;
+    });
   }
 
   /** Whether it answered in the last cycle. */
@@ -207,7 +216,9 @@ export class MotorWatch {
     const { pose } = this;
     if (!pose) return false;
     const error = goal - pose[i];
-    return (this.wanted?.[i] ?? 0) * error <= 0 && isSag(error, sagRanges(this.arm, this.ratings, pose)[i]);
+    return (
+      (this.wanted?.[i] ?? 0) * error <= 0 && isSag(error, sagRanges(this.arm, this.arm.servos, pose)[i])
+    );
   }
 
   private voltsOf(i: number): readonly [number, number] | null {

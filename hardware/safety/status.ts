@@ -15,7 +15,10 @@ export interface JointStatus {
   unit: string;
   calibrated: boolean;
   position: number | null;
+  /** Where it should be. */
   goal: number | null;
+  /** What its motor is sent: the goal, and the offset that makes up for its sag. */
+  command: number | null;
   low: number;
   high: number;
   /** A share of the motor's peak torque. */
@@ -43,7 +46,7 @@ export interface ArmStatus {
 export function jointStatuses(
   watch: MotorWatch,
   { ratings, lost }: MotorBus,
-  goal: Vector | undefined,
+  sent: { goal: Vector; command: Vector } | undefined,
   isConnected: boolean,
 ): JointStatus[] {
   return watch.readings.map((reading, i) => {
@@ -56,7 +59,8 @@ export function jointStatuses(
       unit: joint.unit,
       calibrated: joint.isKnown,
       position: reading ? joint.fromMotor(reading.position) : null,
-      goal: goal?.[i] ?? null,
+      goal: sent?.goal[i] ?? null,
+      command: sent?.command[i] ?? null,
       low: joint.low,
       high: joint.high,
       load: torque === null ? null : torque / ratings[i].peakTorque,

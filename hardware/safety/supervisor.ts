@@ -8,7 +8,7 @@ import type { CalibrationMemory, MotorBus, Reading } from '../buses/motor-bus.ts
 import type { LedgerStore } from '../buses/register-ledger.ts';
 import { ControlLoop, type Sample } from './control-loop.ts';
 import { measureLink, type LinkSpeed } from './link-speed.ts';
-import { along, commanded, timed } from './motions.ts';
+import { along, commanded, settled, settling, timed } from './motions.ts';
 import type { Verdict } from './motor-watch.ts';
 import { findPath } from './paths.ts';
 import { requireCalibrated, requireChecked, requireFit, requireStoredCalibration } from './preflight.ts';
@@ -17,8 +17,6 @@ import { jointStatuses, type ArmState, type ArmStatus } from './status.ts';
 
 /** Shares of the speed limits. */
 const PACE = { travel: 0.8, jog: 0.4 };
-/** Rad. After a stop a goal stays this near its joint: too little to press on. Its sag comes on top. */
-const STOP_SLACK = 0.03;
 /** Rad from where the torque came on, while the twin is not known to follow. */
 const UNCHECKED_REACH = 0.25;
 /** Seconds. No velocity command outlives this. */
@@ -108,8 +106,9 @@ export class Supervisor {
         ...this.arm.warnings,
         ...[warning, refusal, this.store.warning].flatMap((each) => each ?? []),
         ...watch.warnings(),
+        ...(governor?.intrusion === undefined ? [] : [this.measuredProblem(governor.intrusion)]),
       ],
-      joints: jointStatuses(watch, this.bus, governor?.goal, this.isConnected),
+      joints: jointStatuses(watch, this.bus, governor, this.isConnected),
       timing: { ...clock.timing, roundTrip },
     };
   }
@@ -120,9 +119,9 @@ export class Supervisor {
   }
 
   /** The user's word that the arm may move. It turns the torque on, where the arm is. */
-  confirm(): Promise<void> {
+  async confirm(): Promise<void> {
     const { epoch, loop, bus } = this;
-    return loop.alone(async () => {
+    await loop.alone(async () => {
       this.requireConnected();
       if (!loop.governor || this.problem) {
         requireCalibrated(this.arm);
@@ -140,8 +139,14 @@ export class Supervisor {
         this.problem = undefined;
       }
       this.requireEpoch(epoch);
-      this.isConfirmed = true;
     });
+    if (this.isConfirmed) return;
+    // An arm that was stopped finishes braking. One that may be left to itself at once first takes up its weight.
+    const waits = loop.governor?.isHalted === true || holdsWithoutHost(this.arm.config);
+    if (waits && loop.governor?.isSettled === false) await loop.run(settling());
+    this.requireEpoch(epoch);
+    loop.governor?.resume();
+    this.isConfirmed = true;
   }
 
   /** Moves the joints at these velocities, as far as the limits allow, and brakes unless told more in time. */
@@ -181,7 +186,7 @@ export class Supervisor {
   /** Carries out a whole-body command. It fails if a guard stands in its way. */
   async follow(command: WholeBodyCommand): Promise<WholeBodyOutcome> {
     const control = this.arm.controlFor(command, this.requireMotion(true));
-    await this.loop.run(commanded(this.arm.joints, control));
+    await this.loop.run(settled(commanded(this.arm.joints, control)));
     return control.outcome;
   }
 
@@ -197,7 +202,7 @@ export class Supervisor {
     const least = Math.min(goal[i], Math.max(low, this.enabledAt[i] - reach));
     const most = Math.max(goal[i], Math.min(high, this.enabledAt[i] + reach));
     const target = clamp(goal[i] + by, least, most);
-    await this.loop.run(along(joints, [goal.with(i, target)], PACE.jog));
+    await this.loop.run(settled(along(joints, [goal.with(i, target)], PACE.jog)));
     return target - goal[i];
   }
 
@@ -259,10 +264,9 @@ export class Supervisor {
   redefine(arm: Arm): void {
     const carried = (pose: Vector): number[] =>
       pose.map((position, i) => arm.joints[i].fromMotor(this.arm.joints[i].toMotor(position)));
-    const goal = this.loop.governor && carried(this.loop.governor.goal);
     this.enabledAt = carried(this.enabledAt);
-    this.loop.halt(STOPPED, Infinity);
-    this.loop.redefine(arm, goal);
+    this.loop.halt(STOPPED);
+    this.loop.redefine(arm, this.loop.governor && carried(this.loop.governor.command), !this.isConfirmed);
   }
 
   /** Holds, and stops talking to the motors. `lost` is why, if the link has gone. */
@@ -292,7 +296,7 @@ export class Supervisor {
     const goal = loop.governor?.goal ?? [];
     const path = await findPath(arm, goal, destination(goal));
     this.requireEpoch(epoch);
-    await loop.run(along(arm.joints, path, PACE.travel));
+    await loop.run(settled(along(arm.joints, path, PACE.travel)));
   }
 
   private review(sample: Sample | undefined, linkProblem: Problem | undefined): void {
@@ -300,10 +304,23 @@ export class Supervisor {
     if (this.isConnected && (!this.problem || this.cooling)) {
       const verdict = linkProblem
         ? ({ problem: linkProblem, response: 'hold' } as const)
-        : (watch.silence() ?? (governor && watch.verdict(governor.goal)));
+        : (watch.silence() ??
+          (governor && (watch.verdict(governor.expected) ?? this.trespass(governor.breach))));
       if (verdict && !(verdict.response === 'park' && this.cooling)) this.fail(verdict);
     }
     if (sample) for (const { onSample } of this.observers) onSample?.(sample);
+  }
+
+  private trespass(breach: string | undefined): Verdict | undefined {
+    return breach === undefined ? undefined : { problem: this.measuredProblem(breach), response: 'hold' };
+  }
+
+  private measuredProblem(breach: string): Problem {
+    return failure(
+      this.arm.name,
+      `is measured with ${breach}`,
+      'Confirm, and move it clear. If nothing pushed it there, lighten its load or identify its servos.',
+    ).problem;
   }
 
   private fail({ problem, response, yielding }: Verdict): void {
@@ -320,8 +337,7 @@ export class Supervisor {
   private interrupt(problem: Problem, yielding?: number): void {
     this.epoch++;
     this.isConfirmed = false;
-    // The goals of an arm that stands still are what holds it there.
-    this.loop.halt(problem, this.loop.isMoving ? STOP_SLACK : Infinity, yielding);
+    this.loop.halt(problem, yielding);
     for (const { onInterruption } of this.observers) onInterruption?.(problem);
   }
 
