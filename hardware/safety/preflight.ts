@@ -48,6 +48,12 @@ export async function requireStoredCalibration({ name, joints, config }: Arm, bu
     );
 }
 
+/** Of an arm that is being held. Waiting for a silent motor would keep the others from their goals until their watchdogs fired. */
+export function requireAnswering(watch: MotorWatch): void {
+  const silent = watch.arm.joints.find((_, i) => watch.isStale(i));
+  if (silent) throw failure(motorName(silent.motor), 'does not answer', 'Check its cable and its power.');
+}
+
 /** The measured pose, if every motor has just answered, is well, and lies within its travel. */
 export function requireFit(watch: MotorWatch): number[] {
   const { pose, arm } = watch;

@@ -11,7 +11,13 @@ import { measureLink, type LinkSpeed } from './link-speed.ts';
 import { along, commanded, settled, settling, timed } from './motions.ts';
 import type { Verdict } from './motor-watch.ts';
 import { findPath } from './paths.ts';
-import { requireCalibrated, requireChecked, requireFit, requireStoredCalibration } from './preflight.ts';
+import {
+  requireAnswering,
+  requireCalibrated,
+  requireChecked,
+  requireFit,
+  requireStoredCalibration,
+} from './preflight.ts';
 import { notConfirmed, numbersError } from './refusals.ts';
 import { jointStatuses, type ArmState, type ArmStatus } from './status.ts';
 
@@ -126,6 +132,7 @@ export class Supervisor {
       if (!loop.governor || this.problem) {
         requireCalibrated(this.arm);
         if (this.speed.refusal) throw new DroplabError(this.speed.refusal);
+        if (loop.governor) requireAnswering(loop.watch);
         await requireStoredCalibration(this.arm, bus);
         this.isPrepared = true;
         await bus.prepare();
@@ -239,6 +246,11 @@ export class Supervisor {
   /** Throws unless the servos hold the calibration that the arm's file has. */
   verifyCalibration(arm = this.arm): Promise<void> {
     return this.loop.alone(() => requireStoredCalibration(arm, this.bus));
+  }
+
+  /** Resolves once the work that has the bus to itself, such as a confirmation, is over. */
+  whenBusIsFree(): Promise<void> {
+    return this.loop.alone(() => Promise.resolve());
   }
 
   /** Throws if the arm's set-up is not complete. */
