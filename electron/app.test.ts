@@ -1,40 +1,14 @@
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { learn, openRun } from '../core/index.ts';
 import { ElectronStandIn, isPrevented, StandInProcess } from '../testing/electron-stand-in.ts';
+import { launch, PAGE } from '../testing/desktop-app.ts';
 import { slider } from '../testing/scenarios.ts';
 import { scratchFolder } from '../testing/scratch.ts';
 import { startApp } from './app.ts';
-import { createBridge } from './bridge.ts';
 
 const soon = (check) => vi.waitFor(check, { timeout: 120_000, interval: 50 });
-const PAGE = { url: 'droplab://lab/#/runs', parent: null };
-
-async function launch({ home, welcomed = true, displays } = {}) {
-  home ??= await scratchFolder();
-  const workspace = join(home, 'workspace');
-  await mkdir(workspace, { recursive: true });
-  if (welcomed)
-    await writeFile(join(workspace, 'lab.json'), JSON.stringify({ format: 1, welcomed, opened: [] }));
-  const electron = new ElectronStandIn(home);
-  electron.displays = displays ?? electron.displays;
-  const host = new StandInProcess('--no-zygote', '--workspace', workspace);
-  await startApp(electron.api, host);
-  const quit = async () => {
-    electron.user.button = 1;
-    electron.quit();
-    await soon(() => expect(electron.exitCode).toBe(0));
-  };
-  onTestFinished(quit);
-  const bridgeFor = (frame) =>
-    createBridge(electron.ipcRenderer(frame), { getPathForFile: (file) => file.path ?? '' });
-  const bridge = bridgeFor(PAGE);
-  const events = [];
-  bridge.onEvent((event) => events.push(event));
-  const call = async (name, args = {}) => JSON.parse(await bridge.call(name, args)).value;
-  return { electron, window: electron.windows[0], bridge, bridgeFor, call, events, home, host, quit };
-}
 
 test('the window is sandboxed, shows our own pages only, and is granted nothing', async () => {
   const { electron, window } = await launch();
@@ -167,30 +141,6 @@ test('quitting mid-run asks first, and then stops the run in good order', async 
   expect([electron.exitCode, (await openRun(folder)).status]).toEqual([undefined, 'running']);
   await quit();
   expect((await openRun(folder)).status).toBe('stopped');
-});
-
-test('a crashed page holds the arm, and an arm that falls without a host is parked and released before quitting', async () => {
-  const { electron, window, bridge, call, events, quit } = await launch();
-  bridge.onEvent(({ type }) => type === 'arm' && bridge.call('watchArm', {}));
-  const arm = () => events.findLast((event) => event.arm).arm;
-  await call('addArm', { name: 'yam', preset: 'yam', port: 'virtual' });
-  await call('connectArm', { name: 'yam' });
-  expect(await bridge.call('confirmArm', {})).toBe('{"value":null}');
-  const travelling = bridge.call('homeArm', {});
-  await soon(() => expect(arm().joints[1].position).toBeGreaterThan(0.2));
-  window.webContents.emit('render-process-gone', {}, { reason: 'crashed' });
-  expect(await travelling).toContain('its window closed or fell silent');
-  await soon(() => expect(arm()).toMatchObject({ state: 'holding', confirmed: false }));
-  expect(await bridge.call('disconnectArm', {})).toContain('would fall');
-  expect(electron.blockers.size).toBe(1);
-
-  expect(isPrevented(window, 'close')).toBe(true);
-  await soon(() =>
-    expect(electron.messages).toMatchObject([{ message: 'The arm falls if Droplab quits now.' }]),
-  );
-  expect([electron.exitCode, arm().state]).toEqual([undefined, 'holding']);
-  await quit();
-  expect(arm().joints[1].position).toBeLessThan(0.1);
 });
 
 test('the window comes back where it was, unless that display is gone', async () => {

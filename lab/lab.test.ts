@@ -1,31 +1,15 @@
 import { existsSync } from 'node:fs';
 import { cp, mkdir, readdir, readFile, rm, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { DroplabError, learn } from '../core/index.ts';
-import { droplabJson } from '../testing/cli.ts';
+import { describe, expect, test, vi } from 'vitest';
+import { learn } from '../core/index.ts';
+import { openLab } from '../testing/lab.ts';
 import { expectClose } from '../testing/numeric.ts';
 import { armUrdf } from '../testing/robots.ts';
 import { slider, writeSlider } from '../testing/scenarios.ts';
 import { scratchFolder } from '../testing/scratch.ts';
-import { Lab } from './lab.ts';
-import { Workspace } from './workspace.ts';
 
 const soon = (check) => vi.waitFor(check, { timeout: 120_000, interval: 50 });
-
-async function openLab(root) {
-  const desktop = { reveal: vi.fn(async () => {}), edit: vi.fn(async () => {}) };
-  const lab = await Lab.open(new Workspace(root ?? (await scratchFolder())), { desktop });
-  onTestFinished(() => lab.close());
-  const events = [];
-  lab.subscribe((event) => events.push(event));
-  const call = async (name, args = {}) => {
-    const reply = JSON.parse(await lab.call(name, args));
-    if (reply.problem) throw new DroplabError(reply.problem);
-    return reply.value;
-  };
-  return { lab, call, events, desktop, root: lab.root };
-}
 
 async function labWithRun(changes = {}) {
   const context = await openLab();
@@ -371,51 +355,4 @@ describe('a sweep', () => {
       (await call('listRuns')).filter(({ name, status }) => name.startsWith('a/') && status === 'finished'),
     ).toHaveLength(3);
   });
-
-  test('on an arm needs the word, has the arm to itself, and waits after a restart', async () => {
-    const first = await openLab();
-    await droplabJson(first.root, 'arm', 'add', 'bench', '--preset', 'yam', '--port', 'virtual');
-    const request = {
-      name: 'real',
-      spec: { scenario: 'arm-reach', arm: 'bench', seeds: 2, settings: { episodes: 0 } },
-    };
-    await expect(first.call('startSweep', request)).rejects.toThrow('may not move without your word');
-    const watch = ({ lab, call }) => lab.subscribe(({ type }) => type === 'arm' && call('watchArm'));
-    watch(first);
-    const folder = await first.call('startSweep', { ...request, confirmed: true });
-    await soon(() => expect(first.events.some(({ arm }) => arm?.state === 'moving')).toBe(true));
-    await expect(
-      first.call('startRun', { scenario: 'arm-reach', settings: {}, arm: 'bench', confirmed: true }),
-    ).rejects.toThrow(/bench/);
-    await first.lab.close();
-
-    const second = await openLab(first.root);
-    watch(second);
-    expect([await statuses(second.call), second.lab.bench.isConnected]).toEqual([['waiting'], false]);
-    await expect(second.call('resumeSweep', { folder })).rejects.toThrow('may not move without your word');
-    await second.call('resumeSweep', { folder, confirmed: true });
-    await soon(async () => expect(await statuses(second.call)).toEqual(['finished']));
-    expect(await second.call('listRuns')).toMatchObject(
-      [1, 2].map(() => ({ status: 'finished', plant: 'virtual-arm' })),
-    );
-  });
-});
-
-test("a dragged pose of an arm's twin is sent to the arm, on the user's word", async () => {
-  const { lab, call, root } = await openLab();
-  await droplabJson(root, 'arm', 'add', 'bench', '--preset', 'yam', '--port', 'virtual');
-  let view;
-  lab.subscribe(({ arm }) => arm && ((view = arm), call('watchArm')));
-  await call('connectArm', { name: 'bench' });
-  await soon(() => expect(view).toBeDefined());
-  const { summary, start } = await call('getRobot', { file: view.robotFile });
-  const pull = { grip: { link: 'tip', point: [0, 0, 0] }, target: [0.3, 0.05, 0.25] };
-  const { q } = await call('poseRobot', { file: view.robotFile, q: start.q, pull });
-  const request = {
-    name: 'bench',
-    q: Object.fromEntries(summary.coordinates.map(({ name }, i) => [name, q[i]])),
-  };
-  await expect(call('sendArmTo', request)).rejects.toThrow('confirmed');
-  await call('sendArmTo', { ...request, confirmed: true });
-  await soon(() => expectClose(view.poses.at(-1).position, pull.target, 0, 0.03));
 });
