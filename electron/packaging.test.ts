@@ -90,6 +90,17 @@ test.skipIf(process.platform !== 'linux')(
       '--json',
     ).finished;
     expect(JSON.parse(stdout), stderr).toMatchObject({ solved: true });
+    // Electron's own program cannot run an arm's loop, so the app must find a Node: here, with none on the PATH.
+    const script = `process.versions.electron = '45.0.0';
+      process.execPath = ${JSON.stringify(join(standIn, 'electron'))};
+      delete process.env.npm_node_execpath;
+      if (${shipsNode}) process.env.PATH = '';
+      const { openArm } = await import(${JSON.stringify(join(app, 'dist', 'hardware.js'))});
+      const arm = await openArm('so101', { port: 'virtual' });
+      console.log(arm.status().state);
+      await arm.close();`;
+    const asApp = await startProgram(home, process.execPath, ['--input-type=module', '-e', script]).finished;
+    expect(asApp.stdout, asApp.stderr).toBe('released\n');
     const [url] = await packed('serve', '--port', 0).saying(/http:\S+/);
     expect(await (await fetch(url)).text()).toContain('<div id="app">');
   },

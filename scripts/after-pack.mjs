@@ -1,4 +1,5 @@
 // electron-builder's hook. It gives a package the command line: the Node that runs this script, and a launcher.
+// The app runs each arm's control loop on that Node too.
 import { copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Arch } from 'electron-builder';
@@ -38,7 +39,7 @@ export default function afterPack({ appOutDir, arch, electronPlatformName: platf
   const licence = LICENCE_PLACES.map((place) => join(dirname(process.execPath), place)).find(existsSync);
   if (!licence || !isPortable(platform, Arch[arch])) {
     console.warn(
-      `droplab: ${process.execPath} cannot be shipped for ${platform} ${Arch[arch]}, so this package's command line ` +
+      `droplab: ${process.execPath} cannot be shipped for ${platform} ${Arch[arch]}, so this package's command line and its arms ` +
         "will need a Node on the user's PATH. To ship one, package on that system with Node from a nodejs.org archive.",
     );
     return;

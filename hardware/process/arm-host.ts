@@ -5,6 +5,7 @@ import { ArmEpisodes } from '../plant/episodes.ts';
 import { ArmService } from './arm-service.ts';
 import { Channel, unawaited, type Remote } from './channel.ts';
 import { Heartbeat } from './heartbeat.ts';
+import { tellUser } from './notice.ts';
 import { Orphan } from './orphan.ts';
 import { awaitPort } from './port-note.ts';
 import type { Snapshot } from './snapshot.ts';
@@ -110,7 +111,7 @@ export class ArmHost {
     const connection = await connectArm(record);
     const { supervisor, virtual, port, isVirtual } = connection;
     const service = new ArmService(connection);
-    this.parts = { connection, service, orphan: new Orphan(connection, record) };
+    this.parts = { connection, service, orphan: new Orphan(connection, record, tellUser) };
     this.channel.serve('supervisor', supervisor);
     this.channel.serve('service', service);
     if (virtual) this.channel.serve('virtual', virtual);

@@ -1,17 +1,23 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { problemOf } from '../../core/errors.ts';
 import type { ArmRecord } from '../arms/arm-file.ts';
+import { holdsWithoutHost } from '../arms/config.ts';
 import type { Connection } from '../connection.ts';
 import type { Supervisor } from '../safety/supervisor.ts';
-import { tellUser } from './notice.ts';
 import { howToRelease, PortNote } from './port-note.ts';
 
-/** Seconds for which an arm that was stopped stays still, since a hand may be in it. */
+/** Seconds between the warning and the park. A hand may be in the arm, or its owner was killed in order to stop it. */
 const WARNING_TIME = 3;
 /** Rad from the rest pose, within which a release drops the arm no further than it does after a park. */
 const AT_REST = 0.05;
+/** Seconds after which silent motors are taken to be switched off. */
+const LONGEST_SILENCE = 3;
 /** Milliseconds. */
 const LOOK_EVERY = 50;
+
+/** On the global timer, as the control loop is, so that both follow the same clock in tests. */
+function sleep(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
 
 /** What becomes of an arm whose owner has died. It is put down if it would fall, and is never dropped. */
 export class Orphan {
@@ -25,6 +31,7 @@ export class Orphan {
   constructor(
     private readonly connection: Connection,
     private readonly record: ArmRecord,
+    private readonly tellUser: (text: string) => void,
   ) {
     const { supervisor } = connection;
     this.supervisor = supervisor;
@@ -47,12 +54,11 @@ export class Orphan {
     // An arm on the memory port ends with this process.
     if (connection.virtual) return connection.close();
     const note = new PortNote(this.record);
-    const wasStopped = !supervisor.status().confirmed;
     await supervisor.finish();
-    // A confirmation that was under way may yet turn the torque on. This waits its turn on the bus behind it.
-    if (supervisor.state !== 'disconnected') await supervisor.verifyCalibration().catch(() => undefined);
+    // A confirmation that was under way may yet turn the torque on.
+    await supervisor.whenBusIsFree();
     try {
-      if (supervisor.needsHost) await this.putDown(wasStopped);
+      if (await this.isHeld()) await this.putDown();
     } catch (error) {
       const { place, cause } = problemOf(error);
       note.obstacle = place ? `${place}: ${cause}` : cause;
@@ -62,15 +68,28 @@ export class Orphan {
     await note.remove();
   }
 
-  private async putDown(wasStopped: boolean): Promise<void> {
+  /** Whether the arm would fall without this process. Motors that are silent only for a moment may still be holding it. */
+  private async isHeld(): Promise<boolean> {
+    const { supervisor } = this;
+    const mayBeHeld = (): boolean =>
+      supervisor.state !== 'disconnected' &&
+      !holdsWithoutHost(supervisor.arm.config) &&
+      supervisor.status().joints.some(({ enabled, stale }) => enabled && stale);
+    for (let waited = 0; !supervisor.needsHost; waited += LOOK_EVERY) {
+      if (!mayBeHeld() || waited >= 1000 * LONGEST_SILENCE) return false;
+      await sleep(LOOK_EVERY);
+    }
+    return true;
+  }
+
+  private async putDown(): Promise<void> {
     const { supervisor } = this;
     const { name, config } = supervisor.arm;
     if (!this.isAtRest()) {
-      const when = wasStopped ? `in ${WARNING_TIME} s` : 'now';
-      tellUser(
-        `${name} has lost its program, and would fall. It parks ${when}, and is then released. Keep clear.`,
+      this.tellUser(
+        `${name} has lost its program, and would fall. It parks in ${WARNING_TIME} s, and is then released. Keep clear.`,
       );
-      if (wasStopped) await sleep(1000 * WARNING_TIME);
+      await sleep(1000 * WARNING_TIME);
       await supervisor.confirm();
       if (config.checked || !this.limpAngles) await supervisor.park();
       else await this.jogBack(this.limpAngles);
@@ -102,14 +121,13 @@ export class Orphan {
   /** Until the user has the arm in their hands, or there is nothing left to hold. */
   private async holdForUser(obstacle: string): Promise<void> {
     const { supervisor } = this;
-    const isHeld = (): boolean => supervisor.needsHost;
     supervisor.hold();
     this.isStranded = true;
-    if (isHeld())
-      tellUser(
+    if (await this.isHeld())
+      this.tellUser(
         `${supervisor.arm.name} cannot park, so it is being held: ${obstacle}\n${howToRelease(process.pid)}`,
       );
-    while (isHeld() && !this.mayRelease) await sleep(LOOK_EVERY);
+    while (!this.mayRelease && (await this.isHeld())) await sleep(LOOK_EVERY);
     // The motors that answer are released and restored, even if one does not.
     if (this.mayRelease) await supervisor.release().catch(() => undefined);
   }

@@ -1,6 +1,6 @@
 import { pathKind } from '../../core/io/files.ts';
 
-/** The port of a virtual arm in this process. `virtual:so101` also says which preset a scan should find there. */
+/** The port of a virtual arm that lives beside its drivers. `virtual:so101` also says which preset a scan should find there. */
 export const MEMORY_PORT = 'virtual';
 
 export function isMemoryPort(port: string): boolean {

@@ -14,7 +14,7 @@ export interface PlantInput {
   models?: string | undefined;
   /** The job's host is then this arm's episodes. */
   arm?: ArmDetails | undefined;
-  /** Whether a simulated job shares its process with an arm's control loop. */
+  /** Whether a simulated job shares the computer with an arm's control loop. */
   besideArm?: boolean | undefined;
 }
 
@@ -32,7 +32,7 @@ function requireTwin(scenario: Scenario): Scenario {
   );
 }
 
-/** On Linux a priority is the thread's own, and passes to those that it starts. Elsewhere it would slow the motors too. */
+/** On Linux a priority is the thread's own, and passes to those that it starts. Elsewhere it would slow Stop too. */
 export function giveWay(): void {
   if (process.platform === 'linux' && getPriority() < BACKGROUND_PRIORITY) setPriority(BACKGROUND_PRIORITY);
 }

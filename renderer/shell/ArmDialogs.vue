@@ -23,8 +23,8 @@ const entry = computed(() => arms.shelf?.arms.find(({ name }) => name === arms.r
       holds it.
     </p>
     <p v-if="entry?.holdsWithoutHost === false" class="caution">
-      This arm does not hold by itself. If Droplab is killed, the computer sleeps or a cable is pulled, it
-      falls.
+      This arm does not hold by itself. If Droplab is killed, it parks and is released. If the computer sleeps
+      or a cable is pulled, it falls.
     </p>
   </AppDialog>
   <div v-if="lab.arm?.request" class="row caution request" role="alert">
