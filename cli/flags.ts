@@ -39,17 +39,16 @@ export const MODELS = [
   'a folder of Dynobench model files, or systems of your own',
 ] as const;
 
-export function addColumnFlag(command: Command): Command {
-  return command.option(
-    '--column <name=column>',
-    'which column of a log holds a state, an action, or its episode, step, time or reward; repeatable',
-    (text: string, earlier?: Record<string, string>) => {
-      const at = text.indexOf('=');
-      if (at < 1)
-        throw new InvalidArgumentError('It must be a name, =, and the name or the number of a column.');
-      return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
-    },
-  );
+export function addColumnFlag(
+  command: Command,
+  help = 'which column of a log holds a state, an action, or its episode, step, time or reward; repeatable',
+): Command {
+  return command.option('--column <name=column>', help, (text: string, earlier?: Record<string, string>) => {
+    const at = text.indexOf('=');
+    if (at < 1)
+      throw new InvalidArgumentError('It must be a name, =, and the name or the number of a column.');
+    return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
+  });
 }
 
 /** The model has no one default, since that follows the policy. */

@@ -2,8 +2,9 @@ import { Option, type Command } from 'commander';
 import type { ArmJobKind } from '../lab/arms/arm-job.ts';
 import type { JobEvent, JobInput, JobResult } from '../lab/jobs/handlers.ts';
 import { startJob } from '../lab/jobs/job.ts';
-import { ArmTerminal, shelfOf, YES } from './arm-terminal.ts';
+import { ArmTerminal, YES } from './arm-terminal.ts';
 import { untilDone } from './context.ts';
+import { twinNamed } from './twin-flag.ts';
 
 export interface PlantFlags {
   arm?: string | undefined;
@@ -19,7 +20,7 @@ export function addPlantFlags(command: Command, { twin = true } = {}): Command {
     ? command.addOption(
         new Option(
           '--twin <name>',
-          "on the simulated twin of this arm or preset (default: the run's, else so101)",
+          "on the simulated twin of this arm, preset or arm file (default: the run's, else so101)",
         ).conflicts('arm'),
       )
     : command;
@@ -40,6 +41,6 @@ export async function runOnPlant<Kind extends ArmJobKind>(
 ): Promise<void> {
   if (arm !== undefined)
     return ArmTerminal.open(command, arm, (terminal) => conclude(terminal.run(kind, input, onEvent)));
-  const chosen = twin === undefined ? undefined : await shelfOf(command).twin(twin);
+  const chosen = twin === undefined ? undefined : await twinNamed(command, twin);
   return conclude(untilDone(startJob(kind, { ...input, twin: chosen }, onEvent)));
 }

@@ -2,6 +2,7 @@ import { Command, Option } from 'commander';
 import { VERSION } from '../core/package-files.ts';
 import { addArmCommands } from './commands/arm.ts';
 import { addDataCommands } from './commands/data.ts';
+import { addIdentifyCommand } from './commands/identify.ts';
 import { addInspectCommands } from './commands/inspect.ts';
 import { addLearnCommands } from './commands/learn.ts';
 import { addPlanCommands } from './commands/plan.ts';
@@ -32,6 +33,7 @@ export function buildProgram(): Command {
   addRobotCommands(program);
   addPlanCommands(program);
   addArmCommands(program);
+  addIdentifyCommand(program);
   addServeCommand(program);
   return program;
 }

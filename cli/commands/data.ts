@@ -13,9 +13,9 @@ import { startJob } from '../../lab/jobs/job.ts';
 import { formatTable, warn } from '../../lab/terminal/output.ts';
 import { RunProgress } from '../../lab/terminal/progress.ts';
 import { isZipFile } from '../../lab/access.ts';
-import { shelfOf } from '../arm-terminal.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
 import { addColumnFlag, collect, countArgument } from '../flags.ts';
+import { twinNamed } from '../twin-flag.ts';
 
 const RUNS = ['<runs...>', 'runs, sweeps or folders of those, or their names in the workspace'] as const;
 const SAVED_AS = ['svg', 'png', 'csv', 'md'] as const;
@@ -121,7 +121,7 @@ async function importAction(
       'is matched against the names of a scenario, and none is given',
       'Name it with --scenario.',
     );
-  const twin = flags.twin === undefined ? undefined : await shelfOf(command).twin(flags.twin);
+  const twin = flags.twin === undefined ? undefined : await twinNamed(command, flags.twin);
   const preview = await untilDone(
     startJob('previewLogs', {
       logs: { paths, columns: flags.column },

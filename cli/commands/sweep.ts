@@ -15,9 +15,10 @@ import { readSpec, type SweepSpec } from '../../lab/sweeps/spec.ts';
 import { isSweepFolder, readSweep, SWEEP_FORMAT, type Sweep } from '../../lab/sweeps/sweep-file.ts';
 import { say, warn } from '../../lab/terminal/output.ts';
 import type { Workspace } from '../../lab/workspace.ts';
-import { ArmTerminal, shelfOf, YES } from '../arm-terminal.ts';
+import { ArmTerminal, YES } from '../arm-terminal.ts';
 import { onStopSignal, report, workspaceOf } from '../context.ts';
 import { countArgument, numberArgument } from '../flags.ts';
+import { twinNamed } from '../twin-flag.ts';
 
 interface SweepFlags extends Omit<SlurmOptions, 'detach'> {
   out?: string;
@@ -142,7 +143,7 @@ async function sweepAction(path: string, flags: SweepFlags, command: Command): P
       'Run it locally, or put `twin` in place of `arm`.',
     );
   const named = spec.arm ?? spec.twin;
-  const twin = stored?.twin ?? (named === undefined ? undefined : await shelfOf(command).twin(named));
+  const twin = stored?.twin ?? (named === undefined ? undefined : await twinNamed(command, named));
   const open = (): Promise<OpenSweep> =>
     OpenSweep.open(folder, {
       format: SWEEP_FORMAT,

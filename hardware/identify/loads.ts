@@ -2,6 +2,7 @@ import { sum } from '../../core/math/statistics.ts';
 import { range, type Vector } from '../../core/math/vectors.ts';
 import { withPointMass, withScaledMasses } from '../../core/robot/model/edit.ts';
 import { rigidBodies } from '../../core/robot/model/lookup.ts';
+import type { Robot } from '../../core/robot/model/robot.ts';
 import type { Arm } from '../arms/arm.ts';
 import { STEP, stepsOf } from './command-grid.ts';
 import { ArmDynamics, fedWeightOf } from './dynamics.ts';
@@ -29,7 +30,7 @@ export interface Body {
   mass: number;
 }
 
-export function movingBodies({ robot }: Arm): Body[] {
+export function movingBodies(robot: Robot): Body[] {
   const bodyOf = rigidBodies(robot);
   return robot.links
     .filter(({ name }) => bodyOf.get(name) === name)
@@ -85,7 +86,7 @@ export function measuredLoads(
   const size = arm.joints.length;
   const massless = withScaledMasses(arm.robot, () => 0);
   const parts = [
-    ...movingBodies(arm).map(({ links }) =>
+    ...movingBodies(arm.robot).map(({ links }) =>
       withScaledMasses(arm.robot, ({ name }) => Number(links.includes(name))),
     ),
     withPointMass(massless, arm.tip, 1),

@@ -77,7 +77,7 @@ export class Unknowns {
     readonly fittedZeros: readonly number[],
   ) {
     this.servos = arm.joints.map((_, joint) => (fitted.includes(joint) ? this.addServo(joint) : []));
-    this.bodies = movingBodies(arm);
+    this.bodies = movingBodies(arm.robot);
     this.movingMass = sum(this.bodies.map(({ mass }) => mass));
     this.masses = this.bodies.map(() => this.addLoad(1, SPREADS.mass, 0));
     this.payload = this.addLoad(0, SPREADS.payload * (this.movingMass || 1), 0);

@@ -17,6 +17,7 @@ import { viewRun } from '../reading/run-view.ts';
 import { surfaceOf, type Surface, type SurfaceRequest } from '../reading/surface.ts';
 import type { ScenarioEntry } from '../scenario-entry.ts';
 import { dataHandlers } from './data-handlers.ts';
+import { identifyHandlers } from './identify-handlers.ts';
 import { inspectScenario } from './inspect-scenario.ts';
 import { planHandlers } from './plan-handlers.ts';
 import { plantChoice, type CallHost, type PlantInput } from './plant-input.ts';
@@ -52,6 +53,7 @@ export interface LearnInput extends PlantInput {
 export const handlers = {
   ...robotHandlers,
   ...dataHandlers,
+  ...identifyHandlers,
   ...planHandlers,
 
   newScenario({

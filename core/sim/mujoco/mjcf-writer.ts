@@ -16,7 +16,7 @@ import type { Drive, Member } from './members.ts';
  */
 export const KINEMATIC_ARMATURE = 1e7;
 /** MuJoCo refuses a moving body with no mass or no moment at all. */
-const LEAST = { mass: 1e-9, moment: 1e-13, size: 1e-4 };
+export const LEAST = { mass: 1e-9, moment: 1e-13, size: 1e-4 };
 /** Collisions use a mesh's convex hull, for which this coarse a grid is enough. */
 const HULL_CELLS = 48;
 const COLLISION_BITS = 30;
@@ -248,11 +248,13 @@ class MemberWriter {
   }
 
   private geom(geometry: Geometry, link: Link): string {
+    if (geometry.kind === 'plane' && this.rigid.get(link.name) !== null)
+      throw badInput(`link ${link.name}`, 'has a plane, and can move', 'Weld it to the world, or use a box.');
     const everything = 2 ** (COLLISION_BITS + 1) - 1;
     const conaffinity = this.bit === 1 ? everything : everything - this.bit;
     return xmlTag('geom', {
       ...placed(geometry.pose),
-      ...this.form(geometry, link),
+      ...geomForm(geometry, this.sections.asset),
       friction: geometry.friction,
       // Twice as stiff as MuJoCo's own, at which a swung limb sinks most of the way into another.
       ...(this.member.selfCollision && { solref: [Math.max(2 * this.step, 0.01), 1] }),
@@ -261,49 +263,44 @@ class MemberWriter {
       conaffinity,
     });
   }
+}
 
-  private form(geometry: Geometry, link: Link): Attributes {
-    const sized = (type: string, size: readonly number[]): Attributes => ({
-      type,
-      size: size.map((half) => Math.max(half, LEAST.size)),
-    });
-    switch (geometry.kind) {
-      case 'plane':
-        if (this.rigid.get(link.name) !== null)
-          throw badInput(
-            `link ${link.name}`,
-            'has a plane, and can move',
-            'Weld it to the world, or use a box.',
-          );
-        return { type: 'plane', size: [0, 0, 1] };
-      case 'box':
-      case 'ellipsoid':
-        return sized(geometry.kind, scaled3(geometry.size, 0.5));
-      case 'sphere':
-        return sized('sphere', [geometry.radius]);
-      case 'mesh': {
-        const { positions } = simplify(geometry.mesh, HULL_CELLS);
-        // A copy of each vertex a hair away keeps a flat mesh from having no hull.
-        const flat = Math.min(...boundsOf(positions).size) < LEAST.size || positions.length < 24;
-        const vertex = flat
-          ? [[0, 0, 0], ...UNIT_AXES].flatMap((shift) =>
-              Array.from(positions, (value, i) => value + LEAST.size * shift[i % 3]),
-            )
-          : Array.from(positions);
-        const mesh = `mesh${this.sections.asset.length}`;
-        this.sections.asset.push(
-          xmlTag('mesh', {
-            name: mesh,
-            vertex: vertex.map((value) => value.toPrecision(7)).join(' '),
-            maxhullvert: 128,
-            inertia: 'shell',
-          }),
-        );
-        return { type: 'mesh', mesh };
-      }
-      default:
-        return sized(geometry.kind, [geometry.radius, geometry.length / 2]);
+/** The type and the size of a geom. A mesh is added to `assets`, as its convex hull. */
+export function geomForm(geometry: Geometry, assets: string[]): Attributes {
+  const sized = (type: string, size: readonly number[]): Attributes => ({
+    type,
+    size: size.map((half) => Math.max(half, LEAST.size)),
+  });
+  switch (geometry.kind) {
+    case 'plane':
+      return { type: 'plane', size: [0, 0, 1] };
+    case 'box':
+    case 'ellipsoid':
+      return sized(geometry.kind, scaled3(geometry.size, 0.5));
+    case 'sphere':
+      return sized('sphere', [geometry.radius]);
+    case 'mesh': {
+      const { positions } = simplify(geometry.mesh, HULL_CELLS);
+      // A copy of each vertex a hair away keeps a flat mesh from having no hull.
+      const flat = Math.min(...boundsOf(positions).size) < LEAST.size || positions.length < 24;
+      const vertex = flat
+        ? [[0, 0, 0], ...UNIT_AXES].flatMap((shift) =>
+            Array.from(positions, (value, i) => value + LEAST.size * shift[i % 3]),
+          )
+        : Array.from(positions);
+      const mesh = `mesh${assets.length}`;
+      assets.push(
+        xmlTag('mesh', {
+          name: mesh,
+          vertex: vertex.map((value) => value.toPrecision(7)).join(' '),
+          maxhullvert: 128,
+          inertia: 'shell',
+        }),
+      );
+      return { type: 'mesh', mesh };
     }
+    default:
+      return sized(geometry.kind, [geometry.radius, geometry.length / 2]);
   }
 }
 
