@@ -74,7 +74,7 @@ describe.skipIf(withoutBrowser)('the Hardware view', () => {
     await button('Jog shoulder_pan up').click();
     await expect
       .poll(() => page.getByRole('row', { name: /shoulder_pan/ }).textContent(), LONG)
-      .toMatch(/0\.(09|10)\d rad.*32 °C12.0 V/);
+      .toMatch(/0\.(09|10)\d rad.*32 °C5.0 V/);
     await page.getByText('Packet log').click();
     await expect.poll(() => page.getByLabel('Packets').textContent(), LONG).toMatch(/→ FF FF FE 16 83 2A 02/);
     expect(await readFile(join(home, 'arms', 'bench.yaml'), 'utf8')).toMatch(
@@ -138,5 +138,40 @@ describe.skipIf(withoutBrowser)('the Hardware view', () => {
       await Promise.all([page.waitForEvent('filechooser'), button('Open file…').click()]);
       await go('Hardware');
     });
+  });
+
+  test('identifies an arm, which Stop cuts short, and shows what was found', async () => {
+    const home = await workspace();
+    await droplabJson(home, 'arm', 'add', 'bench', '--preset', 'so101', '--port', 'virtual');
+    const { page, go, button } = await open(home);
+    const armFile = () => readFile(join(home, 'arms', 'bench.yaml'), 'utf8');
+    await go('Hardware');
+    await button('Connect bench').click();
+    await page.getByLabel('Motion', { exact: true }).selectOption({ index: 0 });
+    const begin = async () => {
+      await button('Identify…').click();
+      await page.getByRole('dialog').getByRole('button', { name: 'Identify', exact: true }).click();
+      await page.getByText('Moving the arm…').waitFor();
+    };
+    await begin();
+    await expect
+      .poll(() => page.getByRole('status', { name: 'State of the arm' }).textContent(), LONG)
+      .toBe('moving');
+    await page.keyboard.press('Escape');
+    await button('Identify…').waitFor();
+    expect(await armFile()).not.toContain('fit:');
+
+    await begin();
+    const report = page.getByRole('region', { name: 'Identification report' });
+    await report.getByText(/error at the tip went from/).waitFor();
+    expect(await report.getByRole('figure').count()).toBe(6);
+    expect(await report.getByRole('row', { name: /^stiffness/ }).textContent()).toMatch(/\(\d/);
+    expect(await armFile()).toMatch(/^format: 2[^]*fit:[^]*elbow_flex: \{.*stiffness/);
+    const [saved] = await Promise.all([page.waitForEvent('download'), button('Save as MJCF').click()]);
+    expect(await readFile(await saved.path(), 'utf8')).toMatch(/<position name="elbow_flex"/);
+    await page.screenshot({ path: '/tmp/id-report.png' });
+    await button('Back to the arm').click();
+    await page.getByText('The twin is fitted to this arm').waitFor();
+    await page.screenshot({ path: '/tmp/id-step.png' });
   });
 });

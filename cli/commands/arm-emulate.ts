@@ -1,5 +1,6 @@
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
+import * as z from 'zod';
 import { problemOf } from '../../core/errors.ts';
 import { writeAtomically } from '../../core/io/files.ts';
 import { parseNumber } from '../../core/io/numbers.ts';
@@ -9,11 +10,12 @@ import { hasLerobotForm, toLerobotCalibration } from '../../hardware/arms/lerobo
 import { emulateOnPort, emulateOnPty } from '../../hardware/virtual/emulator.ts';
 import { faultsSchema, type FaultChanges } from '../../hardware/virtual/faults.ts';
 import { calibratedByDesign } from '../../hardware/virtual/mounting.ts';
+import { randomVariation, type Variation } from '../../hardware/virtual/variation.ts';
 import { VirtualArm } from '../../hardware/virtual/virtual-arm.ts';
 import { formatTable, printJson, say, warn } from '../../lab/terminal/output.ts';
 import { Questions } from '../../lab/terminal/questions.ts';
 import { onStopSignal, report, workspaceOf } from '../context.ts';
-import { collect } from '../flags.ts';
+import { collect, numberArgument } from '../flags.ts';
 import { addKindFlags, kindOf, type KindFlags } from './arm-find.ts';
 
 interface EmulateFlags extends KindFlags {
@@ -21,6 +23,9 @@ interface EmulateFlags extends KindFlags {
   port?: string;
   factory?: boolean;
   fault?: string[];
+  vary?: number;
+  supply?: number;
+  payload?: number;
 }
 
 const FAULTS = formatTable(
@@ -44,6 +49,21 @@ function parseFault(text: string): FaultChanges {
   );
 }
 
+const variationSchema = z.object({
+  vary: z.int().nonnegative().optional(),
+  supply: z.number().min(1).max(25).optional(),
+  payload: z.number().min(0).max(100).optional(),
+});
+
+function variationOf(arm: Arm, flags: EmulateFlags): Variation {
+  const { vary, supply, payload } = validate(variationSchema, flags, {
+    place: (keys) => `--${keys.join('')}`,
+    remedy: 'See `droplab arm emulate --help`.',
+  });
+  const drawn = vary === undefined ? {} : randomVariation(arm, vary);
+  return { ...drawn, supply, payload: payload ?? drawn.payload };
+}
+
 async function obey(virtual: VirtualArm, line: string): Promise<void> {
   if (line === 'pose') await virtual.poseByHand();
   else if (line === 'sweep') await virtual.sweepByHand();
@@ -63,13 +83,19 @@ export function addEmulateCommand(arm: Command): void {
     .option('--link <path>', "the pty's name (default: one in the workspace)")
     .option('--port <path>', 'answer on this serial port instead, such as one end of a null-modem cable')
     .option('--factory', 'its servos hold no calibration')
+    .option('--vary <seed>', 'give it other servos and a payload, drawn from this seed', numberArgument)
+    .option('--supply <volts>', "its servos' supply (default: their usual one)", numberArgument)
+    .option('--payload <kg>', 'a mass at its tip', numberArgument)
     .option('--fault <name[=value]>', 'switch a fault on; repeatable', collect)
     .addHelpText('after', HELP)
     .action(async (flags: EmulateFlags, command: Command) => {
       const { name, config } = await kindOf(flags);
       const loaded = await Arm.load(name, config);
       const faults = (flags.fault ?? []).map(parseFault);
-      const virtual = await VirtualArm.create(flags.factory ? loaded : calibratedByDesign(loaded));
+      const virtual = await VirtualArm.create(
+        flags.factory ? loaded : calibratedByDesign(loaded),
+        variationOf(loaded, flags),
+      );
       const questions = new Questions();
       try {
         faults.forEach((fault) => virtual.setFaults(fault));

@@ -9,11 +9,13 @@ import { ArmTerminal, shelfOf, YES } from '../arm-terminal.ts';
 import { report } from '../context.ts';
 import { addEmulateCommand } from './arm-emulate.ts';
 import { addFindCommands } from './arm-find.ts';
+import { addIdentifyCommand } from './arm-identify.ts';
 import { addSetUpCommands } from './arm-setup.ts';
 
 export function addArmCommands(program: Command): void {
   const arm = program.command('arm').description('set up and look after a physical arm');
   addSetUpCommands(arm);
+  addIdentifyCommand(arm);
   addFindCommands(arm);
 
   arm

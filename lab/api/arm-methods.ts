@@ -4,12 +4,15 @@ import { decodeText, parseJson } from '../../core/io/text.ts';
 import { readPreset } from '../../hardware/arms/arm-file.ts';
 import { lerobotCalibration, toLerobotCalibration } from '../../hardware/arms/lerobot.ts';
 import type { RemoteVirtualArm } from '../../hardware/process/remote-connection.ts';
+import { EXCITATION_SECONDS } from '../../hardware/identify/excitation.ts';
+import { armMjcf } from '../../hardware/identify/mjcf.ts';
 import { assignId } from '../../hardware/setup/assign-id.ts';
 import { listPorts } from '../../hardware/transports/ports.ts';
 import { faultsSchema } from '../../hardware/virtual/faults.ts';
 import { listPresets } from '../arms/arm-shelf.ts';
 import { sceneOfTwin } from '../arms/bench-view.ts';
 import type { Bench } from '../arms/bench.ts';
+import { lastIdentification } from '../arms/identification.ts';
 import { scanFor, withPort } from '../arms/scanning.ts';
 import { method, path, shortName as name } from './method.ts';
 
@@ -82,6 +85,24 @@ const setUpMethods = {
     await bench.idleArm.markChecked();
     changed('arms');
   }),
+
+  identifyArm: method(
+    {
+      confirmed: z.literal(true),
+      seconds: z.number().min(EXCITATION_SECONDS.least).max(EXCITATION_SECONDS.most).optional(),
+    },
+    async ({ bench, changed }, { seconds }) => {
+      await bench.identify(seconds);
+      changed('arms');
+    },
+  ),
+
+  getIdentification: method({ name }, async ({ bench }, args) =>
+    lastIdentification(await bench.shelf.read(args.name)),
+  ),
+
+  /** As MJCF. */
+  exportTwin: method({}, ({ bench }) => armMjcf(bench.arm.supervisor.arm)),
 };
 
 /** Playing the part of the world, for a virtual arm. */

@@ -13,6 +13,7 @@ export type { Opened } from '../access.ts';
 export type { ActiveRun, RunEnding } from '../active-runs.ts';
 export type { ArmEntry } from '../arms/arm-shelf.ts';
 export type { BenchView } from '../arms/bench-view.ts';
+export type { IdentificationView } from '../arms/identification.ts';
 export type { Playback, ProblemPicture, SystemFacts } from '../planning/service.ts';
 export type { PolicyRules } from '../policy-rules.ts';
 export type { LandscapeChoices, ModelReport, OutputReport } from '../reading/model-report.ts';

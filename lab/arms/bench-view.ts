@@ -13,6 +13,7 @@ import type { TravelSoFar } from '../../hardware/setup/calibration.ts';
 import type { Faults } from '../../hardware/virtual/faults.ts';
 import { needsOf, type ArmEntry } from './arm-shelf.ts';
 import type { ConnectedArm } from './connected-arm.ts';
+import type { IdentifyProgress } from './identification.ts';
 
 /** What `arm status` prints with --json. */
 export interface ArmReport extends ArmStatus {
@@ -35,7 +36,10 @@ export interface BenchView extends ArmReport {
   hasLerobotForm: boolean;
   /** Of a virtual arm on the memory port. */
   faults: Faults | null;
+  /** Whether its twin has been fitted to it. */
+  hasFit: boolean;
   hasJob: boolean;
+  identifying: IdentifyProgress | null;
   /** What a run is waiting for the user to do. */
   request: string | null;
   /** While it is being calibrated. */
@@ -67,7 +71,9 @@ export function reportOn({ supervisor, connection }: ConnectedArm): ArmReport {
   };
 }
 
-export function viewOfArm(connected: ConnectedArm): Omit<BenchView, 'hasJob' | 'request' | 'travel'> {
+export function viewOfArm(
+  connected: ConnectedArm,
+): Omit<BenchView, 'hasJob' | 'identifying' | 'request' | 'travel'> {
   const [report, { arm }] = [reportOn(connected), connected.supervisor];
   return {
     ...report,
@@ -79,6 +85,7 @@ export function viewOfArm(connected: ConnectedArm): Omit<BenchView, 'hasJob' | '
     canCalibrate: arm.joints.some(({ config }) => typeof config.zero !== 'number'),
     calibrationPose: arm.config.calibrationPose ?? null,
     hasLerobotForm: hasLerobotForm(arm.config),
+    hasFit: arm.config.fit !== undefined,
     faults: connected.connection.faults ?? null,
   };
 }

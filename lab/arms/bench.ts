@@ -7,6 +7,7 @@ import { startArmJob, type ArmJobKind } from './arm-job.ts';
 import type { ArmShelf } from './arm-shelf.ts';
 import { viewOfArm, type BenchView } from './bench-view.ts';
 import { ConnectedArm } from './connected-arm.ts';
+import { identifyArm, type ArmIdentification, type IdentifyProgress } from './identification.ts';
 
 /** Milliseconds. Pages answer each view, which works in a hidden tab too, where timers are slowed. */
 const VIEW_EVERY = 100;
@@ -29,6 +30,7 @@ export class Bench {
   private timer: NodeJS.Timeout | undefined;
   private heardAt = 0;
   private hasJob = false;
+  private identifying: IdentifyProgress | null = null;
   private request: { text: string; done: () => void } | undefined;
 
   constructor(
@@ -42,6 +44,7 @@ export class Bench {
       ? {
           ...viewOfArm(connected),
           hasJob,
+          identifying: this.identifying,
           request: request?.text ?? null,
           travel: calibration?.progress ?? null,
         }
@@ -65,7 +68,11 @@ export class Bench {
   /** The arm, for the user to work with by hand. */
   get idleArm(): ConnectedArm {
     if (this.hasJob)
-      throw failure(this.arm.record.name, 'is in use by a run', 'Wait for that to end, or stop it.');
+      throw failure(
+        this.arm.record.name,
+        this.identifying ? 'is being identified' : 'is in use by a run',
+        'Wait for that to end, or stop it.',
+      );
     this.hear();
     return this.arm;
   }
@@ -139,6 +146,21 @@ export class Bench {
     this.cancelCalibration();
     this.hasJob = true;
     return { ...job, result: job.result.finally(() => (this.hasJob = false)) };
+  }
+
+  /** It moves the arm, so it needs the user's word. */
+  async identify(seconds: number | undefined): Promise<ArmIdentification> {
+    const arm = this.idleArm;
+    this.cancelCalibration();
+    this.hasJob = true;
+    this.identifying = { phase: 'moving', share: 0 };
+    try {
+      return await identifyArm(arm, { seconds, onProgress: (progress) => (this.identifying = progress) });
+    } finally {
+      this.hasJob = false;
+      this.identifying = null;
+      this.publish();
+    }
   }
 
   publish(): void {

@@ -4,6 +4,7 @@ import type { ArmConfig } from '../../hardware/arms/config.ts';
 import { isCheckedByImport } from '../../hardware/arms/lerobot.ts';
 import { RemoteConnection, type RemoteCalibration } from '../../hardware/process/remote-connection.ts';
 import type { RemoteSupervisor } from '../../hardware/process/remote-supervisor.ts';
+import type { ArmFit } from '../../hardware/servos/parameters.ts';
 import { requirePlausibleCalibration } from '../../hardware/setup/calibration.ts';
 import { withReversed } from '../../hardware/setup/twin-check.ts';
 
@@ -43,6 +44,10 @@ export class ConnectedArm {
 
   reverse(joint: string): Promise<void> {
     return this.amend({ calibration: withReversed(this.supervisor.arm, joint), checked: false });
+  }
+
+  saveFit(fit: ArmFit): Promise<void> {
+    return this.amend({ fit });
   }
 
   markChecked(): Promise<void> {

@@ -1,6 +1,7 @@
 <script setup lang="ts">
 import { computed, ref } from 'vue';
 import type { BenchView } from '../../../lab/api/protocol.ts';
+import { useQuery } from '../../api/use-query.ts';
 import AppBadge from '../../components/AppBadge.vue';
 import AppButton from '../../components/AppButton.vue';
 import AppDialog from '../../components/AppDialog.vue';
@@ -10,6 +11,8 @@ import { useArms } from '../../stores/arms.ts';
 import { useLab } from '../../stores/lab.ts';
 import ArmDiagnostics from './ArmDiagnostics.vue';
 import CalibrationGuide from './CalibrationGuide.vue';
+import IdentificationReport from './IdentificationReport.vue';
+import IdentifyStep from './IdentifyStep.vue';
 import MotorTable from './MotorTable.vue';
 import TwinCheck from './TwinCheck.vue';
 import TwinScene from './TwinScene.vue';
@@ -23,6 +26,12 @@ const redoing = ref<BenchView['needs']>(null);
 const step = computed(() => (props.arm.travel ? 'calibration' : (redoing.value ?? props.arm.needs)));
 const isIdle = computed(() => !props.arm.hasJob && props.arm.state !== 'disconnected');
 const mayTravel = computed(() => isIdle.value && props.arm.confirmed && !props.arm.needs);
+const showsReport = ref(false);
+const { value: report } = useQuery(
+  'getIdentification',
+  () => ({ name: props.arm.name }),
+  () => lab.versions.arms,
+);
 
 function allow(): void {
   arms.request = {
@@ -44,7 +53,7 @@ function allow(): void {
       >
       <span class="muted clip grow"
         >{{ arm.title }} · {{ arm.holdsWithoutHost ? 'holds' : 'falls' }} without a host{{
-          arm.hasJob ? ' · in use by a run' : ''
+          arm.hasJob && !arm.identifying ? ' · in use by a run' : ''
         }}</span
       >
       <AppButton
@@ -83,7 +92,8 @@ function allow(): void {
       is-warning
     />
 
-    <div class="split body">
+    <IdentificationReport v-if="showsReport && report" class="grow" :report @close="showsReport = false" />
+    <div v-show="!(showsReport && report)" class="split body">
       <TwinScene :arm :shows-calibration-pose="step === 'calibration' && !arm.travel" />
       <div class="stack scroll">
         <CalibrationGuide
@@ -93,6 +103,7 @@ function allow(): void {
           @done="redoing = null"
         />
         <TwinCheck v-else-if="step === 'check' && isIdle" :arm @allow="allow" @done="redoing = null" />
+        <IdentifyStep v-else-if="step === null" :arm :report :is-idle @show="showsReport = true" />
         <MotorTable :arm :can-jog="isIdle && arm.confirmed && step === null" />
         <ArmDiagnostics :arm :can-redo="isIdle && step === null" @redo="redoing = $event" />
       </div>
