@@ -22,6 +22,25 @@ describe('format 1:', () => {
     expect(returns).toEqual([...shown.returns, expect.any(Number)]);
   });
 
+  test('a run on a twin keeps the ideal servos that it was learned on, and a new run has soft ones', async () => {
+    const home = await storedWorkspace(1);
+    const { returns } = await droplabJson(home, 'show', 'twin-run');
+    expectClose(returns, [-37.99], 0, 0.005);
+    expectClose((await droplabJson(home, 'replay', 'twin-run', '--episode', 1)).return, returns[0], 1e-6);
+    const anew = await droplabJson(
+      home,
+      'run',
+      'arm-reach',
+      '--seed',
+      1,
+      '--episodes',
+      0,
+      '--exploration',
+      'policy',
+    );
+    expect(Math.abs(anew.returns[0] - returns[0])).toBeGreaterThan(0.01);
+  });
+
   test('a sweep has nothing left to do, and is compared', async () => {
     const home = await storedWorkspace(1);
     const { started, runs } = await droplabJson(home, 'sweep', 'sweep');

@@ -8,9 +8,13 @@ import { radiansToTicks, TICKS_PER_TURN, ticksToRadians, TURN } from '../protoco
 
 // How the motors of a virtual arm happen to have been put in: what calibration has to find.
 
-/** The joint position that calibration puts in the middle of the encoder. */
+/**
+ * The joint position that calibration puts in the middle of the encoder. A motor forgets its turns with the power, so
+ * one that makes more than a turn has its middle where it lies at the start.
+ */
 function referenceOf({ config, range, calibrationPose }: Arm['joints'][number]): number {
-  return config.endless ? calibrationPose : mean(range);
+  const isMultiTurn = (range[1] - range[0]) * config.gearing >= TURN;
+  return config.endless || isMultiTurn ? calibrationPose : mean(range);
 }
 
 /** The raw angle there. Feetech horns go on anyhow, so that some joints cross the seam. */

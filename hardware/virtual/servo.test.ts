@@ -1,7 +1,7 @@
 import { asyncBufferFromFile, parquetReadObjects } from 'hyparquet';
 import { describe, expect, it, vi } from 'vitest';
 import { mean } from '../../core/math/statistics.ts';
-import { armOf, rigOf } from '../../testing/arms.ts';
+import { armOf, benchOf, rigOf, until } from '../../testing/arms.ts';
 import { referencePath, withoutReference } from '../../testing/reference.ts';
 import { ServoWorld } from '../plant/servo-world.ts';
 import { radiansToTicks } from '../protocols/servo-models.ts';
@@ -112,6 +112,14 @@ describe('a virtual servo', () => {
     // The virtual arm's links are up to a fifth heavier than the twin's.
     expect(Math.sqrt(errors.twin / errors.ideal)).toBeLessThan(0.25);
   });
+});
+
+it("starts a virtual YAM's gripper, which makes more than a turn, where it is read to be", async () => {
+  const { supervisor, virtual } = await benchOf('yam');
+  expect(supervisor.status().joints[6].position).toBeCloseTo(virtual.body.pose[6], 4);
+  await until(supervisor.confirm());
+  await until(supervisor.jog('joint7', -0.005));
+  expect(virtual.body.pose[6]).toBeCloseTo(-0.005, 3);
 });
 
 describe.skipIf(withoutReference)('the virtual SO-101 under the commands of a real one', () => {
