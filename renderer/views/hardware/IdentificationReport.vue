@@ -19,17 +19,17 @@ const lab = useLab();
 const theme = useTheme();
 const showsErrors = ref(false);
 
-function plotOf({ name, unit, traces: [trace], errorBefore, errorAfter }: Joint): PlotSpec {
+function plotOf({ name, unit, traces: [trace] }: Joint): PlotSpec {
   const shown = (values: number[]): number[] =>
     showsErrors.value ? values.map((value, i) => value - trace.measured[i]) : values;
   return {
-    title: `${name}: ${formatNumber(errorBefore, 2)} → ${formatNumber(errorAfter, 2)} ${unit}`,
+    title: name,
     x: { label: 'time (s)', values: trace.time },
     yLabel: showsErrors.value ? `error (${unit})` : unit,
     curves: [
-      { label: 'measured', values: shown(trace.measured), color: 'text' },
+      { label: 'twin after', values: shown(trace.after), color: 0, style: 'dashed' },
       { label: 'twin before', values: shown(trace.before), color: 1, style: 'dashed' },
-      { label: 'twin after', values: shown(trace.after), color: 0 },
+      { label: 'measured', values: shown(trace.measured), color: 'text' },
     ],
   };
 }
@@ -60,7 +60,16 @@ async function saveMjcf(): Promise<void> {
       <label class="row"><input v-model="showsErrors" type="checkbox" />Show the errors</label>
     </div>
     <div class="plots">
-      <AppPlot v-for="(spec, i) in plots" :key="i" :spec hide-legend />
+      <AppPlot
+        v-for="({ name, unit, errorBefore, errorAfter }, i) in report.joints"
+        :key="name"
+        :spec="plots[i]"
+        hide-legend
+      >
+        <span class="muted"
+          >Error from {{ formatNumber(errorBefore, 2) }} to {{ formatNumber(errorAfter, 2) }} {{ unit }}</span
+        >
+      </AppPlot>
     </div>
     <div class="panel">
       <table aria-label="Fitted parameters">
@@ -92,7 +101,7 @@ section > * {
 }
 .plots {
   display: grid;
-  grid-auto-rows: 170px;
+  grid-auto-rows: 195px;
   grid-template-columns: repeat(auto-fill, minmax(320px, 1fr));
   gap: var(--gap);
 }

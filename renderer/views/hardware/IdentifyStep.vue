@@ -1,5 +1,6 @@
 <script setup lang="ts">
 import { computed, ref } from 'vue';
+import { problemOf } from '../../../core/errors.ts';
 import type { IdentificationView, BenchView } from '../../../lab/api/protocol.ts';
 import AppButton from '../../components/AppButton.vue';
 import AppSelect from '../../components/AppSelect.vue';
@@ -33,8 +34,13 @@ const outcome = computed(() => {
 });
 
 async function identify(): Promise<void> {
-  await lab.call('identifyArm', { confirmed: true, seconds: LENGTHS[length.value].seconds });
-  emit('show');
+  try {
+    await lab.call('identifyArm', { confirmed: true, seconds: LENGTHS[length.value].seconds });
+    emit('show');
+  } catch (error) {
+    // Whoever pressed Stop needs no notice of it.
+    if (problemOf(error).kind !== 'interrupted') throw error;
+  }
 }
 
 function ask(): void {
