@@ -252,7 +252,7 @@ test('8. an adapter is found again by its serial number, the arm is checked anew
 });
 
 test('9. a Damiao arm holds, parks from its last goal without a dip, and is released only at rest', async () => {
-  const { supervisor, virtual, onSent } = await benchOf('yam');
+  const { supervisor, virtual, onSent } = await benchOf('yam', {}, { payload: 0.2 });
   await goHome(supervisor);
   supervisor.hold();
   await pass(2);

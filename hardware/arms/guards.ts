@@ -82,8 +82,12 @@ export class Guards {
     ];
   }
 
-  /** `onBreach` hears of each part of it. */
-  breachAt(pose: Vector, onBreach?: (depth: number, what: string, guard: keyof Breach) => void): Breach {
+  /** `onBreach` hears of each part of it. `margin` raises the floor by that many metres. */
+  breachAt(
+    pose: Vector,
+    onBreach?: (depth: number, what: string, guard: keyof Breach) => void,
+    margin = 0,
+  ): Breach {
     const state = this.posed(pose);
     const { floor, box } = this.limits;
     const breach = { floor: 0, box: 0, self: 0 };
@@ -97,7 +101,7 @@ export class Guards {
           t[4 * axis + 3];
         const walls = box[AXES[axis]];
         const outside = walls ? Math.max(walls[0] - at, at - walls[1]) + radius : 0;
-        const below = axis === 2 && isRaised && floor !== null ? floor - at + radius : 0;
+        const below = axis === 2 && isRaised && floor !== null ? floor + margin - at + radius : 0;
         if (outside > 0) {
           breach.box += outside;
           onBreach?.(outside, `${link} outside the workspace box`, 'box');
@@ -121,11 +125,15 @@ export class Guards {
     return breach;
   }
 
-  intrusionsAt(pose: Vector): Intrusions {
+  intrusionsAt(pose: Vector, margin = 0): Intrusions {
     const deepest: Intrusions = { floor: { depth: 0 }, box: { depth: 0 }, self: { depth: 0 } };
-    this.breachAt(pose, (depth, what, guard) => {
-      if (depth > deepest[guard].depth) deepest[guard] = { depth, what };
-    });
+    this.breachAt(
+      pose,
+      (depth, what, guard) => {
+        if (depth > deepest[guard].depth) deepest[guard] = { depth, what };
+      },
+      margin,
+    );
     return deepest;
   }
 

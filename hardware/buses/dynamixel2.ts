@@ -87,6 +87,7 @@ export async function openDynamixel2(
   let cycle = 0;
   const calibration = calibrationOf(servos);
   const settings = new ServoSettings(servos, ledger);
+  const gainsP = await servos.read('gainP');
   const limits = await servos.requireAll(['pwmLimit', 'currentLimit']);
   /** A limit of 0 is not put back, since the servo could then not move at all. */
   const limitOf = (name: Name, i: number): number | undefined =>
@@ -135,7 +136,7 @@ export async function openDynamixel2(
   ];
 
   return {
-    ratings: models.map(ratingOf),
+    ratings: models.map((model, i) => ({ ...ratingOf(model), gainP: gainsP[i] })),
     lost: servos.lost,
     calibration: {
       read: () => calibration.read(),

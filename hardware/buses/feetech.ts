@@ -35,6 +35,7 @@ export async function openFeetech(
   const settings = new ServoSettings(servos, ledger);
   const zeros = motors.map(() => 0);
   const maxTorques = (await servos.read('maxTorque')).map((most) => most || FEETECH_UNITS.fullTorque);
+  const gainsP = await servos.read('gainP');
   const overloads = await servos.read('overloadTorque');
   const torqueCaps = motors.map(({ caps, grips }, i) =>
     grips && overloads[i] > 0 ? Math.min(caps.torque, (OVERLOAD_MARGIN * overloads[i]) / 100) : caps.torque,
@@ -72,7 +73,7 @@ export async function openFeetech(
   ];
 
   return {
-    ratings: models.map(ratingOf),
+    ratings: models.map((model, i) => ({ ...ratingOf(model), gainP: gainsP[i] })),
     lost: servos.lost,
 
     async exchange(commands, patience) {

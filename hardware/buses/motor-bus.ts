@@ -32,6 +32,8 @@ export interface Rating {
   model: string | null;
   peakTorque: number;
   volts: readonly [number, number] | null;
+  /** The P gain that a servo had when it was connected, if it tells. */
+  gainP?: number | undefined;
 }
 
 /** Null is what the motor does not tell. */

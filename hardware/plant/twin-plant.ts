@@ -63,7 +63,7 @@ function servoTwin<Target>(
     const saturated = arm.servos.map(
       (servo, i) => Math.abs(driveTorque(servo, command[i] - pose[i], 0, 0)) >= servo.maxTorque,
     );
-    governor.advance(wanted, pose, period, saturated);
+    governor.advance(wanted, pose, period, { saturated });
     inWorld.step(governor.command);
     recent = [...recent.slice(-Math.max(1, Math.round(VELOCITY_WINDOW / period))), inWorld.pose];
   };

@@ -1,9 +1,10 @@
 import { clamp, zeros, type Vector } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
+import type { ArmJoint } from '../arms/joint.ts';
 import type { ServoParameters } from '../servos/parameters.ts';
 import { Clearance } from './clearance.ts';
 import { Governor } from './governor.ts';
-import { SagCompensator, type JointCycle } from './sag-compensator.ts';
+import { SagCompensator, type CompensatorLimits, type JointCycle } from './sag-compensator.ts';
 import { SagEstimator } from './sag-estimator.ts';
 import { sagRanges, type SagRange } from './sag.ts';
 
@@ -11,8 +12,10 @@ import { sagRanges, type SagRange } from './sag.ts';
 const DEFAULT_SAG = 0.5;
 /** Rad. After a stop, a goal that is not compensated stays this near its joint: too little to press on. */
 const STOP_SLACK = 0.03;
-/** Rad/s of the offset of a motor that is fed its weight. It has little to make up for, and heavy links that would swing. */
-const FED_SLEW = 0.05;
+/** Rad: a little over one tick of a servo's 12-bit encoder. */
+const SERVO_TOLERANCE = 0.002;
+/** A motor that is fed its weight has a finer encoder, little to make up for, and long, heavy links that would swing. */
+const FED_MOTOR = { tolerance: 0.001, slew: 0.05 };
 /** A joint that is this many following errors from its goal is being pushed. */
 export const PUSHED = 2;
 /** Metres per rad. With less, a joint does not count as raising or lowering the tip. */
@@ -29,6 +32,13 @@ export interface GovernorStart {
   isModelKnown?: boolean;
 }
 
+export interface CycleOptions {
+  /** Marks the motors that are at their torque caps. */
+  saturated?: readonly boolean[];
+  /** Whether the motion goes to a given place. Any other keeps a margin above the floor. */
+  mustArrive?: boolean | undefined;
+}
+
 /**
  * The governor of an arm whose servos yield. Its goal is where the joints should be, and its command is what brings them
  * there. It keeps the expected and the measured pose to the guards too. It does no I/O and reads no clock.
@@ -43,6 +53,8 @@ export class CompensatedGovernor {
   private readonly servos: readonly ServoParameters[];
   private readonly isModelKnown: boolean;
   private measured: Vector;
+  /** The joints that the last halt caught in motion. */
+  private braked: readonly boolean[] = [];
   private waited = 0;
   /** Whether the arm has been moved since it last settled. */
   private isUnderWay = false;
@@ -101,21 +113,26 @@ export class CompensatedGovernor {
     return this.clearance.breach;
   }
 
-  /** One cycle of h seconds. `saturated` marks the motors at their torque caps. Returns the pose that a guard kept it from, if one did. */
+  /** One cycle of h seconds. Returns the pose that a guard kept it from, if one did. */
   advance(
     wanted: Vector,
     measured: Vector,
     h: number,
-    saturated: readonly boolean[] = [],
+    { saturated, mustArrive = false }: CycleOptions = {},
   ): Vector | undefined {
     const { checked } = this.arm.config;
     const isAsked = wanted.some((speed) => speed !== 0);
-    if (isAsked) this.resume();
     this.measured = measured;
+    if (isAsked) this.resume();
     if (checked) this.clearance.measure(measured, this.isUnderWay);
     const restrained =
       checked && isAsked
-        ? this.clearance.restrain(wanted, this.goal, measured, this.upsAt(measured))
+        ? this.clearance.restrain(wanted, {
+            goal: this.goal,
+            measured,
+            ups: this.upsAt(measured),
+            mustArrive,
+          })
         : { speeds: wanted };
     this.waited = restrained.barred ? this.waited + h : 0;
     const hanging = this.hanging(measured);
@@ -136,7 +153,7 @@ export class CompensatedGovernor {
    */
   halt(measured: Vector, yielding?: number): void {
     const { joints } = this.arm;
-    const { command, compensators, isUnderWay } = this;
+    const { compensators, isUnderWay } = this;
     const sags = sagRanges(this.arm, this.servos, measured);
     const ups = this.upsAt(measured);
     const isBraking = joints.map((_, i) => isUnderWay && compensators[i]?.isSettled === false);
@@ -152,11 +169,12 @@ export class CompensatedGovernor {
     this.governor = this.standingAt(goal);
     this.cyclesAt(measured).forEach((cycle, i) => {
       const compensator = compensators[i];
+      const { scale } = joints[i];
       if (isBraking[i]) compensator?.halt(cycle, ups[i]);
-      else if (i === yielding)
-        compensator?.relieve((within(command[i], goal[i], sags[i], 0) - goal[i]) / joints[i].scale, cycle);
+      else if (i === yielding) compensator?.relieve(cycle, [sags[i][0] / scale, sags[i][1] / scale]);
       compensator?.freeze();
     });
+    if (!this.isHalted) this.braked = isBraking;
     this.isUnderWay = false;
     this.isHalted = true;
     this.clearance.measure(measured, false);
@@ -164,6 +182,8 @@ export class CompensatedGovernor {
 
   /** Lets the compensation act again after a halt. */
   resume(): void {
+    if (!this.isHalted) return;
+    if (this.isSettled) this.restWhereItIs(this.measured);
     this.isHalted = false;
     for (const compensator of this.compensators) compensator?.resume();
   }
@@ -173,32 +193,30 @@ export class CompensatedGovernor {
     const { joints, config } = this.arm;
     const bound = config.limits.sag ?? DEFAULT_SAG;
     const { command } = this;
-    this.resume();
     const sags = sagRanges(this.arm, this.servos, pose);
+    const inertias = inertiasAt(this.arm, pose);
     const goal = [...this.goal];
-    const previous = this.governor;
     this.governor = this.standingAt(pose);
     this.cyclesAt(pose).forEach((cycle, i) => {
       const joint = joints[i];
-      if (this.compensators[i] && held[i] === command[i]) return void (goal[i] = previous.goal[i]);
+      if (this.compensators[i] && held[i] === command[i]) return;
       const isFitted = this.isModelKnown || config.fit?.joints[joint.name]?.stiffness !== undefined;
-      const estimator = new SagEstimator(this.servos[i], joint.scale, isFitted);
-      const slew =
-        this.servos[i].gravityFeed > 0
-          ? FED_SLEW
-          : joint.motor.caps.speed / Math.abs(joint.ratio) / joint.scale;
+      const estimator = new SagEstimator(this.servos[i], inertias[i], joint.scale, isFitted);
       const isCompensated = config.checked && joint.isKnown && !joint.config.grips && bound > 0;
       const compensator = isCompensated
-        ? new SagCompensator(estimator, bound, slew, cycle.position)
+        ? new SagCompensator(estimator, limitsOf(joint, this.servos[i], bound), cycle.position)
         : undefined;
       this.compensators[i] = compensator;
+      this.braked = this.braked.map((wasBraked, other) => wasBraked && other !== i);
       const adopted = this.believed(i, held[i], pose[i], sags[i]);
       if (adopted === undefined && isFitted) compensator?.trustModel(cycle);
+      else if (adopted === undefined) compensator?.expectWeight();
       const offset = adopted === undefined ? 0 : compensator?.adopt((adopted - pose[i]) / joint.scale, cycle);
       goal[i] = (adopted ?? pose[i]) - (offset ?? 0) * joint.scale;
     });
     this.governor = this.standingAt(goal);
     this.measured = pose;
+    this.resume();
   }
 
   /** The command to go on from, if the one that was found is plausible. */
@@ -213,14 +231,12 @@ export class CompensatedGovernor {
 
   /** Moves the goals to where the joints have braked, under the same commands, so that resuming moves nothing. */
   private restWhereItIs(measured: Vector): void {
-    const { goal, command } = this;
+    const { goal } = this;
     const resting = this.arm.joints.map(({ low, high }, i) =>
-      this.compensators[i] ? clamp(measured[i], Math.min(low, goal[i]), Math.max(high, goal[i])) : goal[i],
+      this.braked[i] ? clamp(measured[i], Math.min(low, goal[i]), Math.max(high, goal[i])) : goal[i],
     );
     this.governor = this.standingAt(resting);
-    this.cyclesAt(measured).forEach((cycle, i) =>
-      this.compensators[i]?.relieve((command[i] - this.goal[i]) / this.arm.joints[i].scale, cycle),
-    );
+    this.cyclesAt(measured).forEach((cycle, i) => this.compensators[i]?.rebase(cycle));
   }
 
   /** How far each joint hangs from its goal by sag that is not compensated. */
@@ -263,6 +279,22 @@ export class CompensatedGovernor {
   private standingAt(goal: Vector): Governor {
     return new Governor(this.arm, goal, this.arm.config.checked);
   }
+}
+
+function limitsOf(
+  { motor, ratio, scale }: ArmJoint,
+  servo: ServoParameters,
+  bound: number,
+): CompensatorLimits {
+  if (servo.gravityFeed > 0) return { bound, ...FED_MOTOR };
+  return { bound, tolerance: SERVO_TOLERANCE, slew: motor.caps.speed / Math.abs(ratio) / scale };
+}
+
+/** The links' inertia about each joint. */
+function inertiasAt(arm: Arm, pose: Vector): number[] {
+  const state = arm.posed(pose);
+  const mass = state.massMatrix();
+  return arm.joints.map(({ name }) => mass[state.indexOf(name) * (state.size + 1)]);
 }
 
 /** The nearest to `command` that presses on a joint at `position` by no more than its sag and some slack. */

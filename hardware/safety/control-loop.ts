@@ -95,7 +95,7 @@ export class ControlLoop {
     const found = this.governor?.command ?? (isHeld.includes(true) ? await this.goalsInMotors() : undefined);
     const held = isHeld.map((isOn, i) => (isOn ? found?.[i] : undefined));
     if (this.governor) this.governor.takeUp(measured, held);
-    else this.governor = new CompensatedGovernor(arm, measured, { held });
+    else this.governor = new CompensatedGovernor(arm, measured, { held, servos: this.watch.servos });
     await this.bus.enable(this.commander.first(this.governor, isHeld));
     await this.refresh();
   }
@@ -112,7 +112,10 @@ export class ControlLoop {
     const wasChecked = this.watch.arm.config.checked;
     this.watch.arm = arm;
     if (!held) return;
-    this.governor = new CompensatedGovernor(arm, this.watch.pose ?? held, { held });
+    this.governor = new CompensatedGovernor(arm, this.watch.pose ?? held, {
+      held,
+      servos: this.watch.servos,
+    });
     if (isStopped) this.governor.halt(this.watch.pose ?? held);
     this.commander.first(
       this.governor,
@@ -160,19 +163,18 @@ export class ControlLoop {
     const h = clamp(now - this.advancedAt, 1, LONGEST_STEP * this.clock.period) / 1000;
     this.advancedAt = now;
 
-    const wanted = task?.motion.next(governor, h);
+    const gripping = arm.joints.map(({ config }, i) =>
+      config.grips && watch.isBlocked(i) ? Math.sign(governor.goal[i] - pose[i]) : 0,
+    );
+    const wanted = task?.motion.next(governor, h, gripping);
     watch.wanted = wanted;
     const isBlind = arm.joints.some((_, i) => watch.isStale(i));
-    const barred = governor.advance(
-      wanted && !isBlind ? wanted : zeros(pose.length),
-      pose,
-      h,
-      watch.saturated,
-    );
+    const barred = governor.advance(wanted && !isBlind ? wanted : zeros(pose.length), pose, h, {
+      saturated: watch.saturated,
+      mustArrive: task?.motion.mustArrive,
+    });
     // A gripper that has closed on something has gone as far as it will.
-    const hasGripped =
-      arm.joints.some(({ config }, i) => config.grips && watch.isBlocked(i) && wanted?.[i]) &&
-      governor.isStill;
+    const hasGripped = gripping.some((way, i) => way * (wanted?.[i] ?? 0) > 0) && governor.isStill;
     if (!wanted || (hasGripped && task?.motion.mustArrive)) task?.end();
     else if (barred && task?.motion.mustArrive)
       task.end(

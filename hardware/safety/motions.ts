@@ -6,8 +6,8 @@ import type { CompensatedGovernor } from './compensated-governor.ts';
 
 /** What is being done with the arm. It only asks: the governor decides. */
 export interface Motion {
-  /** The velocities wanted for the next h seconds; undefined once it is over. */
-  next(governor: CompensatedGovernor, h: number): Vector | undefined;
+  /** The velocities wanted for the next h seconds; undefined once it is over. `gripping` has the way in which each blocked gripper presses, and otherwise 0. */
+  next(governor: CompensatedGovernor, h: number, gripping: Vector): Vector | undefined;
   /** Whether it has failed if a guard stands in its way. */
   readonly mustArrive: boolean;
 }
@@ -38,8 +38,7 @@ export function settled(motion: Motion): Motion {
   let rest: Motion | undefined;
   return {
     mustArrive: motion.mustArrive,
-    next: (governor, h) =>
-      (rest ? undefined : motion.next(governor, h)) ?? (rest ??= settling()).next(governor, h),
+    next: (...cycle) => (rest ? undefined : motion.next(...cycle)) ?? (rest ??= settling()).next(...cycle),
   };
 }
 
@@ -50,8 +49,10 @@ export function along(joints: readonly ArmJoint[], poses: readonly Vector[], pac
   const left = [...poses];
   return {
     mustArrive: true,
-    next({ goal, velocity, isStill }, h) {
+    next({ goal, velocity, isStill }, h, gripping) {
       if (left.length === 0) return undefined;
+      // A gripper that has closed on something has gone as far as it will, and must not hold up the others.
+      left[0] = left[0].map((target, i) => ((target - goal[i]) * gripping[i] > 0 ? goal[i] : target));
       const way = subtract(left[0], goal);
       // A way is measured in the seconds that it takes at full speed, so one rate serves all joints.
       const seconds = (values: Vector): number =>

@@ -4,7 +4,9 @@ import { shown } from '../../core/text.ts';
 import type { Arm } from '../arms/arm.ts';
 import { motorName, type Rating, type Reading } from '../buses/motor-bus.ts';
 import { MOTOR_FAULTS } from '../buses/motor-faults.ts';
+import type { ServoParameters } from '../servos/parameters.ts';
 import { PUSHED } from './compensated-governor.ts';
+import { reportedServo } from './reported-servo.ts';
 import { isSag, sagRanges } from './sag.ts';
 
 /** Why the arm cannot go on, and what is to be done about it. */
@@ -62,6 +64,13 @@ export class MotorWatch {
       reading ? this.arm.joints[i].fromMotor(reading.position) : [],
     );
     return pose.length === this.tracks.length ? pose : undefined;
+  }
+
+  /** The best guess of each servo, by the gain and the supply that it reports. */
+  get servos(): ServoParameters[] {
+    return this.tracks.map(({ reading }, i) =>
+      reportedServo(this.arm, i, this.ratings[i].gainP, reading?.voltage),
+    );
   }
 
   /** Which motors give all the torque that they may, of those that tell. */
@@ -216,9 +225,7 @@ export class MotorWatch {
     const { pose } = this;
     if (!pose) return false;
     const error = goal - pose[i];
-    return (
-      (this.wanted?.[i] ?? 0) * error <= 0 && isSag(error, sagRanges(this.arm, this.arm.servos, pose)[i])
-    );
+    return (this.wanted?.[i] ?? 0) * error <= 0 && isSag(error, sagRanges(this.arm, this.servos, pose)[i]);
   }
 
   private voltsOf(i: number): readonly [number, number] | null {

@@ -3,7 +3,7 @@ import { frictionBound, type ServoParameters } from '../servos/parameters.ts';
 
 // While a joint slides, the model of servos/parameters.ts says how far it is from its command:
 //
-//   command − q = x₀ · g / K + x₁ · (lag · q̇ + armature · q̈ / K) + x₂ · side · (friction / K + backlash / 2) + x₃
+//   command − q = x₀ · g / K + x₁ · (lag · q̇ + inertia · q̈ / K) + x₂ · side · (friction / K + backlash / 2) + x₃
 //
 // K is the stiffness, g the twin's gravity torque, and side the sign of q̇. The first three of x are factors on what the
 // model expects of weight, lag and friction, and x₃ is a bias in rad. A Kalman filter tracks x as a random walk, which
@@ -22,8 +22,10 @@ const STIFFNESS_DOUBT = { nominal: 1, fitted: 0.15 };
 /** Standard deviations of each of x by itself: at first, and as it drifts over one second of sliding. */
 const DOUBT = [0.25, 0.3, 0.5, 0.005];
 const DRIFT = [0.03, 0.03, 0.03, 0.006];
-/** Rad of the model's error: at rest, per rad/s and per rad/s². The links' inertia and the firmware's ramps are not in it. */
-const NOISE = { still: 0.005, speed: 0.02, acceleration: 0.01 };
+/** Rad of the model's error: at rest, per rad/s and per rad/s². The other joints' motion and the firmware's ramps are not in it. */
+const NOISE = { still: 0.005, speed: 0.02, acceleration: 0.03 };
+/** Standard deviations at which a surprise is clipped, so that a joint that runs into something teaches little. */
+const OUTLIER = 2;
 /** A servo may yield this many times as far as its model says: a P gain of 8 on 5 V, with a payload. */
 const SOFTEST = 8;
 /** Seconds from sending a command to the reading that is compared with it, beyond the servo's own delay. */
@@ -36,9 +38,10 @@ export class SagEstimator {
   private readonly covariance: number[][];
   private readonly compliance: number;
 
-  /** It begins with a servo that does not yield at all. `scale` is the joint's units per rad. */
+  /** It begins with a servo that does not yield at all. `inertia` is the links', and `scale` the joint's units per rad. */
   constructor(
     private readonly servo: ServoParameters,
+    private readonly inertia: number,
     private readonly scale: number,
     isFitted: boolean,
   ) {
@@ -69,10 +72,25 @@ export class SagEstimator {
     return dot(this.state, this.regressors(movement));
   }
 
-  /** The most by which the softest servo could stand off its command: for its weight, and for its friction. */
-  mostFor(weight: number): { sag: number; friction: number } {
+  /** How far the model's own servo hangs under that weight. */
+  expectedSag(weight: number): number {
+    return Math.abs(this.nominal[0] * weight * this.compliance);
+  }
+
+  /** The most by which the softest servo could stand off its command. */
+  mostDeflection(weight: number): number {
     const [sag, , friction] = this.regressors({ weight, side: 1 });
-    return { sag: SOFTEST * Math.abs(sag), friction: SOFTEST * friction };
+    return SOFTEST * (Math.abs(sag) + friction);
+  }
+
+  /**
+   * By how much the estimate may fall short for a joint that sticks on its way to that side: by its band of friction, and
+   * also by unknown weight if it is lifting.
+   */
+  mostError(weight: number, side: number): number {
+    const [, , friction] = this.regressors({ weight, side: 1 });
+    const band = 2 * Math.max(1, this.state[2]) * friction;
+    return side * weight > 0 ? Math.max(band, this.mostDeflection(weight) / 2) : band;
   }
 
   /** Takes in h seconds of sliding, during which the command was `deflection` ahead of the joint. */
@@ -84,7 +102,8 @@ export class SagEstimator {
     const regressors = this.regressors(movement);
     const spread = covariance.map((row) => dot(row, regressors));
     const variance = dot(spread, regressors) + noise ** 2;
-    this.step(spread, (deflection - dot(this.state, regressors)) / variance);
+    const most = OUTLIER * Math.sqrt(variance);
+    this.step(spread, clamp(deflection - dot(this.state, regressors), -most, most) / variance);
     for (const [i, row] of covariance.entries())
       for (let j = 0; j < row.length; j++) row[j] -= (spread[i] * spread[j]) / variance;
   }
@@ -111,7 +130,7 @@ export class SagEstimator {
     const lag = Math.max(0, servo.damping - servo.velocityFeed) / servo.stiffness + this.delay;
     return [
       weight * compliance,
-      lag * speed + (servo.armature / servo.stiffness) * acceleration,
+      lag * speed + ((servo.armature + this.inertia) / servo.stiffness) * acceleration,
       side * (frictionBound(servo, weight) * compliance + servo.backlash / (2 * scale)),
       1,
     ];

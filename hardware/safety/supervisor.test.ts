@@ -107,7 +107,17 @@ describe.each(EVERY_PROTOCOL)('an arm like %s', (kind) => {
       await pass(seconds);
     }
     await until(supervisor.confirm());
-    await until(supervisor.goHome());
+    await until(supervisor.goHome()).catch((e) => {
+      console.log(
+        'LOG',
+        JSON.stringify(
+          supervisor.status().joints.map((j) => [j.position, j.goal, j.command, j.load]),
+          (k, v) => (typeof v == 'number' ? +v.toFixed(3) : v),
+        ),
+        arm.gravityTorques(virtual.body.pose).join(),
+      );
+      throw e;
+    });
     await swing(supervisor, -9, 2);
     expect(seen.goals).toBeGreaterThan(1_000);
     expect(seen.atLimit).toBeGreaterThan(0);

@@ -287,6 +287,9 @@ export class Supervisor {
     this.isConnected = false;
     this.problem = lost;
     this.hold(lost);
+    // The commands that are left in the motors must be those of an arm that has finished braking.
+    if (!lost && this.loop.governor?.isSettled === false)
+      await this.loop.run(settling()).catch(() => undefined);
     await this.loop.end();
     if (lost || !this.isPrepared) return;
     await this.loop
