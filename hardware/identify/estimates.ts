@@ -5,7 +5,7 @@ import type { ServoParameters } from '../servos/parameters.ts';
 import type { Fitted } from './fit.ts';
 import { quadraticAt, type Belief } from './least-squares.ts';
 import type { Estimate, Identification, JointResult, RatioName } from './types.ts';
-import type { ParameterName, Unknowns } from './unknowns.ts';
+import { whole, type ParameterName, type Unknowns, type WholeServo } from './unknowns.ts';
 
 // How well each quantity is known, by Laplace's approximation: the covariance is the inverse of the cost's Gauss-Newton
 // Hessian. A quantity counts as fixed by the data if it stays narrow when the servos' nominal values are all but
@@ -17,6 +17,11 @@ const FORGETTING = 10;
 const FIXED = 0.25;
 /** The same for a mass as a share of it, for the payload as a share of the moving mass, and for a zero in rad. */
 const FIXED_LOADS = { mass: 0.075, payload: 0.05, zero: 0.05 };
+/**
+ * Heavier links on stronger servos move in just the same way, so every torque and mass is only as certain as the robot
+ * file's weight. Its links are apt to be off together, by about this share, which their separate priors do not allow for.
+ */
+const WEIGHT_UNCERTAINTY = 0.1;
 const DIFFERENCE_STEP = 1e-6;
 
 /** Each with its unit on a hinge and on a slide. */
@@ -31,6 +36,7 @@ const LABELS: Record<ParameterName | RatioName, readonly [label: string, hinge: 
   maxTorque: ['torque limit', 'N·m', 'N'],
   gravityFeed: ['gravity feed', '', ''],
   velocityFeed: ['velocity feed', 'N·m·s/rad', 'N·s/m'],
+  ramp: ['ramp', 's²/rad', 's²/m'],
   lag: ['lag', 's', 's'],
   deadBand: ['dead band', 'rad', 'm'],
 };
@@ -42,8 +48,12 @@ interface Ratio {
 }
 
 const RATIOS: Record<RatioName, Ratio> = {
-  // How long the joint trails a steady motion.
-  lag: { of: (servo) => servo.delay + (servo.damping - servo.velocityFeed) / servo.stiffness, floor: 0.02 },
+  // How long the unloaded joint trails a slow, steady motion.
+  lag: {
+    of: ({ delay, damping, velocityFeed, stiffness, loadFriction }) =>
+      delay + (damping / (1 - loadFriction) - velocityFeed) / stiffness,
+    floor: 0.02,
+  },
   // How far a command can turn back before the unloaded joint follows.
   deadBand: {
     of: (servo) => servo.backlash + (2 * servo.friction) / (servo.stiffness * (1 - servo.loadFriction)),
@@ -134,7 +144,7 @@ export class Estimates {
   private ofServo<Name extends keyof typeof LABELS>(
     joint: number,
     name: Name,
-    valueOf: (servo: ServoParameters) => number,
+    valueOf: (servo: WholeServo) => number,
     floor: number,
   ): Estimate<Name> {
     const { unknowns, x, arm } = this;
@@ -148,9 +158,14 @@ export class Estimates {
       name,
       label,
       unit: arm.joints[joint].unit === 'rad' ? hinge : slide,
-      before: rounded(valueOf(arm.servos[joint])),
+      before: rounded(valueOf(whole(arm.servos[joint]))),
       after: rounded(after),
-      uncertainty: rounded(this.deviation(gradient)),
+      uncertainty: rounded(
+        Math.hypot(
+          this.deviation(gradient),
+          WEIGHT_UNCERTAINTY * gradient[unknowns.indexOf(joint, 'stiffness')],
+        ),
+      ),
       fixed: this.deviationByData(gradient) <= FIXED * (Math.abs(after) + floor),
     };
   }
@@ -160,7 +175,12 @@ export class Estimates {
     return {
       before: this.unknowns.nominal[index],
       after: rounded(this.x[index]),
-      uncertainty: rounded(this.deviation(gradient)),
+      uncertainty: rounded(
+        Math.hypot(
+          this.deviation(gradient),
+          this.unknowns.zeros.includes(index) ? 0 : WEIGHT_UNCERTAINTY * this.x[index],
+        ),
+      ),
       fixed: this.deviationByData(gradient) <= widest,
     };
   }

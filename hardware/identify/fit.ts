@@ -1,21 +1,22 @@
 import { median } from '../../core/math/statistics.ts';
-import { clamp, range, type Vector } from '../../core/math/vectors.ts';
+import { range, type Vector } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
 import { JointReplay } from './joint-replay.ts';
 import { costOf, minimise, Series, type Objective } from './least-squares.ts';
 import { measuredLoads } from './loads.ts';
-import type { Stops } from './simulate.ts';
+import type { Stops } from './stops.ts';
 import type { MotionEpisode } from './types.ts';
-import type { Unknowns } from './unknowns.ts';
+import type { ParameterName, Unknowns } from './unknowns.ts';
 
 // The search. Each joint is first fitted alone from several starts, with the masses of the robot file. Then all joints,
 // masses and zeros are refined together, in rounds between which the noise is estimated anew.
 
-/** Factors on the stiffness, and seconds added to the delay. */
-const STARTS = [
-  { stiffer: 1, later: 0 },
-  { stiffer: 0.4, later: 0.04 },
-  { stiffer: 2.5, later: 0.04 },
+/** What is added to a joint's unknowns, which are logarithms. A slight ramp has no effect, so one start has a long one. */
+const STARTS: Partial<Record<ParameterName, number>>[] = [
+  {},
+  { stiffness: -1, delay: 1 },
+  { stiffness: 1, delay: 1 },
+  { ramp: 1 },
 ];
 const ROUNDS = 3;
 const ITERATIONS = { start: 6, alone: 6, together: 6 };
@@ -71,6 +72,7 @@ function seriesOf(problem: FitProblem, around: Vector): Map<number, Series> {
   stops.forEach((ends, joint) => {
     if (!ends) return;
     const replay = new JointReplay(
+      arm,
       joint,
       episodes,
       loads.map((each) => each[joint]),
@@ -118,14 +120,15 @@ function refineAlone(
 }
 
 function bestStart(unknowns: Unknowns, joint: number, series: Series, x: Vector): Vector {
-  const stiffness = unknowns.indexOf(joint, 'stiffness');
-  const delay = unknowns.indexOf(joint, 'delay');
-  const ends = STARTS.map(({ stiffer, later }) => {
-    const start = x
-      .with(stiffness, x[stiffness] + Math.log(stiffer))
-      .with(delay, Math.log(Math.exp(x[delay]) + later));
-    const within = start.map((value, i) => clamp(value, unknowns.list[i].lower, unknowns.list[i].upper));
-    const end = refineAlone(unknowns, joint, series, within, ITERATIONS.start);
+  const own = unknowns.servos[joint];
+  const starts = STARTS.filter((shifts) =>
+    Object.keys(shifts).every((key) => own.some(({ name }) => name === key)),
+  );
+  const ends = starts.map((shifts) => {
+    const start = [...x];
+    for (const { name, index } of own)
+      start[index] = Math.min(x[index] + (shifts[name] ?? 0), unknowns.list[index].upper);
+    const end = refineAlone(unknowns, joint, series, start, ITERATIONS.start);
     series.reweigh(end);
     return { end, noise: series.noise };
   });

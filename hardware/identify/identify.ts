@@ -1,6 +1,6 @@
 import { badInput } from '../../core/errors.ts';
-import { maximum, minimum, sum } from '../../core/math/statistics.ts';
-import { column, range } from '../../core/math/vectors.ts';
+import { sum } from '../../core/math/statistics.ts';
+import { range } from '../../core/math/vectors.ts';
 import { count } from '../../core/text.ts';
 import type { Arm } from '../arms/arm.ts';
 import type { ArmFit } from '../servos/parameters.ts';
@@ -8,7 +8,8 @@ import { fedWeightOf, withFit } from './dynamics.ts';
 import { Estimates } from './estimates.ts';
 import { fitUnknowns } from './fit.ts';
 import { jointErrors, tipErrors, tracesOf } from './score.ts';
-import { simulate, type Stops } from './simulate.ts';
+import { simulate } from './simulate.ts';
+import { stopsOf, travelOf } from './stops.ts';
 import type { Identification, IdentifyOptions, MotionEpisode } from './types.ts';
 import { Unknowns } from './unknowns.ts';
 
@@ -73,14 +74,6 @@ function sampleOf(episodes: readonly Numbered[]): Numbered[] {
     });
 }
 
-/** The ends of the travel, or as far beyond them as the joint was seen to go. */
-function stopsOf(arm: Arm, joint: number, episodes: readonly MotionEpisode[]): Stops {
-  const { travel, config } = arm.joints[joint];
-  if (config.endless) return [-Infinity, Infinity];
-  const seen = [...travel, ...episodes.flatMap(({ positions }) => column(positions, joint))];
-  return [minimum(seen), maximum(seen)];
-}
-
 function fitOf({
   joints,
   payload,
@@ -130,6 +123,7 @@ export function identify(
   const stops = arm.joints.map((_, joint) =>
     fitted.includes(joint) ? stopsOf(arm, joint, training) : undefined,
   );
+  const travels = arm.joints.map((joint, i) => stops[i] && travelOf(joint));
   const unknowns = new Unknowns(unfitted, fitted, fitZeros ? fitted : []);
   const found = fitUnknowns({ arm, episodes: training, stops, unknowns }, (share) =>
     onProgress?.(FIT_SHARE * share),
@@ -147,7 +141,7 @@ export function identify(
     return {
       index: episode.index,
       episode,
-      before: simulate(unfitted, episode, { stops, fedWeight }),
+      before: simulate(unfitted, episode, { stops: travels, fedWeight }),
       after: simulate(twin, episode, { stops, fedWeight, zeros }),
     };
   });

@@ -1,8 +1,9 @@
 import { clamp, range, type Vector } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
 import { deadZone, driveTorque, frictionBound, type ServoParameters } from '../servos/parameters.ts';
-import { commandGrid, STEP, stepsOf, valueAt } from './command-grid.ts';
+import { commandGrid, rampedGoals, STEP, stepsOf, valueAt } from './command-grid.ts';
 import { ArmDynamics, type FedWeight } from './dynamics.ts';
+import { travelOf, type Stops } from './stops.ts';
 import type { MotionEpisode } from './types.ts';
 
 // The whole arm under the model of servos/parameters.ts, with no contacts. Each step of length h finds the next speed v⁺ of
@@ -14,8 +15,6 @@ import type { MotionEpisode } from './types.ts';
 const MAX_SWEEPS = 50;
 /** Rad/s. */
 const TOLERANCE = 1e-7;
-
-export type Stops = readonly [low: number, high: number];
 
 export interface SimulationOptions {
   /** Per joint. By default they are the ends of its travel. A joint whose stops are undefined is held still. */
@@ -35,13 +34,14 @@ export function steppedInertia({ armature, damping, stiffness }: ServoParameters
 
 /** The pose at each of the episode's times. Of the measured positions it reads only the first. */
 export function simulate(arm: Arm, episode: MotionEpisode, options: SimulationOptions = {}): number[][] {
-  const { stops = arm.joints.map(({ travel }) => travel), zeros, fedWeight } = options;
+  const { stops = arm.joints.map(travelOf), zeros, fedWeight } = options;
   const { servos } = arm;
   const size = servos.length;
   const steps = stepsOf(episode);
   const [start] = episode.positions;
   const dynamics = new ArmDynamics(arm);
-  const grids = range(size).map((i) => commandGrid(episode, i));
+  const grids = range(size).map((i) => commandGrid(arm, episode, i));
+  const goals = grids.map(({ position }, i) => rampedGoals(position, servos[i].ramp));
   const paths = range(size).map(() => new Float64Array(steps));
   const low = start.map((position, i) => Math.min(position, stops[i]?.[0] ?? position));
   const high = start.map((position, i) => Math.max(position, stops[i]?.[1] ?? position));
@@ -60,7 +60,7 @@ export function simulate(arm: Arm, episode: MotionEpisode, options: SimulationOp
     for (let i = 0; i < size; i++) {
       const servo = servos[i];
       const sent = step - servo.delay / STEP;
-      const error = valueAt(grids[i].position, sent) - position[i];
+      const error = valueAt(goals[i], sent) - position[i];
       const drive = driveTorque(servo, error, weight?.[i] ?? 0, valueAt(grids[i].speed, sent));
       const own = i * (size + 1);
       matrix[own] = steppedInertia(servo, matrix[own]);

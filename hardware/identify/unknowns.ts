@@ -15,6 +15,12 @@ import { movingBodies, type Body } from './loads.ts';
 
 export type ParameterName = keyof ServoParameters;
 
+export type WholeServo = Record<ParameterName, number>;
+
+export function whole(servo: ServoParameters): WholeServo {
+  return { ...servo, ramp: servo.ramp ?? 0 };
+}
+
 interface Prior {
   isTorque: boolean;
   /** The standard deviation of ln(p + floor) about its nominal value. */
@@ -38,6 +44,12 @@ const PRIORS: Record<ParameterName, Prior> = {
   // These two are set by the host or the firmware, so they are known well. A servo that has neither is given none.
   gravityFeed: { isTorque: false, spread: 0.1, floor: NO_FLOOR, highest: 3 },
   velocityFeed: { isTorque: true, spread: 0.5, floor: NO_FLOOR },
+  // A motor that is sent its goal's speed has no ramp of its own.
+  ramp: {
+    isTorque: false,
+    spread: 1,
+    floor: ({ velocityFeed }, scale) => (velocityFeed > 0 ? 0 : 0.01 / scale),
+  },
 };
 
 /** Standard deviations: of a body's mass as a share, of the payload as a share of the moving mass, and of a zero in rad. */
@@ -99,8 +111,8 @@ export class Unknowns {
     return Math.exp(x[this.indexOf(joint, 'stiffness')]) / this.arm.servos[joint].stiffness;
   }
 
-  servoAt(x: Vector, joint: number): ServoParameters {
-    const servo = { ...this.arm.servos[joint] };
+  servoAt(x: Vector, joint: number): WholeServo {
+    const servo = whole(this.arm.servos[joint]);
     const gain = this.gainAt(x, joint);
     for (const { name, index, floor } of this.servos[joint]) {
       const { isTorque, highest = Infinity } = PRIORS[name];
@@ -119,7 +131,7 @@ export class Unknowns {
   }
 
   private addServo(joint: number): ServoUnknown[] {
-    const nominal = this.arm.servos[joint];
+    const nominal = whole(this.arm.servos[joint]);
     const entries = (Object.keys(PRIORS) as ParameterName[])
       .map((name) => ({ name, floor: PRIORS[name].floor(nominal, this.arm.joints[joint].scale) }))
       .filter(({ name, floor }) => nominal[name] + floor > 0)

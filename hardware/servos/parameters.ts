@@ -33,6 +33,8 @@ export const servoSchema = z.strictObject({
   gravityFeed: amount.max(3),
   /** N·m per rad/s of the command. */
   velocityFeed: amount,
+  /** s²/rad: one over the acceleration with which the firmware moves its own goal to each command. See ramp.ts. */
+  ramp: amount.optional(),
 });
 
 export type ServoParameters = z.output<typeof servoSchema>;
@@ -84,5 +86,6 @@ export function geared(motor: ServoParameters, gearing: number): ServoParameters
     armature: motor.armature * squared,
     maxTorque: motor.maxTorque * gearing,
     velocityFeed: motor.velocityFeed * squared,
+    ...(motor.ramp !== undefined && { ramp: motor.ramp * gearing }),
   };
 }
