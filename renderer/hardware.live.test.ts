@@ -169,9 +169,7 @@ describe.skipIf(withoutBrowser)('the Hardware view', () => {
     expect(await armFile()).toMatch(/^format: 2[^]*fit:[^]*elbow_flex: \{.*stiffness/);
     const [saved] = await Promise.all([page.waitForEvent('download'), button('Save as MJCF').click()]);
     expect(await readFile(await saved.path(), 'utf8')).toMatch(/<position name="elbow_flex"/);
-    await page.screenshot({ path: '/tmp/id-report.png' });
     await button('Back to the arm').click();
     await page.getByText('The twin is fitted to this arm').waitFor();
-    await page.screenshot({ path: '/tmp/id-step.png' });
   });
 });

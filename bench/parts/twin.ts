@@ -18,7 +18,7 @@ import { onArm } from '../../hardware/plant/real-plant.ts';
 import type { Supervisor } from '../../hardware/safety/supervisor.ts';
 import { calibratedByDesign } from '../../hardware/virtual/mounting.ts';
 import { VirtualArm } from '../../hardware/virtual/virtual-arm.ts';
-import { hiddenVariation } from '../../testing/hidden-arm.ts';
+import { randomVariation } from '../../hardware/virtual/variation.ts';
 import { atLeast, atMost, plain, type Figure, type Part } from '../figure.ts';
 import { inSimulatedTime } from '../simulated-time.ts';
 
@@ -42,7 +42,7 @@ function onHiddenArm<Result>(
   work: (supervisor: Supervisor) => Promise<Result>,
 ): Promise<Result> {
   return inSimulatedTime(async () => {
-    const virtual = await VirtualArm.create(arm, hiddenVariation(arm, seed));
+    const virtual = await VirtualArm.create(arm, randomVariation(arm, seed));
     const connection = await connectOver(arm, { serial: virtual.link() }, 'virtual', {
       afterClose: () => virtual.close(),
     });

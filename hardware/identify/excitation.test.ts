@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { range } from '../../core/math/vectors.ts';
 import { armOf, benchOf, EVERY_PROTOCOL, pass, until } from '../../testing/arms.ts';
-import { hiddenVariation } from '../../testing/hidden-arm.ts';
+import { randomVariation } from '../virtual/variation.ts';
 import { isClear } from '../arms/guards.ts';
 import { calibratedByDesign } from '../virtual/mounting.ts';
 import { EXCITATION_SECONDS, planExcitation, poseAt } from './excitation.ts';
@@ -64,7 +64,7 @@ describe('the motion of an identification', () => {
   });
 
   it("reveals a virtual arm's hidden servos, and cuts the tip's error fourfold", async () => {
-    const variation = hiddenVariation(await armOf('so101'), 1);
+    const variation = randomVariation(await armOf('so101'), 1);
     const { supervisor, arm } = await benchOf('so101', {}, variation);
     await until(supervisor.confirm());
     const episodes = await until(recordExcitation(supervisor, planOf(arm, 32)));

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { armOf, benchOf, goHome, pass, rigOf, swing, until } from '../../testing/arms.ts';
-import { hiddenVariation } from '../../testing/hidden-arm.ts';
+import { randomVariation } from '../virtual/variation.ts';
 import { calibratedByDesign } from '../virtual/mounting.ts';
 
 /** Metres. */
@@ -166,7 +166,7 @@ describe.each(['so101', 'koch', 'mx28', 'yam', 'odrive'])('%s with hidden servos
     'stays above the floor, and is not lowered by stops and reconnects (seed %i)',
     async (seed) => {
       const arm = calibratedByDesign(await armOf(kind));
-      const { virtual, connect } = await rigOf(arm, hiddenVariation(arm, seed));
+      const { virtual, connect } = await rigOf(arm, randomVariation(arm, seed));
       const { body } = virtual;
       const home = arm.poseOf(arm.config.home);
       await until(body.moveByHand(home));

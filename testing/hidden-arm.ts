@@ -1,1 +1,0 @@
-export { randomVariation as hiddenVariation } from '../hardware/virtual/variation.ts';
