@@ -8,11 +8,11 @@ import { withDofs, withPointMass, withScaledMasses } from '../../core/robot/mode
 import { chainTo, movingJoints, unknownName } from '../../core/robot/model/lookup.ts';
 import type { Robot } from '../../core/robot/model/robot.ts';
 import { chooseTip } from '../../core/robot/reaching.ts';
-import { geared, type ServoParameters } from '../servos/parameters.ts';
+import type { ServoParameters } from '../servos/parameters.ts';
 import type { ArmConfig } from './config.ts';
 import { Guards } from './guards.ts';
 import { ArmJoint } from './joint.ts';
-import { nominalServo } from './nominal-servo.ts';
+import { fittedServo } from './nominal-servo.ts';
 import { robotFileOf } from './presets.ts';
 import { unusableKeys } from './unusable-keys.ts';
 
@@ -46,11 +46,7 @@ export class Arm {
         );
       return new ArmJoint(config, joint, name);
     });
-    const fitted = new Map(Object.entries(config.fit?.joints ?? {}));
-    this.servos = this.joints.map((joint) => ({
-      ...geared(nominalServo(config, joint.config), joint.config.gearing),
-      ...(fitted.get(joint.name) as Partial<ServoParameters> | undefined),
-    }));
+    this.servos = this.joints.map((joint) => fittedServo(config, joint.name, joint.config));
     this.tip = config.tip ?? chooseTip(new RobotState(robot));
     chainTo(robot, this.tip);
     const masses = new Map(Object.entries(config.fit?.masses ?? {}));

@@ -2,7 +2,7 @@ import { damiaoPeakTorque } from '../protocols/damiao.ts';
 import type { Protocol, ServoProtocol } from '../protocols/protocol-table.ts';
 import { brushlessMechanics, ODRIVE_GAINS } from '../servos/brushless.ts';
 import { constantsOf, servoAt } from '../servos/measured.ts';
-import type { ServoParameters } from '../servos/parameters.ts';
+import { geared, servoSchema, type ServoParameters } from '../servos/parameters.ts';
 import type { ArmConfig, MotorConfig } from './config.ts';
 import { usableGains } from './unusable-keys.ts';
 
@@ -56,9 +56,20 @@ const NOMINAL: Record<Protocol, Nominal> = {
   odrive,
 };
 
+/** The share of its peak torque that Droplab lets a motor give. */
+export function torqueShare(arm: ArmConfig, motor: MotorConfig): number {
+  return motor.torque ?? arm.limits.torque;
+}
+
+/** The arm as another program drives it, with the whole torque of its motors. */
+export function withoutTorqueCaps(arm: ArmConfig): ArmConfig {
+  const motors = Object.entries(arm.motors).map(([name, motor]) => [name, { ...motor, torque: 1 }] as const);
+  return { ...arm, motors: Object.fromEntries(motors) };
+}
+
 /** What is known of a motor before it has been identified, at its own shaft. */
 export function nominalServo(arm: ArmConfig, motor: MotorConfig): ServoParameters {
-  const servo = NOMINAL[arm.bus.protocol](arm, motor, motor.torque ?? arm.limits.torque);
+  const servo = NOMINAL[arm.bus.protocol](arm, motor, torqueShare(arm, motor));
   if (arm.control === 'position') return servo;
   // The host closes the loop, and feeds the weight and the speed forward. In velocity mode the motor's integrator does.
   const ownGains = arm.control === 'torque' && {
@@ -68,4 +79,15 @@ export function nominalServo(arm: ArmConfig, motor: MotorConfig): ServoParameter
     gravityFeed: motor.gravity,
   };
   return { ...servo, gravityFeed: 1, velocityFeed: servo.damping, ...ownGains };
+}
+
+/** A joint's servo, with what identification has found in place of the nominal values. */
+export function fittedServo(arm: ArmConfig, joint: string, motor: MotorConfig): ServoParameters {
+  const servo = geared(nominalServo(arm, motor), motor.gearing);
+  const fitted = new Map(Object.entries(arm.fit?.joints ?? {})).get(joint) ?? {};
+  for (const name of servoSchema.keyof().options) {
+    const value = fitted[name];
+    if (value !== undefined) servo[name] = name === 'maxTorque' ? value * torqueShare(arm, motor) : value;
+  }
+  return servo;
 }

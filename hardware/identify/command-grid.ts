@@ -1,11 +1,9 @@
 import type { Arm } from '../arms/arm.ts';
-import { GoalRamp } from '../servos/ramp.ts';
+import { isFarFromCommand } from './episodes.ts';
 import type { MotionEpisode } from './types.ts';
 
 /** Seconds per step of every simulation here. */
 export const STEP = 0.004;
-/** The most that a joint at rest is off its command: so many rad, and so many times the sag that is expected. */
-const RESTING = { error: 0.15, sags: 3 };
 
 export function stepsOf({ times }: MotionEpisode): number {
   return Math.ceil((times[times.length - 1] - times[0]) / STEP) + 1;
@@ -15,15 +13,6 @@ export function stepsOf({ times }: MotionEpisode): number {
 export interface CommandGrid {
   position: Float64Array;
   speed: Float64Array;
-}
-
-/** No joint rests this far from its command, so that command is new, and the one before it is not known. */
-function startsWithJump(arm: Arm, { commands, positions }: MotionEpisode, joint: number): boolean {
-  const sag = Math.abs(arm.gravityTorques(positions[0])[joint]) / arm.servos[joint].stiffness;
-  return (
-    Math.abs(commands[0][joint] - positions[0][joint]) >
-    RESTING.error * arm.joints[joint].scale + RESTING.sags * sag
-  );
 }
 
 export function commandGrid(arm: Arm, episode: MotionEpisode, joint: number): CommandGrid {
@@ -48,17 +37,9 @@ export function commandGrid(arm: Arm, episode: MotionEpisode, joint: number): Co
       speed[step] += overlap * rate;
     }
   }
-  if (startsWithJump(arm, episode, joint)) position[0] = episode.positions[0][joint];
+  // The command before a jump is not known.
+  if (isFarFromCommand(arm, episode, 0, joint)) position[0] = episode.positions[0][joint];
   return { position, speed };
-}
-
-/** The goals that the firmware makes of those commands. Without a ramp they are the commands themselves. */
-export function rampedGoals(commands: Float64Array, ramp: number | undefined): Float64Array {
-  if (!ramp) return commands;
-  const generator = new GoalRamp(ramp);
-  const goals = new Float64Array(commands.length);
-  for (let step = 0; step < goals.length; step++) goals[step] = generator.advance(commands[step], STEP);
-  return goals;
 }
 
 /** Interpolates at a step that need not be whole. Before the start, the first value holds. */

@@ -5,7 +5,7 @@ import type { ServoParameters } from '../servos/parameters.ts';
 import type { Fitted } from './fit.ts';
 import { quadraticAt, type Belief } from './least-squares.ts';
 import type { Estimate, Identification, JointResult, RatioName } from './types.ts';
-import { whole, type ParameterName, type Unknowns, type WholeServo } from './unknowns.ts';
+import type { ParameterName, Unknowns } from './unknowns.ts';
 
 // How well each quantity is known, by Laplace's approximation: the covariance is the inverse of the cost's Gauss-Newton
 // Hessian. A quantity counts as fixed by the data if it stays narrow when the servos' nominal values are all but
@@ -36,7 +36,6 @@ const LABELS: Record<ParameterName | RatioName, readonly [label: string, hinge: 
   maxTorque: ['torque limit', 'N·m', 'N'],
   gravityFeed: ['gravity feed', '', ''],
   velocityFeed: ['velocity feed', 'N·m·s/rad', 'N·s/m'],
-  ramp: ['ramp', 's²/rad', 's²/m'],
   lag: ['lag', 's', 's'],
   deadBand: ['dead band', 'rad', 'm'],
 };
@@ -144,7 +143,7 @@ export class Estimates {
   private ofServo<Name extends keyof typeof LABELS>(
     joint: number,
     name: Name,
-    valueOf: (servo: WholeServo) => number,
+    valueOf: (servo: ServoParameters) => number,
     floor: number,
   ): Estimate<Name> {
     const { unknowns, x, arm } = this;
@@ -158,7 +157,7 @@ export class Estimates {
       name,
       label,
       unit: arm.joints[joint].unit === 'rad' ? hinge : slide,
-      before: rounded(valueOf(whole(arm.servos[joint]))),
+      before: rounded(valueOf(arm.servos[joint])),
       after: rounded(after),
       uncertainty: rounded(
         Math.hypot(

@@ -4,6 +4,7 @@ import { badInput } from '../../core/errors.ts';
 import { isInside, makeFolder, pathKind, writeAtomically } from '../../core/io/files.ts';
 import { amendedArmFile, writeArmFile, type ArmRecord } from '../arms/arm-file.ts';
 import { Arm } from '../arms/arm.ts';
+import { withoutTorqueCaps } from '../arms/nominal-servo.ts';
 import { presetFile } from '../arms/presets.ts';
 import type { Identification } from './types.ts';
 
@@ -30,7 +31,7 @@ const WRITERS = new Map<string, Writer>(
     '.json': (path, result) => writeAtomically(path, `${JSON.stringify(result)}\n`),
     async '.xml'(path, { fit }, { name, config }) {
       const { armMjcf } = await import('./mjcf.ts');
-      await writeAtomically(path, armMjcf(await Arm.load(name, { ...config, fit })));
+      await writeAtomically(path, armMjcf(await Arm.load(name, withoutTorqueCaps({ ...config, fit }))));
     },
     '.html': async (path, result) =>
       writeAtomically(path, (await import('./page.ts')).identificationPage(result)),

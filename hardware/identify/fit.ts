@@ -11,12 +11,11 @@ import type { ParameterName, Unknowns } from './unknowns.ts';
 // The search. Each joint is first fitted alone from several starts, with the masses of the robot file. Then all joints,
 // masses and zeros are refined together, in rounds between which the noise is estimated anew.
 
-/** What is added to a joint's unknowns, which are logarithms. A slight ramp has no effect, so one start has a long one. */
+/** What is added to a joint's unknowns, which are logarithms. */
 const STARTS: Partial<Record<ParameterName, number>>[] = [
   {},
   { stiffness: -1, delay: 1 },
   { stiffness: 1, delay: 1 },
-  { ramp: 1 },
 ];
 const ROUNDS = 3;
 const ITERATIONS = { start: 6, alone: 6, together: 6 };
@@ -121,10 +120,7 @@ function refineAlone(
 
 function bestStart(unknowns: Unknowns, joint: number, series: Series, x: Vector): Vector {
   const own = unknowns.servos[joint];
-  const starts = STARTS.filter((shifts) =>
-    Object.keys(shifts).every((key) => own.some(({ name }) => name === key)),
-  );
-  const ends = starts.map((shifts) => {
+  const ends = STARTS.map((shifts) => {
     const start = [...x];
     for (const { name, index } of own)
       start[index] = Math.min(x[index] + (shifts[name] ?? 0), unknowns.list[index].upper);

@@ -1,6 +1,7 @@
 import type { Problem } from '../../core/errors.ts';
 import { Arm } from '../arms/arm.ts';
 import type { TwinChoice } from '../plant/arm-scenario.ts';
+import { rowsOf } from './episodes.ts';
 import { identify } from './identify.ts';
 import { readRecording, type ReadOptions } from './logs/read.ts';
 import type { UnitKind } from './logs/unit-kinds.ts';
@@ -25,14 +26,8 @@ export interface LogIdentification extends Identification {
 }
 
 function split(episode: MotionEpisode): MotionEpisode[] {
-  const part = (from: number, to?: number): MotionEpisode => ({
-    ...episode,
-    times: episode.times.slice(from, to),
-    commands: episode.commands.slice(from, to),
-    positions: episode.positions.slice(from, to),
-  });
   const cut = Math.round((1 - HELD_OUT_SHARE) * episode.times.length);
-  return [part(0, cut), part(cut)];
+  return [rowsOf(episode, 0, cut), rowsOf(episode, cut)];
 }
 
 /** Fits a twin to LeRobot data sets, tables or runs. */

@@ -1,16 +1,17 @@
 import { badInput } from '../../core/errors.ts';
-import { sum } from '../../core/math/statistics.ts';
 import { range } from '../../core/math/vectors.ts';
 import { count } from '../../core/text.ts';
 import type { Arm } from '../arms/arm.ts';
+import { torqueShare } from '../arms/nominal-servo.ts';
 import type { ArmFit } from '../servos/parameters.ts';
 import { fedWeightOf, withFit } from './dynamics.ts';
+import { afterJump, rowsOf, secondsOf } from './episodes.ts';
 import { Estimates } from './estimates.ts';
 import { fitUnknowns } from './fit.ts';
 import { jointErrors, tipErrors, tracesOf } from './score.ts';
 import { simulate } from './simulate.ts';
 import { stopsOf, travelOf } from './stops.ts';
-import type { Identification, IdentifyOptions, MotionEpisode } from './types.ts';
+import type { Estimate, Identification, IdentifyOptions, JointResult, MotionEpisode } from './types.ts';
 import { Unknowns } from './unknowns.ts';
 
 /** Seconds. More motion than `fitted` adds time and no accuracy, so the fit takes an even spread of that much. */
@@ -19,10 +20,6 @@ export const LONGEST = { fitted: 240, heldOut: 1_800 };
 const FIT_SHARE = 0.9;
 
 type Numbered = MotionEpisode & { index: number };
-
-function secondsOf(episodes: readonly MotionEpisode[]): number {
-  return sum(episodes.map(({ times }) => times[times.length - 1] - times[0]));
-}
 
 function checkEpisodes(arm: Arm, episodes: readonly MotionEpisode[], holdOut: number): void {
   if (!Number.isInteger(holdOut) || holdOut < 0 || holdOut >= episodes.length)
@@ -61,33 +58,27 @@ function sampleOf(episodes: readonly Numbered[]): Numbered[] {
   return range(Math.min(stride, episodes.length))
     .flatMap((first) => episodes.filter((_, index) => index % stride === first))
     .flatMap((episode) => {
-      const { times, commands, positions } = episode;
+      const { times } = episode;
       const rows = times.findLastIndex((time) => time - times[0] <= left) + 1;
       if (rows < 2) return [];
       left -= times[rows - 1] - times[0];
-      return {
-        ...episode,
-        times: times.slice(0, rows),
-        commands: commands.slice(0, rows),
-        positions: positions.slice(0, rows),
-      };
+      return rowsOf(episode, 0, rows);
     });
 }
 
-function fitOf({
-  joints,
-  payload,
-  masses,
-}: Pick<Identification, 'payload' | 'masses'> & {
-  joints: Pick<Identification['joints'][number], 'name' | 'parameters'>[];
-}): ArmFit {
-  const byName = (estimates: Identification['masses']): Record<string, number> =>
+function fitOf(
+  arm: Arm,
+  joints: readonly Pick<JointResult, 'name' | 'parameters'>[],
+  { payload, masses }: Pick<Identification, 'payload' | 'masses'>,
+): ArmFit {
+  const byName = (estimates: readonly Estimate[]): Record<string, number> =>
     Object.fromEntries(estimates.map(({ name, after }) => [name, after]));
-  return {
-    joints: Object.fromEntries(joints.map(({ name, parameters }) => [name, byName(parameters)])),
-    payload: payload.after,
-    masses: byName(masses),
-  };
+  const servos = joints.map(({ name, parameters }) => {
+    const servo = byName(parameters);
+    const share = torqueShare(arm.config, arm.joints[arm.indexOf(name)].config);
+    return [name, { ...servo, maxTorque: Number((servo.maxTorque / share).toPrecision(4)) }] as const;
+  });
+  return { joints: Object.fromEntries(servos), payload: payload.after, masses: byName(masses) };
 }
 
 /** Fits an arm's servos, masses and payload to its logged motion, and scores the fit on the last episodes. */
@@ -104,7 +95,7 @@ export function identify(
   );
   if (fitted.length === 0) throw badInput(arm.name, 'has no calibrated joint to fit', 'Calibrate it first.');
   const numbered = episodes.map((episode, index) => ({ ...episode, index }));
-  const training = sampleOf(numbered.slice(0, episodes.length - holdOut));
+  const training = sampleOf(numbered.slice(0, episodes.length - holdOut).map((episode) => afterJump(arm, episode)));
   if (training.length === 0)
     throw badInput(
       'the logs',
@@ -131,7 +122,7 @@ export function identify(
   const estimates = new Estimates(unfitted, unknowns, found);
   const loads = estimates.ofLoads();
   const joints = fitted.map((joint) => ({ name: arm.joints[joint].name, ...estimates.ofJoint(joint) }));
-  const fit = fitOf({ joints, ...loads });
+  const fit = fitOf(arm, joints, loads);
 
   const twin = withFit(arm, fit);
   const zeros = unknowns.zerosAt(found.x);

@@ -2,7 +2,7 @@ import { sum } from '../../core/math/statistics.ts';
 import { clamp, type Vector } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
 import { deadZone, driveTorque, frictionBound, type ServoParameters } from '../servos/parameters.ts';
-import { commandGrid, rampedGoals, STEP, valueAt, type CommandGrid } from './command-grid.ts';
+import { commandGrid, STEP, valueAt, type CommandGrid } from './command-grid.ts';
 import { emptyLoad, STEPS_PER_KNOT, type JointLoads, type Load } from './loads.ts';
 import { steppedInertia } from './simulate.ts';
 import type { Stops } from './stops.ts';
@@ -12,7 +12,6 @@ import type { MotionEpisode } from './types.ts';
 
 interface Stretch extends JointLoads {
   commands: CommandGrid;
-  goals: Float64Array;
   measured: Float64Array;
   /** The step, not whole, at which each position was measured. */
   steps: Float64Array;
@@ -23,9 +22,8 @@ interface Stretch extends JointLoads {
 export class JointReplay {
   readonly samples: number;
   private readonly stretches: Stretch[];
-  /** Those for which the totals were summed, and the goals made. */
+  /** Those for which the totals were summed. */
   private amounts: Vector = [];
-  private ramp: number | undefined;
 
   constructor(
     arm: Arm,
@@ -39,7 +37,6 @@ export class JointReplay {
       return {
         ...loads[i],
         commands,
-        goals: commands.position,
         measured: Float64Array.from(episode.positions, (pose) => pose[joint]),
         steps: Float64Array.from(episode.times, (time) => (time - episode.times[0]) / STEP),
         total: emptyLoad(loads[i].shares[0].load.length),
@@ -57,10 +54,6 @@ export class JointReplay {
   /** Simulated less measured, for all episodes in turn. `amounts` says how much there is of each share of the load. */
   residuals(servo: ServoParameters, amounts: Vector, out: Float64Array): void {
     if (amounts.some((amount, i) => amount !== this.amounts[i])) this.sumLoads(amounts);
-    if (servo.ramp !== this.ramp)
-      for (const stretch of this.stretches)
-        stretch.goals = rampedGoals(stretch.commands.position, servo.ramp);
-    this.ramp = servo.ramp;
     let sample = 0;
     for (const stretch of this.stretches) {
       const { path, steps, measured } = stretch;
@@ -82,16 +75,13 @@ export class JointReplay {
     }
   }
 
-  private follow(
-    servo: ServoParameters,
-    { commands, goals, measured, total, fedWeight, path }: Stretch,
-  ): void {
+  private follow(servo: ServoParameters, { commands, measured, total, fedWeight, path }: Stretch): void {
     const low = Math.min(this.stops[0], measured[0]);
     const high = Math.max(this.stops[1], measured[0]);
     const weights = fedWeight ?? total.weight;
     const late = Math.floor(servo.delay / STEP);
     const blend = servo.delay / STEP - late;
-    const rates = commands.speed;
+    const { position: goals, speed: rates } = commands;
     let position = measured[0];
     let speed = 0;
     for (let knot = 0; knot < weights.length; knot++) {

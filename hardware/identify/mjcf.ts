@@ -20,7 +20,7 @@ const LEAST_PLAY = 1e-4;
 
 const NOTES = `An arm with its servos, written by Droplab. Each position actuator takes its joint's goal.
 - Backlash is a second joint, JOINT_backlash. The link's angle is the sum of the two, which the sensor JOINT gives.
-- The servo's delay, with any ramp of its firmware, is approximated by the actuator's kv = kp * delay.
+- The servo's delay is approximated by the actuator's kv = kp * delay.
 - Friction that grows with the load is approximated, in kp and frictionloss, for the weights near the home pose.
 - A motor that is sent its goal's speed has a second actuator, JOINT_speed, which takes that speed.
 - Weight that the motors bear by feed-forward is approximated by each body's gravcomp.

@@ -10,8 +10,7 @@ import { movingBodies } from './loads.ts';
 // The model of servos/parameters.ts in MuJoCo's terms, which lack three of its parts.
 //
 // A delay T becomes the actuator's kv = kp · T, since kp · (u(t − T) − q) ≈ kp · (u − q) − kp · T · q̇. Unlike a filter
-// or a buffer of commands, that has no state which a user must set along with qpos. A ramp trails by ramp · speed / 2,
-// and is added to T for the joint's usual top speed.
+// or a buffer of commands, that has no state which a user must set along with qpos.
 //
 // Load friction μ: a joint that bears a weight g needs a drive of (g + r) / (1 − μ) to lift it, and (g − r) / (1 + μ)
 // to lower it, where r is its other friction. That is a servo with 1 − μ² of the stiffness, and μ · g more friction.
@@ -52,7 +51,7 @@ export function mujocoServos(arm: Arm): MujocoServo[] {
       const efficiency = (1 - loadFriction) * (1 + loaded * loadFriction);
       return {
         kp: efficiency * stiffness,
-        kv: efficiency * stiffness * (delay + ((arm.servos[i].ramp ?? 0) * arm.joints[i].speed) / 2),
+        kv: efficiency * stiffness * delay,
         maxForce: efficiency * maxTorque,
         damping: Math.max(0, damping - velocityFeed),
         frictionLoss: friction + loaded * loadFriction * weight,

@@ -57,7 +57,9 @@ export function unfixedOf({ parameters }: JointResult): string[] {
 }
 
 export function payloadSentence({ payload }: Identification): string {
-  const grams = `${formatNumber(1000 * payload.after)} ± ${formatNumber(1000 * payload.uncertainty, 2)} g`;
+  const decimals = payload.uncertainty < 0.01 ? 1 : 0;
+  const [amount, doubt] = [payload.after, payload.uncertainty].map((mass) => (1000 * mass).toFixed(decimals));
+  const grams = `${amount} ± ${doubt} g`;
   return payload.fixed
     ? `The payload is ${grams}.`
     : `The data could not fix the payload, which is put at ${grams}.`;

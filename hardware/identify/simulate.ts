@@ -1,7 +1,7 @@
 import { clamp, range, type Vector } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
 import { deadZone, driveTorque, frictionBound, type ServoParameters } from '../servos/parameters.ts';
-import { commandGrid, rampedGoals, STEP, stepsOf, valueAt } from './command-grid.ts';
+import { commandGrid, STEP, stepsOf, valueAt } from './command-grid.ts';
 import { ArmDynamics, type FedWeight } from './dynamics.ts';
 import { travelOf, type Stops } from './stops.ts';
 import type { MotionEpisode } from './types.ts';
@@ -41,7 +41,6 @@ export function simulate(arm: Arm, episode: MotionEpisode, options: SimulationOp
   const [start] = episode.positions;
   const dynamics = new ArmDynamics(arm);
   const grids = range(size).map((i) => commandGrid(arm, episode, i));
-  const goals = grids.map(({ position }, i) => rampedGoals(position, servos[i].ramp));
   const paths = range(size).map(() => new Float64Array(steps));
   const low = start.map((position, i) => Math.min(position, stops[i]?.[0] ?? position));
   const high = start.map((position, i) => Math.max(position, stops[i]?.[1] ?? position));
@@ -60,7 +59,7 @@ export function simulate(arm: Arm, episode: MotionEpisode, options: SimulationOp
     for (let i = 0; i < size; i++) {
       const servo = servos[i];
       const sent = step - servo.delay / STEP;
-      const error = valueAt(goals[i], sent) - position[i];
+      const error = valueAt(grids[i].position, sent) - position[i];
       const drive = driveTorque(servo, error, weight?.[i] ?? 0, valueAt(grids[i].speed, sent));
       const own = i * (size + 1);
       matrix[own] = steppedInertia(servo, matrix[own]);

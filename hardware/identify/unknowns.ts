@@ -15,14 +15,10 @@ import { movingBodies, type Body } from './loads.ts';
 
 export type ParameterName = keyof ServoParameters;
 
-export type WholeServo = Record<ParameterName, number>;
-
-export function whole(servo: ServoParameters): WholeServo {
-  return { ...servo, ramp: servo.ramp ?? 0 };
-}
-
 interface Prior {
   isTorque: boolean;
+  /** Whether the belief is about p / gain, so that a stiffer servo is expected to have more of it. */
+  followsStiffness?: boolean;
   /** The standard deviation of ln(p + floor) about its nominal value. */
   spread: number;
   /** A value that is too small to matter. `scale` is the joint's units per rad. */
@@ -40,16 +36,11 @@ const PRIORS: Record<ParameterName, Prior> = {
   loadFriction: { isTorque: false, spread: 0.7, floor: () => 0.1, highest: 0.9 },
   backlash: { isTorque: false, spread: 1, floor: (_, scale) => 0.004 * scale },
   armature: { isTorque: true, spread: 0.7, floor: NO_FLOOR },
-  maxTorque: { isTorque: true, spread: 0.7, floor: NO_FLOOR },
+  // The firmware reaches its full duty at an error that only the P gain sets, whatever the motor and its supply.
+  maxTorque: { isTorque: true, followsStiffness: true, spread: 0.5, floor: NO_FLOOR },
   // These two are set by the host or the firmware, so they are known well. A servo that has neither is given none.
   gravityFeed: { isTorque: false, spread: 0.1, floor: NO_FLOOR, highest: 3 },
   velocityFeed: { isTorque: true, spread: 0.5, floor: NO_FLOOR },
-  // A motor that is sent its goal's speed has no ramp of its own.
-  ramp: {
-    isTorque: false,
-    spread: 1,
-    floor: ({ velocityFeed }, scale) => (velocityFeed > 0 ? 0 : 0.01 / scale),
-  },
 };
 
 /** Standard deviations: of a body's mass as a share, of the payload as a share of the moving mass, and of a zero in rad. */
@@ -111,8 +102,8 @@ export class Unknowns {
     return Math.exp(x[this.indexOf(joint, 'stiffness')]) / this.arm.servos[joint].stiffness;
   }
 
-  servoAt(x: Vector, joint: number): WholeServo {
-    const servo = whole(this.arm.servos[joint]);
+  servoAt(x: Vector, joint: number): ServoParameters {
+    const servo = { ...this.arm.servos[joint] };
     const gain = this.gainAt(x, joint);
     for (const { name, index, floor } of this.servos[joint]) {
       const { isTorque, highest = Infinity } = PRIORS[name];
@@ -131,7 +122,7 @@ export class Unknowns {
   }
 
   private addServo(joint: number): ServoUnknown[] {
-    const nominal = whole(this.arm.servos[joint]);
+    const nominal = this.arm.servos[joint];
     const entries = (Object.keys(PRIORS) as ParameterName[])
       .map((name) => ({ name, floor: PRIORS[name].floor(nominal, this.arm.joints[joint].scale) }))
       .filter(({ name, floor }) => nominal[name] + floor > 0)
@@ -147,11 +138,12 @@ export class Unknowns {
       });
     const stiffness = entries.filter(({ name }) => name === 'stiffness').map(({ index }) => index);
     return entries.map((entry) => {
-      const { isTorque, spread } = PRIORS[entry.name];
+      const { isTorque, followsStiffness, spread } = PRIORS[entry.name];
       const terms = isTorque ? [entry.index, ...stiffness] : [entry.index];
+      const believed = followsStiffness ? [entry.index] : terms;
       this.servoBeliefs.push({
-        unknowns: terms,
-        mean: sum(terms.map((index) => this.nominal[index])),
+        unknowns: believed,
+        mean: sum(believed.map((index) => this.nominal[index])),
         spread,
       });
       return { ...entry, terms };

@@ -7,7 +7,6 @@ import { fingerStops } from '../arms/jaws.ts';
 import { DelayLine } from '../servos/delay-line.ts';
 import { MotorJoints } from '../servos/motor-joints.ts';
 import { driveTorque, frictionBound } from '../servos/parameters.ts';
-import { GoalRamp } from '../servos/ramp.ts';
 
 /** Seconds. */
 const LONGEST_STEP = 0.002;
@@ -24,7 +23,6 @@ interface JointCommand {
 export class ServoWorld {
   private readonly joints: MotorJoints;
   private readonly commands: DelayLine<JointCommand>[];
-  private readonly ramps: GoalRamp[];
   private last: Vector | undefined;
 
   private constructor(
@@ -37,7 +35,6 @@ export class ServoWorld {
       arm.joints.map(({ name }) => name),
     );
     this.commands = arm.servos.map(({ delay }) => new DelayLine(delay));
-    this.ramps = arm.servos.map(({ ramp }) => new GoalRamp(ramp));
   }
 
   /** It takes a command every `period` seconds. */
@@ -70,7 +67,6 @@ export class ServoWorld {
     this.world.reset();
     this.joints.place(pose, zeros(pose.length));
     for (const line of this.commands) line.clear();
-    for (const ramp of this.ramps) ramp.clear();
     this.last = undefined;
   }
 
@@ -91,7 +87,7 @@ export class ServoWorld {
       const pose = joints.positions();
       const drives = arm.servos.map((servo, i) => {
         const { position, speed, weight } = this.commands[i].advance(sent[i], h);
-        return driveTorque(servo, this.ramps[i].advance(position, h) - pose[i], weight, speed);
+        return driveTorque(servo, position - pose[i], weight, speed);
       });
       joints.drive(
         drives,

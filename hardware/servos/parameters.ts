@@ -33,13 +33,14 @@ export const servoSchema = z.strictObject({
   gravityFeed: amount.max(3),
   /** N·m per rad/s of the command. */
   velocityFeed: amount,
-  /** s²/rad: one over the acceleration with which the firmware moves its own goal to each command. See ramp.ts. */
-  ramp: amount.optional(),
 });
 
 export type ServoParameters = z.output<typeof servoSchema>;
 
-/** What identification found. A parameter that it leaves out keeps its nominal value. */
+/**
+ * What identification found. A parameter that it leaves out keeps its nominal value.
+ * Its `maxTorque` is the motor's own, before any cap.
+ */
 export const fitSchema = z.strictObject({
   joints: z.record(z.string(), servoSchema.partial()).default({}),
   /** Kilograms at the tip. */
@@ -86,6 +87,5 @@ export function geared(motor: ServoParameters, gearing: number): ServoParameters
     armature: motor.armature * squared,
     maxTorque: motor.maxTorque * gearing,
     velocityFeed: motor.velocityFeed * squared,
-    ...(motor.ramp !== undefined && { ramp: motor.ramp * gearing }),
   };
 }

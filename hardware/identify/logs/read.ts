@@ -6,7 +6,8 @@ import { clamp, range, type Vector } from '../../../core/math/vectors.ts';
 import { readLogs } from '../../../core/runs/import/read-log.ts';
 import { MANIFEST_FILE } from '../../../core/runs/manifest.ts';
 import { listed } from '../../../core/text.ts';
-import type { Arm } from '../../arms/arm.ts';
+import { Arm } from '../../arms/arm.ts';
+import { withoutTorqueCaps } from '../../arms/nominal-servo.ts';
 import { calibratedByDesign } from '../../virtual/mounting.ts';
 import type { LogUnit, MotionEpisode } from '../types.ts';
 import { readRunMotion, type RunMotion } from './runs.ts';
@@ -107,7 +108,8 @@ export async function readRecording(
     cause: `lacks the commands or positions of ${listed(missing)}, which are not fitted and are taken to be at home`,
   };
   return {
-    arm: decoding?.arm ?? designed,
+    // Tables come from other programs, which do not cap the torque as Droplab does.
+    arm: decoding ? new Arm(given.name, withoutTorqueCaps(decoding.arm.config), given.robot) : designed,
     episodes: sources.flatMap((source) =>
       'titles' in source && decoding ? decoded(source, decoding, joints) : source.episodes,
     ),
