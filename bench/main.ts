@@ -14,7 +14,7 @@ import { cartpole, pendulum, planarArm, reacher, simpleArm } from './parts/learn
 import { accuracy, fit, rollouts } from './parts/model.ts';
 import { parking, planning, steps, swaps } from './parts/planning.ts';
 import { large, memory, threads } from './parts/scaling.ts';
-import { fittedTwin } from './parts/twin.ts';
+import { fittedTwin, recordedTwin } from './parts/twin.ts';
 
 const PARTS: Record<string, Part> = {
   rollouts,
@@ -41,6 +41,7 @@ const PARTS: Record<string, Part> = {
   datasets,
   'arm-timing': armTiming,
   'arm-prior': armPrior,
+  'recorded-twin': recordedTwin,
   'fitted-twin': fittedTwin,
   'arm-endurance': armEndurance,
 };

@@ -11,7 +11,10 @@ import { scratchFolder } from '../testing/scratch.ts';
 test('identify fits a table, saves what --out asks for, and a run takes the saved twin', async () => {
   const home = await scratchFolder();
   const arm = calibratedByDesign(await armOf('so101'));
-  const episodes = await swayedTwin(withFit(arm, { joints: { elbow_flex: { stiffness: 3 } }, payload: 0 }), 12);
+  const episodes = await swayedTwin(
+    withFit(arm, { joints: { elbow_flex: { stiffness: 3 } }, payload: 0 }),
+    12,
+  );
   const names = arm.joints.map(({ name }) => name);
   const header = ['episode', 'time', ...names, ...names.map((name) => `${name}_goal`)];
   const rows = episodes.flatMap(({ times, positions, commands }, episode) =>
@@ -41,5 +44,8 @@ test.each([
 ])('%s is refused', async (line, cause) => {
   const home = await scratchFolder();
   for (const name of ['log.csv', 'log.json']) await writeFile(join(home, name), '1');
-  expect(await droplab(home, ...words(line))).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
+  expect(await droplab(home, ...words(line))).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(cause),
+  });
 });

@@ -3,6 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
+import { range } from '../core/math/vectors.ts';
 import { packageFile } from '../core/package-files.ts';
 import { VIEWS } from '../core/views.ts';
 import { methods } from '../lab/api/methods.ts';
@@ -96,7 +97,7 @@ test("the lab's routes are kept", () => {
 });
 
 /** Maps whose keys are the user's own names. */
-const NAMED = /(^|\.)(q|qd|qdd|tau|gravityTerm|coriolisGravity|links|ends)$|^pose$/;
+const NAMED = /(^|\.)(q|qd|qdd|tau|gravityTerm|coriolisGravity|links|ends)$|^pose$|^fit\.(joints|masses)$/;
 
 function keysOf(value, path = '') {
   if (Array.isArray(value)) return value.flatMap((item) => keysOf(item, `${path}[]`));
@@ -113,6 +114,8 @@ test('every JSON key is kept', async () => {
   await writeFile(join(home, 'points.csv'), '0,0,1,0,1,0,0,0');
   await writeFile(join(home, 'targets.json'), '[{ "position": [0.1, 0, 0.1] }]');
   await writeFile(join(home, 'traj.yaml'), 'states: [[1, 0.9, 0], [1, 0.9, 0]]\nactions: [[0, 0]]');
+  const swaying = range(60).map((row) => [row / 30, Math.sin(row / 10 - 0.3) / 2, Math.sin(row / 10) / 2]);
+  await writeFile(join(home, 'log.csv'), ['time,shoulder_pan,shoulder_pan_goal', ...swaying].join('\n'));
   const uses = {
     error: ['show', 'nothing'],
     run: ['run', 'planar-arm', '--episodes', 0],
@@ -130,6 +133,7 @@ test('every JSON key is kept', async () => {
     'arm list': ['arm', 'list'],
     'arm status': ['arm', 'status', 'bench'],
     'arm release': ['arm', 'release', 'bench', '--yes'],
+    identify: ['identify', 'log.csv', '--preset', 'so101'],
     sweep: ['sweep', 'sweep'],
     compare: ['compare', 'sweep'],
     export: ['export', 'run', '--out', 'run.zip'],

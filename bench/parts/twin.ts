@@ -1,4 +1,4 @@
-// Virtual arms with hidden parameters: how well identification predicts them, and whether a policy carries over.
+// How well identification predicts a recording and virtual arms with hidden parameters, and whether a policy carries over.
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -19,7 +19,9 @@ import type { Supervisor } from '../../hardware/safety/supervisor.ts';
 import { calibratedByDesign } from '../../hardware/virtual/mounting.ts';
 import { VirtualArm } from '../../hardware/virtual/virtual-arm.ts';
 import { randomVariation } from '../../hardware/virtual/variation.ts';
+import { referencePath } from '../../testing/reference.ts';
 import { atLeast, atMost, plain, type Figure, type Part } from '../figure.ts';
+import { measureCommand } from '../measured-run.ts';
 import { inSimulatedTime } from '../simulated-time.ts';
 
 const OTHER_PRESETS = ['koch', 'yam'];
@@ -129,4 +131,19 @@ export const fittedTwin: Part = async ({ seeds: count = 10, firstSeed }) => {
   for (const preset of OTHER_PRESETS)
     figures.push(...errorFigures(preset, await identifyEach(preset, seeds.slice(0, OTHER_SEEDS))));
   return figures;
+};
+
+/** The joints that bear weight. */
+const LOADED = ['shoulder_lift', 'elbow_flex', 'wrist_flex'];
+
+export const recordedTwin: Part = async () => {
+  const args = ['identify', referencePath('so101-recording'), '--preset', 'so101', '--hold-out', 2];
+  const { summary, cpuSeconds } = await measureCommand<Identification>(args);
+  return [
+    ...summary.joints.flatMap(({ name, unit, errorIdeal, errorBefore, errorAfter }) => [
+      atMost(`${name}: the unfitted twin, against an ideal servo`, errorBefore, errorIdeal, unit),
+      LOADED.includes(name) ? atMost('fitted', errorAfter, 1.2, unit) : plain('fitted', errorAfter, unit),
+    ]),
+    atMost('CPU time', cpuSeconds, 30, 's'),
+  ];
 };

@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { range } from '../../core/math/vectors.ts';
 import { armOf, benchOf, EVERY_PROTOCOL, pass, until } from '../../testing/arms.ts';
-import { randomVariation } from '../virtual/variation.ts';
 import { isClear } from '../arms/guards.ts';
 import { calibratedByDesign } from '../virtual/mounting.ts';
+import { randomVariation } from '../virtual/variation.ts';
 import { EXCITATION_SECONDS, planExcitation, poseAt } from './excitation.ts';
 import { identify } from './identify.ts';
 import { recordExcitation } from './recording.ts';
@@ -60,7 +60,8 @@ describe('the motion of an identification', () => {
     const { pose } = virtual.body;
     await pass(1);
     expect(supervisor.state).toBe('holding');
-    virtual.body.pose.forEach((position, i) => expect(position).toBeCloseTo(pose[i], 3));
+    const tick = (2 * Math.PI) / 4096;
+    virtual.body.pose.forEach((position, i) => expect(Math.abs(position - pose[i])).toBeLessThan(tick));
   });
 
   it("reveals a virtual arm's hidden servos, and cuts the tip's error fourfold", async () => {

@@ -18,7 +18,9 @@ describe('a fit to a simulated arm', () => {
       shoulder_lift: { stiffness: 12 },
       elbow_flex: { stiffness: 4.5, friction: 0.1 },
     };
-    const found = identify(arm, await swayedTwin(withFit(arm, { joints, payload: 0.08 }), 32), { holdOut: 1 });
+    const found = identify(arm, await swayedTwin(withFit(arm, { joints, payload: 0.08 }), 32), {
+      holdOut: 1,
+    });
     const [pan, lift, elbow] = found.joints;
     expect(found.tip.errorAfter).toBeLessThan(found.tip.errorBefore / 8);
     expect(valueOf(lift.parameters, 'stiffness').after / 12).toBeCloseTo(1, 0.4);
@@ -41,7 +43,10 @@ describe('a fit to a simulated arm', () => {
   test('is not changed by the episodes that are held out', async () => {
     const arm = calibratedByDesign(await armOf('lone'));
     const [first, second] = await swayedTwin(arm, 12);
-    const spoiled = { ...second, positions: second.positions.map(([position], row) => [position + row / 1e3]) };
+    const spoiled = {
+      ...second,
+      positions: second.positions.map(([position], row) => [position + row / 1e3]),
+    };
     const [clean, other] = [second, spoiled].map((last) => identify(arm, [first, last], { holdOut: 1 }));
     expect(other.fit).toEqual(clean.fit);
     expect(other.joints[0].errorAfter).toBeGreaterThan(10 * clean.joints[0].errorAfter);
@@ -69,15 +74,20 @@ test('a jump at the start of an episode is left out, and a calm start is kept', 
   expect(afterJump(arm, from(0.9)).times).toEqual(times);
 });
 
-test.skipIf(withoutReference)('a fit to a recording of a physical SO-101 predicts its other episodes', async () => {
-  const found = await identifyLogs(await armOf('so101'), [referencePath('so101-recording')], { holdOut: 2 });
-  expect(found.units).toBe('normalised');
-  // The errors of an ideal servo, as the recording's notes give them.
-  const ideal = [1.57, 3.84, 4.74, 2.86, 1.07, 3.78];
-  found.joints.forEach(({ errorIdeal, errorBefore }, i) => {
-    expect(errorIdeal).toBeCloseTo(ideal[i], 1.8);
-    expect(errorBefore).toBeLessThan(errorIdeal);
-  });
-  for (const name of ['shoulder_lift', 'elbow_flex', 'wrist_flex'])
-    expect(valueOf(found.joints, name).errorAfter).toBeLessThan(1.2);
-});
+test.skipIf(withoutReference)(
+  'a fit to a recording of a physical SO-101 predicts its other episodes',
+  async () => {
+    const found = await identifyLogs(await armOf('so101'), [referencePath('so101-recording')], {
+      holdOut: 2,
+    });
+    expect(found.units).toBe('normalised');
+    // The errors of an ideal servo, as the recording's notes give them.
+    const ideal = [1.57, 3.84, 4.74, 2.86, 1.07, 3.78];
+    found.joints.forEach(({ errorIdeal, errorBefore }, i) => {
+      expect(errorIdeal).toBeCloseTo(ideal[i], 1.8);
+      expect(errorBefore).toBeLessThan(errorIdeal);
+    });
+    for (const name of ['shoulder_lift', 'elbow_flex', 'wrist_flex'])
+      expect(valueOf(found.joints, name).errorAfter).toBeLessThan(1.2);
+  },
+);

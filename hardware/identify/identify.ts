@@ -95,7 +95,9 @@ export function identify(
   );
   if (fitted.length === 0) throw badInput(arm.name, 'has no calibrated joint to fit', 'Calibrate it first.');
   const numbered = episodes.map((episode, index) => ({ ...episode, index }));
-  const training = sampleOf(numbered.slice(0, episodes.length - holdOut).map((episode) => afterJump(arm, episode)));
+  const training = sampleOf(
+    numbered.slice(0, episodes.length - holdOut).map((episode) => afterJump(arm, episode)),
+  );
   if (training.length === 0)
     throw badInput(
       'the logs',

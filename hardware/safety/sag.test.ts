@@ -2,8 +2,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { armOf, benchOf, goHome, pass, rigOf, swing, until } from '../../testing/arms.ts';
-import { randomVariation } from '../virtual/variation.ts';
 import { calibratedByDesign } from '../virtual/mounting.ts';
+import { randomVariation } from '../virtual/variation.ts';
 
 /** Metres. */
 const MOST_DROP = 0.002;
@@ -160,9 +160,8 @@ describe.each(['so101', 'koch', 'mx28', 'yam', 'odrive'])('%s with hidden servos
     // An arm that needs its host falls without one, which is why it is parked first.
     then: fc.constantFrom('go on', 'stop', 'stop', ['yam', 'odrive'].includes(kind) ? 'stop' : 'reconnect'),
   });
-  const seeds = (process.env.SAG_SEEDS ?? '1').split(',').map(Number);
 
-  test.each(seeds)(
+  test.each([1, 2])(
     'stays above the floor, and is not lowered by stops and reconnects (seed %i)',
     async (seed) => {
       const arm = calibratedByDesign(await armOf(kind));

@@ -77,8 +77,9 @@ describe.each(EVERY_PROTOCOL)('an arm like %s', (kind) => {
   });
 
   test('is never sent a goal beyond its limits, whatever it is told', async () => {
+    // At half of its torque, an MX-28 cannot lift this arm back from full stretch.
     const { supervisor, virtual, arm, onSent } = await benchOf(kind, {
-      limits: { speed: 2, acceleration: 20 },
+      limits: { speed: 2, acceleration: 20, ...(kind === 'mx28' && { torque: 0.8 }) },
     });
     await goHome(supervisor);
     const seen = { goals: 0, atLimit: 0, worst: 0, breach: 0 };
@@ -107,17 +108,7 @@ describe.each(EVERY_PROTOCOL)('an arm like %s', (kind) => {
       await pass(seconds);
     }
     await until(supervisor.confirm());
-    await until(supervisor.goHome()).catch((e) => {
-      console.log(
-        'LOG',
-        JSON.stringify(
-          supervisor.status().joints.map((j) => [j.position, j.goal, j.command, j.load]),
-          (k, v) => (typeof v == 'number' ? +v.toFixed(3) : v),
-        ),
-        arm.gravityTorques(virtual.body.pose).join(),
-      );
-      throw e;
-    });
+    await until(supervisor.goHome());
     await swing(supervisor, -9, 2);
     expect(seen.goals).toBeGreaterThan(1_000);
     expect(seen.atLimit).toBeGreaterThan(0);
@@ -342,14 +333,17 @@ describe('the supervisor', () => {
     supervisor.drive([0.5, 0, 0, 0, 0, 0, 0], 0.2);
     await pass(1);
     expect(goalsOf(supervisor)[0]).toBeCloseTo(0.1, 1);
-    const [goals, pose] = [goalsOf(supervisor), virtual.body.pose];
+    const { pose } = virtual.body;
+    const goals = [];
     for (let i = 0; i < 10; i++) {
       supervisor.hold();
       await until(supervisor.confirm());
       await pass(0.1);
+      goals.push(goalsOf(supervisor));
     }
-    expect(goalsOf(supervisor)).toEqual(goals);
-    expect(gap(virtual.body.pose, pose)).toBeLessThan(0.01);
+    // The first stop leaves a joint that is still settling where it is. No later one moves a goal.
+    expect(goals.at(-1)).toEqual(goals[0]);
+    expect(gap(virtual.body.pose, pose)).toBeLessThan(0.003);
   });
 
   test('sends a stop without waiting for the next cycle, and a stop overtakes a confirmation', async () => {

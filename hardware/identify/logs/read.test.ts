@@ -30,7 +30,8 @@ describe('a table of motion', () => {
     ['t,q_0,target_0', ({ time, position, command }) => [time, DEGREES * position, DEGREES * command]],
     [
       '\ufefftime;joint1;joint1.command',
-      ({ time, position, command }) => [time, position, command].map((cell) => String(cell).replace('.', ',')),
+      ({ time, position, command }) =>
+        [time, position, command].map((cell) => String(cell).replace('.', ',')),
     ],
   ])('with the columns %s is read in seconds and radians', async (header, cells) => {
     const { episodes } = await read(header, cells, {}, header.includes(';') ? ';' : ',');
