@@ -29,9 +29,9 @@ const NOTES = `An arm with its servos, written by Droplab. Each position actuato
 /** With short numbers, and its children indented. */
 function element(name: string, attributes: Attributes = {}, children: readonly string[] = []): string {
   const short = (value: number): number => (Math.abs(value) < 1e-15 ? 0 : Number(value.toPrecision(6)));
-  const shortened = Object.entries(attributes).map(([key, value]) => {
-    if (typeof value === 'number') return [key, short(value)] as const;
-    return [key, typeof value === 'object' ? value.map(short) : value] as const;
+  const shortened = Object.entries(attributes).map(([key, value]): [string, Attributes[string]] => {
+    if (typeof value === 'number') return [key, short(value)];
+    return [key, typeof value === 'object' ? value.map(short) : value];
   });
   const tag = xmlTag(name, Object.fromEntries(shortened));
   if (children.length === 0) return tag;
