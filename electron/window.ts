@@ -30,7 +30,7 @@ function overlaps(a: Bounds, b: Bounds): boolean {
   return Math.min(across, down) >= GRIP_PIXELS;
 }
 
-/** On Wayland a hidden window may never be drawn, and then `ready-to-show` never comes (Electron's issue 48859). */
+/** On Wayland a hidden window may never be drawn, and then `ready-to-show` never comes. */
 function showWhenReady(window: AppWindow, isMaximised: boolean): void {
   let isPending = true;
   const show = (): void => {

@@ -1,5 +1,6 @@
 import { setImmediate as turn } from 'node:timers/promises';
 import { onTestFinished, vi } from 'vitest';
+import { subtract, type Vector } from '../core/math/vectors.ts';
 import { amendedArmFile, recordOf } from '../hardware/arms/arm-file.ts';
 import { Arm } from '../hardware/arms/arm.ts';
 import { findPreset } from '../hardware/arms/presets.ts';
@@ -142,4 +143,9 @@ export async function swing(supervisor: Supervisor, speed: number, seconds: numb
       );
     await pass(0.1);
   }
+}
+
+/** The largest difference between two poses, over their joints. */
+export function gap(a: Vector, b: Vector): number {
+  return Math.max(...subtract(a, b).map(Math.abs));
 }

@@ -2,7 +2,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { stringify } from 'yaml';
-import type { Vector } from '../core/math/vectors.ts';
+import { norm, subtract, type Vector } from '../core/math/vectors.ts';
 import { updateArmFile } from '../hardware/arms/arm-file.ts';
 import { OWN_ARMS } from './arms.ts';
 import { droplabJson, startDroplab, type Started } from './cli.ts';
@@ -56,5 +56,5 @@ export async function episodeOf(run: string, name: string): Promise<unknown> {
 }
 
 export function distance(a: Vector, b: Vector): number {
-  return Math.hypot(...a.map((value, i) => value - b[i]));
+  return norm(subtract(a, b));
 }

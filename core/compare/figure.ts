@@ -1,6 +1,6 @@
 import { scaleLinear } from 'd3-scale';
 import { area, curveLinear, curveStepAfter, line } from 'd3-shape';
-import { escapeXml } from '../io/xml-text.ts';
+import { svgText } from '../io/xml-text.ts';
 import { maximum, minimum } from '../math/statistics.ts';
 import { range } from '../math/vectors.ts';
 import type { Comparison } from './compare.ts';
@@ -12,10 +12,6 @@ const DASHES = ['none', '6 3', '2 2', '8 2 2 2'];
 /** In CSS pixels: a column and a half of a paper. */
 const PLOT = { left: 56, right: 484, top: 12, bottom: 272, width: 496 };
 const LEGEND = { top: 322, line: 16, characters: 68 };
-
-function text(x: number, y: number, content: string, attributes = ''): string {
-  return `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}"${attributes && ` ${attributes}`}>${escapeXml(content)}</text>`;
-}
 
 /** A label in lines that fit under the plot. */
 function wrapped(label: string): string[] {
@@ -50,15 +46,15 @@ export function comparisonSvg(
       .ticks(6)
       .map(
         (tick) =>
-          `<path d="M${PLOT.left} ${up(tick).toFixed(1)}H${PLOT.right}" stroke="#e3e3e3" stroke-width="0.6"/>${text(PLOT.left - 6, up(tick) + 4, up.tickFormat(6)(tick), 'text-anchor="end"')}`,
+          `<path d="M${PLOT.left} ${up(tick).toFixed(1)}H${PLOT.right}" stroke="#e3e3e3" stroke-width="0.6"/>${svgText(PLOT.left - 6, up(tick) + 4, up.tickFormat(6)(tick), 'text-anchor="end"')}`,
       ),
     ...xTicks.map(
       (tick) =>
-        `<path d="M${across(tick).toFixed(1)} ${PLOT.bottom}v4" stroke="#000"/>${text(across(tick), PLOT.bottom + 17, String(tick), 'text-anchor="middle"')}`,
+        `<path d="M${across(tick).toFixed(1)} ${PLOT.bottom}v4" stroke="#000"/>${svgText(across(tick), PLOT.bottom + 17, String(tick), 'text-anchor="middle"')}`,
     ),
     `<path d="M${PLOT.left} ${PLOT.top}V${PLOT.bottom}H${PLOT.right}" fill="none" stroke="#000"/>`,
-    text((PLOT.left + PLOT.right) / 2, PLOT.bottom + 34, AXES[against], 'text-anchor="middle"'),
-    text(
+    svgText((PLOT.left + PLOT.right) / 2, PLOT.bottom + 34, AXES[against], 'text-anchor="middle"'),
+    svgText(
       -(PLOT.top + PLOT.bottom) / 2,
       14,
       `${MEASURES[measure]}${isReturn ? ' (median, quartiles)' : ''}`,
@@ -66,7 +62,7 @@ export function comparisonSvg(
     ),
     ...level.map(
       (value) =>
-        `<path d="M${PLOT.left} ${up(value).toFixed(1)}H${PLOT.right}" stroke="#666" stroke-dasharray="1 3"/>${text(PLOT.left + 5, up(value) - 4, 'solved', 'fill="#666" font-size="10"')}`,
+        `<path d="M${PLOT.left} ${up(value).toFixed(1)}H${PLOT.right}" stroke="#666" stroke-dasharray="1 3"/>${svgText(PLOT.left + 5, up(value) - 4, 'solved', 'fill="#666" font-size="10"')}`,
     ),
   ];
 
@@ -94,7 +90,7 @@ export function comparisonSvg(
         known.length === 1
           ? `<circle cx="${across(x[known[0]])}" cy="${up(values[known[0]] ?? 0)}" r="3" fill="${colour}"/>`
           : `<path d="${path ?? ''}" ${stroke}/>`,
-      legend: `<path d="M${PLOT.left} ${y}h24" ${stroke}/>${lines.map((part, row) => text(PLOT.left + 30, y + 4 + LEGEND.line * row, part)).join('')}`,
+      legend: `<path d="M${PLOT.left} ${y}h24" ${stroke}/>${lines.map((part, row) => svgText(PLOT.left + 30, y + 4 + LEGEND.line * row, part)).join('')}`,
     };
   });
 

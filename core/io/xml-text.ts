@@ -14,3 +14,8 @@ export function xmlTag(name: string, attributes: Attributes = {}, children: read
   );
   return `<${name}${pairs.join('')}${children.length > 0 ? `>\n${children.join('\n')}</${name}>` : '/>'}`;
 }
+
+/** A label of an SVG figure. Its content is escaped, and `attributes` is markup. */
+export function svgText(x: number, y: number, content: string, attributes = ''): string {
+  return `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}"${attributes && ` ${attributes}`}>${escapeXml(content)}</text>`;
+}

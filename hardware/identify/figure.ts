@@ -1,6 +1,6 @@
 import { scaleLinear, type ScaleLinear } from 'd3-scale';
 import { line } from 'd3-shape';
-import { escapeXml } from '../../core/io/xml-text.ts';
+import { svgText } from '../../core/io/xml-text.ts';
 import { maximum, minimum, sum } from '../../core/math/statistics.ts';
 import { subtract } from '../../core/math/vectors.ts';
 import { basisSentence, formatNumber, payloadSentence, unfixedOf } from './report.ts';
@@ -29,10 +29,6 @@ const LINES = {
 
 type LineName = keyof typeof LINES;
 type Scale = ScaleLinear<number, number>;
-
-function text(x: number, y: number, content: string, attributes = ''): string {
-  return `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${attributes}>${escapeXml(content)}</text>`;
-}
 
 function durationOf({ time }: Trace): number {
   return time[time.length - 1] || 1;
@@ -65,7 +61,7 @@ function panel(
     .ticks(4)
     .flatMap((tick) => [
       `<path d="M${left} ${up(tick).toFixed(1)}H${right}" stroke="#e3e3e3" stroke-width="0.6"/>`,
-      text(left - 5, up(tick) + 3.5, up.tickFormat(4)(tick), 'text-anchor="end" font-size="10"'),
+      svgText(left - 5, up(tick) + 3.5, up.tickFormat(4)(tick), 'text-anchor="end" font-size="10"'),
     ]);
   const episodes = timeScales(traces, sides).flatMap((across, i) => {
     const [start, end] = across.range();
@@ -75,7 +71,7 @@ function panel(
     return [
       `<path d="M${start.toFixed(1)} ${top + ROW.plotTop}V${bottom}H${end.toFixed(1)}" fill="none" stroke="#000" stroke-width="0.8"/>`,
       ...ticks.map((tick) =>
-        text(across(tick), bottom + 12, `${tick} s`, 'text-anchor="middle" font-size="10"'),
+        svgText(across(tick), bottom + 12, `${tick} s`, 'text-anchor="middle" font-size="10"'),
       ),
       ...lines.map(
         (name) =>
@@ -87,7 +83,7 @@ function panel(
   return [
     ...grid,
     ...episodes,
-    text(-middle, left - 42, axis, 'text-anchor="middle" font-size="11" transform="rotate(-90)"'),
+    svgText(-middle, left - 42, axis, 'text-anchor="middle" font-size="11" transform="rotate(-90)"'),
   ];
 }
 
@@ -97,8 +93,8 @@ function row(joint: JointResult, top: number): string[] {
   const unfixed = unfixedOf(joint);
   const errors = `error ${formatNumber(errorBefore)} before, ${formatNumber(errorAfter)} after (ideal servo ${formatNumber(errorIdeal)})`;
   return [
-    text(PANELS.motion[0], top + 14, name, 'font-size="14"'),
-    text(
+    svgText(PANELS.motion[0], top + 14, name, 'font-size="14"'),
+    svgText(
       PANELS.motion[0],
       top + 28,
       unfixed.length > 0
@@ -106,7 +102,7 @@ function row(joint: JointResult, top: number): string[] {
         : 'The data fixed every parameter.',
       `font-size="10" ${GREY}`,
     ),
-    text(PANELS.error[0], top + 28, errors, 'font-size="11"'),
+    svgText(PANELS.error[0], top + 28, errors, 'font-size="11"'),
     ...panel(
       traces,
       PANELS.motion,
@@ -130,14 +126,19 @@ export function identificationSvg(result: Identification): string {
   const isCut = joints.some(({ traces }) => traces.length > MOST_EPISODES);
   const legend = Object.values(LINES).flatMap(({ label, stroke }, i) => [
     `<path d="M${left + 150 * i} 86h26" ${stroke}/>`,
-    text(left + 150 * i + 32, 90, label),
+    svgText(left + 150 * i + 32, 90, label),
   ]);
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" font-family="Arimo, Arial, Helvetica, sans-serif" font-size="12">`,
     '<rect width="100%" height="100%" fill="#fff"/>',
-    text(left, 28, `${arm} and its twin, before and after the fit`, 'font-size="18"'),
-    text(left, 48, `${basisSentence(result)}${isCut ? ` The first ${MOST_EPISODES} are drawn.` : ''}`, GREY),
-    text(
+    svgText(left, 28, `${arm} and its twin, before and after the fit`, 'font-size="18"'),
+    svgText(
+      left,
+      48,
+      `${basisSentence(result)}${isCut ? ` The first ${MOST_EPISODES} are drawn.` : ''}`,
+      GREY,
+    ),
+    svgText(
       left,
       64,
       `The tip's error is ${millimetres(tip.errorBefore)} before and ${millimetres(tip.errorAfter)} after. ${payloadSentence(result)}`,

@@ -1,12 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { WholeBodyCommand } from '../../core/index.ts';
-import { Random } from '../../core/math/random.ts';
-import { subtract } from '../../core/math/vectors.ts';
 import {
   armOf,
   benchOf,
   EVERY_PROTOCOL,
+  gap,
   goHome,
   OWN_ARMS,
   pass,
@@ -14,14 +13,10 @@ import {
   swing,
   until,
 } from '../../testing/arms.ts';
-import { isClear, mayFollow } from '../arms/guards.ts';
 import { PROTOCOL_1, splitPackets } from '../protocols/servo-framing.ts';
 import { ticksToRadians } from '../protocols/servo-models.ts';
 import { calibratedByDesign } from '../virtual/mounting.ts';
-import { Governor } from './governor.ts';
-import { findPath } from './paths.ts';
 
-const gap = (a, b) => Math.max(...subtract(a, b).map(Math.abs));
 const goalsOf = (supervisor) => supervisor.status().joints.map(({ goal }) => goal);
 
 /** The goal that a virtual motor holds, in rad of its shaft. */
@@ -153,123 +148,6 @@ describe.each(EVERY_PROTOCOL)('an arm like %s', (kind) => {
     ).toBeLessThan(0.005);
     expect(joints.every(({ lostReplies }) => lostReplies > 0)).toBe(true);
   });
-});
-
-describe('the governor', () => {
-  test.each(['so101', 'open-manipulator-x', 'yam'])(
-    'keeps %s to its speeds, its accelerations and its guards',
-    async (kind) => {
-      const arm = calibratedByDesign(await armOf(kind));
-      const speeds = fc.array(fc.double({ min: -4, max: 4, noNaN: true }), {
-        minLength: arm.joints.length,
-        maxLength: arm.joints.length,
-      });
-      let barred = 0;
-      fc.assert(
-        fc.property(
-          fc.array(fc.tuple(speeds, fc.integer({ min: 1, max: 250 })), { minLength: 3, maxLength: 6 }),
-          (moves) => {
-            const governor = new Governor(arm, arm.poseOf(arm.config.home));
-            for (const [wanted, cycles] of moves) {
-              for (let cycle = 0; cycle < cycles; cycle++) {
-                const last = governor.velocity;
-                const obstacle = governor.advance(wanted, governor.goal, 0.01);
-                barred += Number(obstacle !== undefined);
-                const { goal, velocity } = governor;
-                const isWithin = arm.joints.every(({ low, high, speed, acceleration }, i) => {
-                  // Only a guard's last word may stop it harder than the limit.
-                  const isSmooth =
-                    Math.abs(velocity[i] - last[i]) <= 0.0101 * acceleration ||
-                    (obstacle && governor.isStill) ||
-                    Math.min(high - goal[i], goal[i] - low) < 0.002;
-                  return (
-                    goal[i] >= low - 1e-12 &&
-                    goal[i] <= high + 1e-12 &&
-                    Math.abs(velocity[i]) <= speed &&
-                    isSmooth
-                  );
-                });
-                if (!isWithin || !isClear(arm.guards.breachAt(goal))) return false;
-              }
-            }
-            return true;
-          },
-        ),
-        { seed: 3, numRuns: 25 },
-      );
-      expect(barred).toBeGreaterThan(100);
-    },
-  );
-
-  test('lets a pose that is in the floor only come out of it', async () => {
-    const arm = calibratedByDesign(await armOf('so101'));
-    const sunk = [0, 0.9, 0.1, 0.3, 0, 0];
-    expect(arm.guards.describe(sunk)).toMatch(/too near the floor/);
-    const after = (wanted) => {
-      const governor = new Governor(arm, sunk);
-      for (let cycle = 0; cycle < 100; cycle++) governor.advance(wanted, governor.goal, 0.01);
-      return governor.goal;
-    };
-    expect(after([0, 0.5, 0, 0, 0, 0])).toEqual(sunk);
-    expect(gap(after([0.5, 0, 0, 0, 0, 0]), sunk)).toBeLessThan(0.002);
-    expect(arm.guards.describe(after([0, -0.5, 0, 0, 0, 0]))).toBeUndefined();
-  });
-});
-
-describe('a path', () => {
-  test('goes round where the straight line would touch the floor', async () => {
-    const arm = calibratedByDesign(await armOf('so101'));
-    const [from, to] = [
-      [0, 1.3, -1.5, 0, 0, 0],
-      [0, -1.2, 1.5, 0.3, 0, 0],
-    ];
-    const [near, far] = [
-      [0, 0.1, 0.44, -1, 0, 0],
-      [0, 0.1, 0.44, 1.62, 0, 0],
-    ];
-    expect([near, far, from, to].map((pose) => arm.guards.describe(pose))).toEqual([
-      undefined,
-      undefined,
-      undefined,
-      undefined,
-    ]);
-    expect(arm.guards.describe(near.with(3, 1))).toMatch(/floor/);
-    expect((await findPath(arm, near, far)).length).toBeGreaterThan(1);
-    expect(await findPath(arm, from, to)).toEqual([to]);
-    await expect(findPath(arm, near, near.with(3, 1))).rejects.toThrow(
-      /cannot go there: it would have .* too near the floor/,
-    );
-  });
-
-  test.each(['so101', 'koch', 'open-manipulator-x', 'yam'])(
-    'leads %s home from wherever it may lie, and never deepens a breach',
-    async (kind) => {
-      const arm = calibratedByDesign(await armOf(kind));
-      const [random, home] = [new Random(5), arm.poseOf(arm.config.home)];
-      const starts = Array.from({ length: 400 }, () =>
-        arm.joints.map(({ travel: [low, high] }, i) =>
-          i === 0 ? random.uniform(-1, 1) : random.uniform(low, high),
-        ),
-      )
-        .map((pose) => ({ pose, depth: Math.max(...Object.values(arm.guards.breachAt(pose))) }))
-        .filter(({ depth }) => depth > 0 && depth < 0.03)
-        .slice(0, 12);
-      expect(starts.length).toBeGreaterThan(5);
-      for (const { pose } of starts) {
-        const corners = [pose, ...(await findPath(arm, pose, home))];
-        const breaches = corners
-          .slice(1)
-          .flatMap((end, leg) =>
-            Array.from({ length: 20 }, (_, i) =>
-              arm.guards.breachAt(
-                end.map((value, j) => corners[leg][j] + ((value - corners[leg][j]) * i) / 20),
-              ),
-            ),
-          );
-        expect(breaches.slice(1).every((breach, i) => mayFollow(breaches[i], breach))).toBe(true);
-      }
-    },
-  );
 });
 
 describe('the supervisor', () => {
