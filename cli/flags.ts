@@ -54,7 +54,7 @@ export function addColumnFlag(
 /** The model has no one default, since that follows the policy. */
 function defaultOf(key: keyof Settings): string | number | boolean | null {
   if (key === 'seed') return null;
-  if (key !== 'model') return DEFAULT_SETTINGS[key];
+  if (key !== 'model') return DEFAULT_SETTINGS[key] ?? null;
   const policies = POLICY_KINDS.filter(isBlackdropsPolicy);
   return `${defaultModel(policies[0])} under --policy ${policies.join(', ')}; else ${defaultModel('auto')}`;
 }

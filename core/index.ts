@@ -9,11 +9,20 @@ export type {
   TunablePrior,
   View,
 } from './scenario/definition.ts';
-export type { Plant, PlantContext, PlantFactory, PlantLog, StepResult } from './scenario/plant.ts';
+export type {
+  Plant,
+  PlantContext,
+  PlantFactory,
+  PlantLog,
+  StepReport,
+  StepResult,
+} from './scenario/plant.ts';
 export type { Body, Placement, Shape } from './scenario/scene.ts';
 export type { Settings } from './scenario/settings.ts';
 export { ode } from './sim/ode.ts';
 export type { Dynamics, OdeOptions } from './sim/ode.ts';
+export { gym } from './gym/plant.ts';
+export type { GymOptions } from './gym/options.ts';
 export type { Random } from './math/random.ts';
 export type { Vector } from './math/vectors.ts';
 

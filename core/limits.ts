@@ -6,6 +6,9 @@ export const LIMITS = {
   transitions: 200_000,
   states: 128,
   actions: 64,
+  /** Steps by which an action may be late, and earlier observations that may be remembered. */
+  delay: 10,
+  history: 10,
   /** Inputs of the model, the policy or a learned reward. */
   inputs: 256,
   policyParameters: 2_000,

@@ -59,6 +59,7 @@ const BUILDERS = {
     writeFileSync(join(root, 'dist', 'licences.md'), licences.join('\n'));
     cpSync(join(root, 'hardware', 'presets'), join(root, 'dist', 'presets'), { recursive: true });
     cpSync(join(root, 'scenarios', 'problems'), join(root, 'dist', 'problems'), { recursive: true });
+    copyFileSync(join(root, 'core', 'gym', 'bridge.py'), join(root, 'dist', 'gym-bridge.py'));
     // A scenario finds its robot beside itself, in the source and in dist/ alike.
     for (const name of scenarios) {
       for (const file of readdirSync(join(root, 'scenarios', name)).filter((each) => !each.endsWith('.ts'))) {

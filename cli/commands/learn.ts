@@ -7,6 +7,7 @@ import { quoted } from '../../core/text.ts';
 import { settingsOnArm } from '../../lab/arms/arm-job.ts';
 import { report, workspaceOf } from '../context.ts';
 import { addColumnFlag, addSettingFlags, collect, MODELS, settingsOf } from '../flags.ts';
+import { addGymFlags, addPythonFlags, gymOptionsOf } from '../gym-flags.ts';
 import { addPlantFlags, runOnPlant, type PlantFlags, type PlantJob } from '../plant-flags.ts';
 import { formatChoice } from '../../lab/terminal/choice-report.ts';
 import { RunProgress } from '../../lab/terminal/progress.ts';
@@ -30,7 +31,10 @@ export function addLearnCommands(program: Command): void {
   const run = program
     .command('run')
     .description('learn a scenario')
-    .argument('<scenario>', 'a name from `droplab scenarios`, a .ts or .js file, or a planning problem')
+    .argument(
+      '<scenario>',
+      'a name from `droplab scenarios`, a .ts or .js file, a planning problem, or gym:ID, gym:module:ID or gym:./file.py:Class',
+    )
     .option('--out <dir>', 'a new or empty folder for the run (default: one in the workspace)')
     .option(
       '--import <path>',
@@ -44,7 +48,7 @@ export function addLearnCommands(program: Command): void {
       'after',
       "\nDefaults are in [brackets]; a scenario's recommended settings take their place.",
     );
-  addSettingFlags(addPlantFlags(addColumnFlag(run))).action(
+  addSettingFlags(addGymFlags(addPlantFlags(addColumnFlag(run)))).action(
     async (name: string, { out, prior, models, import: paths, column, verbose, ...plant }: RunFlags) => {
       const workspace = workspaceOf(run);
       const input = {
@@ -53,6 +57,7 @@ export function addLearnCommands(program: Command): void {
         workspace: workspace.root,
         prior: prior && (await workspace.findRun(prior)),
         logs: paths && { paths, columns: column },
+        gym: gymOptionsOf(run),
         models,
         out,
       };
@@ -70,7 +75,7 @@ export function addLearnCommands(program: Command): void {
       'after',
       '\nSettings stay as they were unless given. --episodes is the new total of learning episodes.',
     );
-  addSettingFlags(addPlantFlags(resume, { twin: false }), RESUME_SETTINGS).action(
+  addSettingFlags(addPythonFlags(addPlantFlags(resume, { twin: false })), RESUME_SETTINGS).action(
     async (name: string, flags: RunFlags & { scenario?: string }) => {
       const workspace = workspaceOf(resume);
       const folder = await workspace.findRun(name);
@@ -78,6 +83,7 @@ export function addLearnCommands(program: Command): void {
       const input = {
         ...settingsFor(resume, plant),
         folder,
+        gym: gymOptionsOf(resume),
         scenario: flags.scenario && (await workspace.findScenario(flags.scenario)),
       };
       await runOnPlant(resume, plant, { kind: 'resume', input, ...following(resume, flags.verbose) });

@@ -1,4 +1,5 @@
 import { badInput } from '../errors.ts';
+import type { GymOptions } from '../gym/options.ts';
 import { deriveSeed } from '../math/random.ts';
 import { clamp, type Vector } from '../math/vectors.ts';
 import { namesOf } from '../scenario/description.ts';
@@ -23,7 +24,7 @@ export interface Observation {
 
 export interface Transition extends Observation {
   reward: number;
-  /** Never true: no state ends an episode early. */
+  /** The task has ended in this state, by the scenario's `terminated` or the plant's word. */
   terminated: boolean;
   /** The episode's time is up. */
   truncated: boolean;
@@ -45,9 +46,12 @@ export interface Environment {
   close(): Promise<void>;
 }
 
-/** Of a built-in name, a scenario file, a planning problem or a definition. */
-export async function createEnvironment(input: ScenarioInput): Promise<Environment> {
-  return environmentOf(await toScenario(input));
+/** Of a built-in name, a scenario file, a planning problem, `gym:ID` or a definition. */
+export async function createEnvironment(
+  input: ScenarioInput,
+  { gym }: { gym?: GymOptions } = {},
+): Promise<Environment> {
+  return environmentOf(await toScenario(input, { gym }));
 }
 
 export async function environmentOf(scenario: Scenario): Promise<Environment> {
@@ -110,8 +114,8 @@ export async function environmentOf(scenario: Scenario): Promise<Environment> {
       return {
         observation,
         reward: rewards[last],
-        terminated: false,
-        truncated: stepper.isOver,
+        terminated: stepper.tape.terminated,
+        truncated: stepper.isTruncated,
         info: { ...info, action: applied[last] },
       };
     },

@@ -45,6 +45,8 @@ export const episodeSchema = playbackSchema.extend({
   /** From 1, the random episodes included. */
   number: z.int().min(1),
   return: z.number(),
+  /** Whether the task ended in its last state, as by a fall or at a goal, and not just by running out of time. */
+  terminated: z.literal(true).optional(),
   /** The policy's mean return over extra simulated episodes, if any were run. */
   evaluatedReturn: z.number().nullable(),
   /** `states` before observation noise. */

@@ -82,8 +82,8 @@ export class MeanModel {
         try {
           if (learned)
             return description.rewardPrior + learned.evaluate(scenario.rewardInput(from, action, to, info));
-          const reward = definition.reward(from, action, to, info);
-          return Number.isFinite(reward) ? reward : hooks.number('reward', () => reward);
+          const reward = definition.reward?.(from, action, to, info);
+          return Number.isFinite(reward) ? (reward as number) : hooks.number('reward', () => reward);
         } catch (error) {
           this.problem ??= problemOf(hooks.thrown('reward', error));
           return NaN;

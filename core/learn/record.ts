@@ -10,7 +10,7 @@ type Recorded = Omit<Episode, 'number' | 'evaluatedReturn' | 'parameters' | 'pla
 /** Adds what takes the scenario's code to work out, so that the stored episode can be used without it. */
 export function recordTrial(
   expectation: Expectation,
-  { states, trueStates, actions, rewards, target, plantLog }: Trial,
+  { states, trueStates, actions, rewards, target, terminated, plantLog }: Trial,
 ): Recorded {
   const { scenario, base } = expectation;
   const { hasPrior, rewardInputs } = scenario.description;
@@ -22,6 +22,7 @@ export function recordTrial(
     trueStates,
     actions,
     rewards,
+    ...(terminated && { terminated }),
     modelInputs,
     priorChanges: hasPrior || base ? expectedChanges(expectation, [{ states, actions, modelInputs }]) : null,
     rewardInputs:

@@ -347,8 +347,8 @@ export class Rollouts {
       const lane = this.lanes[i];
       if (lane.failed) continue;
       try {
-        const reward = definition.reward(lane.state, lane.action, lane.next, lane.info);
-        lane.reward = Number.isFinite(reward) ? reward : hooks.number('reward', () => reward);
+        const reward = definition.reward?.(lane.state, lane.action, lane.next, lane.info);
+        lane.reward = Number.isFinite(reward) ? (reward as number) : hooks.number('reward', () => reward);
       } catch (error) {
         this.fail(lane, hooks.thrown('reward', error));
       }

@@ -3,11 +3,15 @@ import { deriveSeed, Random } from '../math/random.ts';
 import type { Vector } from '../math/vectors.ts';
 import type { StepInfo } from '../scenario/definition.ts';
 import { namesOf } from '../scenario/description.ts';
-import type { Plant, PlantContext } from '../scenario/plant.ts';
+import type { Plant, PlantContext, StepReport } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 
 /** A trial that is being filled in. */
-type Tape = Record<'states' | 'trueStates' | 'actions', Vector[]> & { rewards: number[]; target: unknown };
+type Tape = Record<'states' | 'trueStates' | 'actions', Vector[]> & {
+  rewards: number[];
+  target: unknown;
+  terminated: boolean;
+};
 
 export async function callPlant<Result>(
   { hooks }: Scenario,
@@ -22,9 +26,17 @@ export async function callPlant<Result>(
 
 /** Takes a plant through one episode, and records it. The seed fixes its start, target and noise. */
 export class Stepper {
-  readonly tape: Tape = { states: [], trueStates: [], actions: [], rewards: [], target: undefined };
+  readonly tape: Tape = {
+    states: [],
+    trueStates: [],
+    actions: [],
+    rewards: [],
+    target: undefined,
+    terminated: false,
+  };
   private readonly disturbance: Random;
   private readonly sensor: Random;
+  private isCutOff = false;
 
   constructor(
     readonly scenario: Scenario,
@@ -36,8 +48,13 @@ export class Stepper {
     );
   }
 
+  /** Whether its time is up. */
+  get isTruncated(): boolean {
+    return this.isCutOff || this.tape.actions.length >= this.scenario.description.steps;
+  }
+
   get isOver(): boolean {
-    return this.tape.actions.length >= this.scenario.description.steps;
+    return this.tape.terminated || this.isTruncated;
   }
 
   async reset(): Promise<void> {
@@ -56,14 +73,25 @@ export class Stepper {
     const [step, actionNames] = [actions.length, namesOf(description.actions)];
     try {
       const info = scenario.infoAt(step, target);
-      const wanted = choose(states[step], info);
-      const command = hooks.vector('policy', actionNames, () => wanted);
-      const result = await callPlant(scenario, () => plant.step(command, this.contextAt(info.time)));
-      const { state = result, action = wanted } = Object(result) as { state?: unknown; action?: unknown };
-      trueStates.push(hooks.vector('plant.step', stateNames, () => state));
-      actions.push(hooks.vector('plant.step', actionNames, () => action));
-      states.push(scenario.observe(trueStates[step + 1], this.sensor));
-      rewards.push(scenario.reward(trueStates[step], actions[step], trueStates[step + 1], info));
+      const chosen = choose(states[step], info);
+      const wanted = hooks.vector('policy', actionNames, () => chosen);
+      for (const j of scenario.discrete) wanted[j] = Math.round(wanted[j]);
+      const result = await callPlant(scenario, () => plant.step([...wanted], this.contextAt(info.time)));
+      const report = Object(result) as Partial<StepReport>;
+      const to = hooks.vector('plant.step', stateNames, () => report.state ?? result);
+      const action = hooks.vector('plant.step', actionNames, () => report.action ?? wanted);
+      trueStates.push(to);
+      actions.push(action);
+      states.push(scenario.observe(to, this.sensor));
+      rewards.push(
+        description.plantRewards && report.reward !== undefined
+          ? hooks.number("plant.step's reward", () => report.reward)
+          : scenario.reward(trueStates[step], action, to, info),
+      );
+      this.tape.terminated =
+        hooks.flag("plant.step's terminated", () => report.terminated ?? false) ||
+        scenario.terminated(to, info);
+      this.isCutOff = hooks.flag("plant.step's truncated", () => report.truncated ?? false);
     } catch (error) {
       if (!isDroplabError(error)) throw error;
       throw new DroplabError({
@@ -74,6 +102,7 @@ export class Stepper {
   }
 
   private contextAt(time: number): PlantContext {
-    return { dt: this.scenario.description.dt, time, random: this.disturbance, target: this.tape.target };
+    const { scenario, seed, disturbance: random, tape } = this;
+    return { dt: scenario.description.dt, time, random, seed, target: tape.target };
   }
 }

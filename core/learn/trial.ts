@@ -12,6 +12,7 @@ export interface Trial extends Trajectory {
   /** Without observation noise; the rewards were taken at these. */
   trueStates: readonly Vector[];
   target: unknown;
+  terminated: boolean;
   plantLog?: PlantLog | undefined;
 }
 
@@ -37,7 +38,7 @@ export function plantRecord({ definition: { plant } }: Scenario): { kind: string
 
 export async function preparePlant(scenario: Scenario): Promise<void> {
   const { plant } = scenario.definition;
-  if (typeof plant === 'function') await callPlant(scenario, () => plant.prepare?.());
+  if (typeof plant === 'function') await callPlant(scenario, () => plant.prepare?.(scenario.description));
 }
 
 export async function openPlant(scenario: Scenario): Promise<Plant> {

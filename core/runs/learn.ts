@@ -1,5 +1,6 @@
 import { join, resolve } from 'node:path';
 import { badInput, problemOf } from '../errors.ts';
+import { anchoredPython, type GymOptions } from '../gym/options.ts';
 import { pathKind } from '../io/files.ts';
 import type { LearnEvent } from '../learn/events.ts';
 import { checkFeasible } from '../learn/feasibility.ts';
@@ -40,11 +41,15 @@ export interface LearnOptions extends SettingChoices, RunControls {
   prior?: string | undefined;
   /** Logged trajectories, which take the place of the random episodes. */
   logs?: LogChoice | undefined;
+  /** For a Gymnasium environment: its Python, and its arguments. */
+  gym?: GymOptions | undefined;
 }
 
 export interface ResumeOptions extends Pick<SettingChoices, (typeof RESUME_SETTINGS)[number]>, RunControls {
   /** If the scenario's file has moved, or a program passed it in. */
   scenario?: ScenarioInput | undefined;
+  /** For a Gymnasium environment, if its Python has moved. */
+  gym?: GymOptions | undefined;
 }
 
 /**
@@ -63,9 +68,9 @@ export function resume(path: string, options: ResumeOptions = {}): Promise<Run> 
 export async function learnOn(
   plant: PlantChoice,
   input: ScenarioInput,
-  { out, prior: earlier, logs, signal, onEvent, ...choices }: LearnOptions,
+  { out, prior: earlier, logs, gym, signal, onEvent, ...choices }: LearnOptions,
 ): Promise<Run> {
-  const scenario = await toScenario(input, plant);
+  const scenario = await toScenario(input, { ...plant, gym: anchoredPython(gym) });
   if (logs && (earlier ?? choices.randomEpisodes) !== undefined)
     throw badInput(
       '--import',
@@ -115,7 +120,7 @@ export async function learnOn(
 export async function resumeOn(
   plant: PlantChoice,
   path: string,
-  { scenario: given, signal, onEvent, ...choices }: ResumeOptions,
+  { scenario: given, gym, signal, onEvent, ...choices }: ResumeOptions,
 ): Promise<Run> {
   const folder = resolve(path);
   if (!(await pathKind(join(folder, MANIFEST_FILE)))) {
@@ -129,7 +134,7 @@ export async function resumeOn(
   const writer = await RunWriter.reopen(folder);
   try {
     const { manifest } = writer;
-    const scenario = await scenarioOfRun(writer, given, plant);
+    const scenario = await scenarioOfRun(writer, given, { ...plant, gym: anchoredPython(gym) });
     requireSamePlant(folder, manifest, scenario);
     const changed = incompatibilities(manifest.scenario, scenario.description);
     if (changed.length > 0) {
@@ -173,7 +178,11 @@ export async function resumeOn(
 function newManifest(scenario: Scenario, settings: Settings, headStart: HeadStart | undefined): Manifest {
   const plant = plantRecord(scenario);
   // In format 1, a twin has ideal servos.
-  const fitsFirstFormat = isBlackdrops(settings) && !headStart?.policy && plant.arm === undefined;
+  const { discrete, delay, history, terminates, plantRewards } = scenario.description;
+  const isPlain = [discrete, delay, history, terminates, plantRewards, settings.actionRepeat].every(
+    (key) => !key,
+  );
+  const fitsFirstFormat = isPlain && isBlackdrops(settings) && !headStart?.policy && plant.arm === undefined;
   return {
     format: fitsFirstFormat ? 1 : RUN_FORMAT,
     status: 'running',

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import * as z from 'zod';
 import type { Problem } from '../errors.ts';
+import { gymOptionsSchema } from '../gym/options.ts';
 import { writeAtomically } from '../io/files.ts';
 import { checkStored, readJson, requireKnownFormat } from '../io/text.ts';
 import { GENERAL_MODEL } from '../model/kinds.ts';
@@ -29,6 +30,7 @@ const manifestSchema = z.looseObject({
       sha256: z.string().nullable(),
       twin: z.unknown().optional(),
       models: z.string().optional(),
+      gym: gymOptionsSchema.optional(),
     })
     .nullable(),
   // The first release had one kind of model, and so no such setting.

@@ -5,7 +5,14 @@ import type { Episode, PartialEpisode } from '../learn/episode.ts';
 import { syncBlackdropsFiles } from './blackdrops/write-run.ts';
 import { EPISODES_FOLDER, readEpisodes, writeEpisode, writePartialEpisode } from './episode-files.ts';
 import { isLockFile, lockRun, type RunLock } from './lock.ts';
-import { endingOf, MANIFEST_FILE, readManifest, writeManifest, type Manifest } from './manifest.ts';
+import {
+  endingOf,
+  MANIFEST_FILE,
+  readManifest,
+  RUN_FORMAT,
+  writeManifest,
+  type Manifest,
+} from './manifest.ts';
 
 /** What file managers leave in a folder that a user has only looked at. */
 const CLUTTER = ['.DS_Store', 'Thumbs.db', 'desktop.ini'];
@@ -61,6 +68,9 @@ export class RunWriter {
   /** The episode first: every other file can be made again from it. */
   async append(episode: Episode): Promise<void> {
     await this.lock.confirm();
+    // A reader of format 1 would take the episode for one that merely stopped.
+    if (episode.terminated && this.manifest.format < RUN_FORMAT)
+      await this.saveManifest({ format: RUN_FORMAT });
     await writeEpisode(this.folder, episode);
     this.episodes.push(episode);
     await this.update({});

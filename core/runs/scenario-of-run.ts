@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
+import { isAbsolute } from 'node:path';
 import { badInput } from '../errors.ts';
+import { isGymReference, mergeOptions, type GymOptions } from '../gym/options.ts';
 import { pathKind } from '../io/files.ts';
 import type { Episode } from '../learn/episode.ts';
 import { median } from '../math/statistics.ts';
@@ -17,6 +19,7 @@ export function sourceRecord({ source }: Scenario): Manifest['source'] {
     sha256: source.text === undefined ? null : createHash('sha256').update(source.text).digest('hex'),
     ...(source.twin !== undefined && { twin: source.twin }),
     ...(source.models !== undefined && { models: source.models }),
+    ...(source.gym !== undefined && { gym: source.gym }),
   };
 }
 
@@ -26,13 +29,21 @@ type StoredRun = Pick<Run, 'folder' | 'manifest' | 'episodes'>;
 export async function scenarioOfRun(
   run: StoredRun,
   given?: ScenarioInput,
-  { twin = run.manifest?.source?.twin, swap, admit }: PlantChoice = {},
+  { twin = run.manifest?.source?.twin, gym, swap, admit }: PlantChoice = {},
 ): Promise<Scenario> {
   const place = run.folder ?? 'the run';
-  const choice = { twin, format: run.manifest?.format };
+  const choice = { twin, format: run.manifest?.format, gym: mergeOptions(await storedGym(run), gym) };
   const scenario = await (given ? toScenario(given, choice) : storedScenario(place, run, choice));
   if (run.manifest) await admit?.(place, run.manifest, scenario);
   return swap ? swap(scenario) : scenario;
+}
+
+/** A Python that is gone, as on another computer, gives way to the active one. */
+async function storedGym({ manifest }: StoredRun): Promise<GymOptions | undefined> {
+  const stored = manifest?.source?.gym;
+  const isGone =
+    stored?.python !== undefined && isAbsolute(stored.python) && !(await pathKind(stored.python));
+  return isGone ? { ...stored, python: undefined } : stored;
 }
 
 async function storedScenario(place: string, run: StoredRun, choice: PlantChoice): Promise<Scenario> {
@@ -44,7 +55,8 @@ async function storedScenario(place: string, run: StoredRun, choice: PlantChoice
   }
   const { source } = run.manifest;
   if (!source) throw badInput(place, 'was made with a scenario that a program passed in', remedy);
-  if (!(await findBuiltIn(source.reference)) && !(await pathKind(source.reference))) {
+  const { reference } = source;
+  if (!isGymReference(reference) && !(await findBuiltIn(reference)) && !(await pathKind(reference))) {
     throw badInput(place, `its scenario ${source.reference} is not there`, remedy);
   }
   return toScenario(source.reference, { ...choice, models: source.models });
@@ -66,7 +78,7 @@ export async function recogniseScenario(episodes: readonly Episode[]): Promise<S
       )
       .flatMap(({ states, actions, rewards }) =>
         actions.slice(0, rewards.length).map((action, step) => {
-          const reward = scenario.definition.reward(
+          const reward = scenario.reward(
             states[step],
             action,
             states[step + 1],
@@ -91,6 +103,7 @@ export function incompatibilities(stored: ScenarioDescription, current: Scenario
     'learned reward': [description.rewardInputs?.length, description.rewardPrior],
     prior: description.hasPrior,
     dt: description.dt,
+    'source of rewards': description.plantRewards,
     duration: description.steps,
     'bodies of the view': description.scene?.bodies.map(({ name }) => name),
   });

@@ -1,12 +1,13 @@
+import { isGymPlant } from '../gym/plant.ts';
 import { LIMITS } from '../limits.ts';
 import { range } from '../math/vectors.ts';
-import { count } from '../text.ts';
+import { count, SIMULATED_PLANTS } from '../text.ts';
 import { validate } from '../validate.ts';
 import { definitionSchema } from './definition-schema.ts';
 import type { ScenarioDefinition } from './definition.ts';
 import { namesOf, type ScenarioDescription } from './description.ts';
 import { Hooks, type ScenarioSource } from './hooks.ts';
-import { Scenario } from './scenario.ts';
+import { MISSING_REWARD_REMEDY, Scenario, stateTransformOf } from './scenario.ts';
 
 /** Checks a definition, and calls each of its functions once to learn sizes and to fail early. */
 export function compileScenario(candidate: unknown, source?: ScenarioSource): Scenario {
@@ -23,6 +24,7 @@ export function compileScenario(candidate: unknown, source?: ScenarioSource): Sc
   };
   checkNames(definition, hooks);
   checkVelocities(definition, hooks);
+  checkCombinations(definition, hooks);
   const outline = new Scenario(definition, describeOutline(definition, hooks), hooks, source);
   const scenario = new Scenario(
     definition,
@@ -55,6 +57,7 @@ function checkNames(definition: ScenarioDefinition, hooks: Hooks): void {
   requireDistinct('actions', variables);
   requireKnown('angles', angles, state);
   requireKnown('velocities', Object.entries(velocities).flat(), state);
+  requireKnown('discrete', definition.discrete ?? [], Object.keys(actions));
   requireKnown('units', Object.keys(units), variables);
   if (features && angles.length > 0) {
     throw hooks.fault(
@@ -106,9 +109,31 @@ function checkVelocities({ angles = [], velocities = {} }: ScenarioDefinition, h
   }
 }
 
+function checkCombinations(definition: ScenarioDefinition, hooks: Hooks): void {
+  const { reward, plant, actions, discrete = [] } = definition;
+  // Droplab's own simulators give states alone. Whether another plant gives a reward shows at its first step.
+  if (!reward && typeof plant === 'function' && SIMULATED_PLANTS.includes(plant.kind ?? ''))
+    throw hooks.fault('reward', 'is missing', MISSING_REWARD_REMEDY);
+  const fractional = discrete.find((name) => ![actions[name]].flat().every(Number.isInteger));
+  if (fractional !== undefined)
+    throw hooks.fault(
+      'discrete',
+      `names "${fractional}", whose bounds are not whole numbers`,
+      'Give it bounds such as [0, 2].',
+    );
+  const memory = (['delay', 'history'] as const).find((key) => definition[key]);
+  const rival = stateTransformOf(definition);
+  if (memory && rival)
+    throw hooks.fault(
+      memory,
+      `cannot go with ${rival}, which is written for the state without any memory`,
+      'Keep one of the two, or have the plant add the earlier actions and observations to its state.',
+    );
+}
+
 /** The description, but for the sizes that only calling the user's functions can tell. */
 function describeOutline(definition: ScenarioDefinition, hooks: Hooks): ScenarioDescription {
-  const { angles = [], velocities = {}, dt, duration, view } = definition;
+  const { angles = [], velocities = {}, discrete = [], delay, history, dt, duration, view } = definition;
   const units = new Map(Object.entries(definition.units ?? {}));
   // 0.07 / 0.01 is a little over 7 in floating point.
   const steps = Math.ceil((duration / dt) * (1 - 1e-12));
@@ -129,6 +154,11 @@ function describeOutline(definition: ScenarioDefinition, hooks: Hooks): Scenario
       const [low, high] = typeof bound === 'number' ? [-bound, bound] : bound;
       return { name, unit: units.get(name) ?? '', low, high };
     }),
+    ...(discrete.length > 0 && { discrete: [...discrete] }),
+    ...(delay !== undefined && { delay }),
+    ...(history !== undefined && { history }),
+    ...(definition.terminated && { terminates: true }),
+    ...((!definition.reward || isGymPlant(definition.plant)) && { plantRewards: true }),
     features: definition.state.flatMap((name) =>
       angles.includes(name) ? [`cos ${name}`, `sin ${name}`] : [name],
     ),

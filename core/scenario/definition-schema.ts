@@ -44,6 +44,7 @@ export const definitionSchema = z.strictObject({
     const { length } = Object.keys(actions);
     return length >= 1 && length <= LIMITS.actions;
   }, `must name from 1 to ${LIMITS.actions} actions`),
+  discrete: names.optional(),
   units: z.record(z.string(), z.string().max(100)).optional(),
   dt: z.number().positive(),
   duration: z.number().positive(),
@@ -62,7 +63,10 @@ export const definitionSchema = z.strictObject({
     })
     .optional(),
   plant,
-  reward: hook,
+  reward: hook.optional(),
+  terminated: hook.optional(),
+  delay: z.int().min(0).max(LIMITS.delay).optional(),
+  history: z.int().min(0).max(LIMITS.history).optional(),
   learnedReward: z
     .union(
       [

@@ -69,6 +69,8 @@ export interface ScenarioDefinition<Target = unknown> {
   velocities?: Readonly<Record<string, string>>;
   /** A bound, or [low, high], per action. */
   actions: Readonly<Record<string, number | readonly [number, number]>>;
+  /** Actions that take only whole values. Whatever a policy gives for one is rounded. */
+  discrete?: readonly string[] | undefined;
   /** By state or action name. */
   units?: Readonly<Record<string, string>>;
   /** Seconds for which each action is held. */
@@ -90,7 +92,14 @@ export interface ScenarioDefinition<Target = unknown> {
   /** A standard deviation, one per state, or a function that returns the whole noisy state. */
   observationNoise?: number | Vector | ((state: Vector, random: Random) => Vector);
   plant: Plant | PlantFactory;
-  reward: TransitionFunction<number, Target>;
+  /** It may be left out if the plant's `step` returns a reward. */
+  reward?: TransitionFunction<number, Target>;
+  /** Ends an episode at a state that a step has reached, on the plant and on the model. `info` is that step's. */
+  terminated?: (state: Vector, info: StepInfo<Target>) => boolean;
+  /** Steps by which an action is late. Under the policy `auto` it is found from the data if left out. */
+  delay?: number;
+  /** Earlier observations to remember, for a state that leaves something out, such as the speeds. Found likewise. */
+  history?: number;
   /** Hides `reward` from the search, which then uses a Gaussian process fitted to the rewards received. */
   learnedReward?: boolean | LearnedReward<Target>;
   /** A guess at the change of state over one step. The model then learns only what the guess gets wrong. */
@@ -99,13 +108,22 @@ export interface ScenarioDefinition<Target = unknown> {
   /** Recommended settings, which flags override. */
   settings?: SettingChoices;
   /** The return from which an episode counts as solved. */
-  solvedAt?: number;
+  solvedAt?: number | undefined;
   view?: View<Target>;
 }
 
+/** One that has its own reward, which a program may then call. */
+export type RewardedDefinition<Target = unknown> = ScenarioDefinition<Target> & {
+  reward: TransitionFunction<number, Target>;
+};
+
 /** Gives a scenario its types. It is checked when it is loaded, so definitions can be spread and amended. */
 export function defineScenario<Target = undefined>(
+  definition: RewardedDefinition<Target>,
+): RewardedDefinition<Target>;
+export function defineScenario<Target = undefined>(
   definition: ScenarioDefinition<Target>,
-): ScenarioDefinition<Target> {
+): ScenarioDefinition<Target>;
+export function defineScenario(definition: ScenarioDefinition): ScenarioDefinition {
   return definition;
 }

@@ -1,5 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { badInput, DroplabError, isDroplabError, messageOf } from '../errors.ts';
+import type { GymSpec } from '../gym/environment.ts';
+import type { GymOptions } from '../gym/options.ts';
 import { packageFile } from '../package-files.ts';
 import { count, shown } from '../text.ts';
 
@@ -15,6 +17,9 @@ export interface ScenarioSource {
   format?: number | undefined;
   /** The folder of model files that was given for a planning problem. */
   models?: string | undefined;
+  /** For a Gymnasium environment: how to make it, and what it has said of itself. */
+  gym?: GymOptions | undefined;
+  spec?: GymSpec | undefined;
 }
 
 const OWN_FOLDERS = [packageFile('dist'), packageFile('core')];
@@ -73,6 +78,12 @@ export class Hooks {
     const value = this.call(key, action);
     if (typeof value === 'number' && Number.isFinite(value)) return value;
     throw this.fault(key, `returned ${shown(value)}`, NOT_FINITE_REMEDY);
+  }
+
+  flag(key: string, action: () => unknown): boolean {
+    const value = this.call(key, action);
+    if (typeof value === 'boolean') return value;
+    throw this.fault(key, `returned ${shown(value)}`, 'Return true or false.');
   }
 
   /** A checked copy of the list that `action` returns, with a value for each of the `names` if they are known. */

@@ -1,5 +1,8 @@
 import { extname, resolve } from 'node:path';
 import { badInput } from '../errors.ts';
+import { isGymReference } from '../gym/options.ts';
+import { isGymPlant } from '../gym/plant.ts';
+import { gymDefinition, gymSource, withGymOptions } from '../gym/scenario.ts';
 import { listFolder, pathKind } from '../io/files.ts';
 import { readText } from '../io/text.ts';
 import { packageFile } from '../package-files.ts';
@@ -29,10 +32,24 @@ export async function findBuiltIn(name: string): Promise<string | undefined> {
   return known.find((each) => foldName(each) === foldName(name));
 }
 
-/** Loads a built-in scenario by name, runs a user's `.ts` or `.js` file, or makes one of a planning problem. */
-export async function loadScenario(
+export type LoadChoice = Pick<ScenarioSource, 'twin' | 'format' | 'models' | 'gym'>;
+
+/** Loads a built-in scenario by name, runs a user's file, or makes one of a planning problem or an environment. */
+export async function loadScenario(nameOrFile: string, choice: LoadChoice = {}): Promise<Scenario> {
+  if (isGymReference(nameOrFile)) return loadSource(await gymSource(nameOrFile, choice.gym));
+  const scenario = await loadNamed(nameOrFile, choice);
+  if (choice.gym && !isGymPlant(scenario.definition.plant))
+    throw badInput(
+      nameOrFile,
+      'has no Gymnasium environment, so --python, --env-arg and --env-timeout do not apply',
+      'Leave them out, or name an environment as gym:ID.',
+    );
+  return scenario;
+}
+
+async function loadNamed(
   nameOrFile: string,
-  { twin, format, models: given }: Pick<ScenarioSource, 'twin' | 'format' | 'models'> = {},
+  { twin, format, models: given, gym }: LoadChoice,
 ): Promise<Scenario> {
   const [builtIn, models] = [await findBuiltIn(nameOrFile), given && resolve(given)];
   if (builtIn) return loadSource({ reference: builtIn, twin, format, models });
@@ -42,16 +59,17 @@ export async function loadScenario(
     throw badInput(
       nameOrFile,
       'is neither a built-in scenario nor an existing .ts, .js or .yaml file',
-      `Give a scenario file, a planning problem, or one of: ${names}.`,
+      `Give a scenario file, a planning problem, a Gymnasium environment as gym:ID, or one of: ${names}.`,
     );
   }
   const file = resolve(nameOrFile);
-  return loadSource({ reference: file, text: await readText(file), twin, format, models });
+  return loadSource({ reference: file, text: await readText(file), twin, format, models, gym });
 }
 
 /** Other threads load from the same text, so saving the file during a run cannot set them at odds. */
 export async function loadSource(source: ScenarioSource): Promise<Scenario> {
-  const { reference, text, models } = source;
+  const { reference, text, models, gym, spec } = source;
+  if (spec) return compileScenario(gymDefinition(reference, gym ?? {}, spec), source);
   if (text === undefined ? reference.includes('/') : isProblemFile(reference)) {
     const file = text === undefined ? builtInProblemFile(reference) : reference;
     const { scenarioOfText } = await import('../plan/learning/problem-scenario.ts');
@@ -79,5 +97,5 @@ export async function loadSource(source: ScenarioSource): Promise<Scenario> {
   ) {
     throw badInput(reference, 'exports no scenario', 'End it with `export default defineScenario({ … })`.');
   }
-  return compileScenario(definition, { reference, text });
+  return compileScenario(withGymOptions(definition, source), { reference, text, gym });
 }

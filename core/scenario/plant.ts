@@ -1,6 +1,7 @@
 import type { Random } from '../math/random.ts';
 import type { Vector } from '../math/vectors.ts';
 import type { View } from './definition.ts';
+import type { ScenarioDescription } from './description.ts';
 
 export type Awaitable<Value> = Value | Promise<Value>;
 
@@ -11,12 +12,26 @@ export interface PlantContext {
   readonly time: number;
   /** For disturbances; the run's seed fixes it. */
   readonly random: Random;
+  /** That of the episode, for a plant that draws its own random numbers. */
+  readonly seed: number;
   /** What the scenario's `target` function drew for this episode. */
   readonly target: unknown;
 }
 
-/** The next state, or that and the action that was really applied, if the plant had to change it. */
-export type StepResult = Vector | { state: Vector; action: Vector };
+/** The next state, alone or with whatever else the plant knows of the step. */
+export type StepResult = Vector | StepReport;
+
+export interface StepReport {
+  state: Vector;
+  /** The action that was really applied, if the plant had to change it. */
+  action?: Vector;
+  /** With this the scenario needs no `reward`: the learner learns it. */
+  reward?: number;
+  /** The task has ended in this state, as by a fall or at a goal. The learner learns where that happens. */
+  terminated?: boolean;
+  /** The plant's own time is up. That says nothing of the state. */
+  truncated?: boolean;
+}
 
 /** How an episode on hardware went. All times are in seconds. */
 export interface PlantLog {
@@ -59,7 +74,7 @@ export interface PlantFactory {
   /** More that they record of it, as plain data. */
   details?: Record<string, unknown>;
   /** Called once all else has been checked, and before anything is written. */
-  prepare?: () => Awaitable<unknown>;
+  prepare?: (scenario: ScenarioDescription) => Awaitable<unknown>;
   /** Used if the scenario has no view of its own. */
   view?: View;
 }

@@ -8,6 +8,15 @@ import type { Hooks, ScenarioSource } from './hooks.ts';
 import { placementsSchema } from './scene.ts';
 import type { SettingChoices } from './settings.ts';
 
+export const MISSING_REWARD_REMEDY =
+  "Give the scenario a reward function, or have its plant's step return { state, reward }.";
+
+/** The key of a function that is written for the state as the plant gives it, so that the learner may not recast that. */
+export function stateTransformOf(definition: ScenarioDefinition): string | undefined {
+  if (typeof definition.policy === 'object') return 'policy';
+  return (['features', 'policyInput', 'prior'] as const).find((key) => definition[key] !== undefined);
+}
+
 /** Writes cos and sin in place of each angle. */
 export function expandAngles(state: Vector, isAngle: readonly boolean[], features: number[]): void {
   for (let i = 0, at = 0; i < isAngle.length; i++) {
@@ -24,6 +33,8 @@ export function expandAngles(state: Vector, isAngle: readonly boolean[], feature
 export class Scenario {
   readonly stateNames: readonly string[];
   readonly isAngle: readonly boolean[];
+  /** The indices of the actions that take only whole values. */
+  readonly discrete: readonly number[];
   private readonly middleValues: PriorValues;
 
   constructor(
@@ -35,12 +46,13 @@ export class Scenario {
   ) {
     this.stateNames = namesOf(description.state);
     this.isAngle = this.stateNames.map((name) => definition.angles?.includes(name) ?? false);
+    this.discrete = (description.discrete ?? []).map((name) => namesOf(description.actions).indexOf(name));
     const bounds = typeof definition.prior === 'object' ? Object.entries(definition.prior.parameters) : [];
     this.middleValues = Object.fromEntries(bounds.map(([name, [low, high]]) => [name, (low + high) / 2]));
   }
 
   get recommendedSettings(): SettingChoices {
-    const { policy, settings } = this.definition;
+    const { policy = this.description.plantRewards && 'auto', settings } = this.definition;
     return { policy: typeof policy === 'object' ? 'custom' : policy, ...settings };
   }
 
@@ -90,7 +102,15 @@ export class Scenario {
   }
 
   reward(from: Vector, action: Vector, to: Vector, info: StepInfo): number {
-    return this.hooks.number('reward', () => this.definition.reward([...from], [...action], [...to], info));
+    const { reward } = this.definition;
+    if (!reward)
+      throw this.hooks.fault('reward', 'is missing, and the plant gave none', MISSING_REWARD_REMEDY);
+    return this.hooks.number('reward', () => reward([...from], [...action], [...to], info));
+  }
+
+  terminated(state: Vector, info: StepInfo): boolean {
+    const { terminated } = this.definition;
+    return terminated ? this.hooks.flag('terminated', () => terminated([...state], info)) : false;
   }
 
   rewardInput(from: Vector, action: Vector, to: Vector, info: StepInfo): Vector {

@@ -63,6 +63,13 @@ export const settingsSchema = z.strictObject({
     unit: 'episodes',
     description: "extra simulated episodes that measure each policy's mean return; never learned from",
   }),
+  actionRepeat: setting(z.int().min(1).max(1_000).optional(), {
+    title: 'Action repeat',
+    group: 'Policy',
+    unit: 'steps',
+    description:
+      "steps for which each action is held; by default the learner's choice in a long Gymnasium episode, else 1",
+  }),
   policy: setting(z.enum(['auto', ...POLICY_KINDS]), {
     title: 'Policy',
     group: 'Policy',
@@ -249,7 +256,8 @@ export interface SettingField extends SettingInfo {
 
 export const SETTING_FIELDS: readonly SettingField[] = Object.entries(settingsSchema.shape).map(
   ([key, schema]) => {
-    const inner: z.ZodType = schema instanceof z.ZodNullable ? schema.unwrap() : schema;
+    const inner: z.ZodType =
+      schema instanceof z.ZodNullable || schema instanceof z.ZodOptional ? schema.unwrap() : schema;
     const { type, enum: choices = [], minimum: min, maximum: max } = z.toJSONSchema(inner);
     return {
       ...(schema.meta() as unknown as SettingInfo),

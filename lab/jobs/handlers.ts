@@ -1,3 +1,4 @@
+import type { GymOptions } from '../../core/gym/options.ts';
 import { learnOn, resumeOn, type ResumeOptions, type RunEvent } from '../../core/runs/learn.ts';
 import type { LogChoice } from '../../core/runs/import/import.ts';
 import { writeMeshes } from '../../core/runs/mesh-file.ts';
@@ -47,6 +48,7 @@ export interface LearnInput extends PlantInput {
   out?: string | undefined;
   prior?: string | undefined;
   logs?: LogChoice | undefined;
+  gym?: GymOptions | undefined;
 }
 
 /** Everything that computes for long or runs a user's code. Each call gets a thread of its own. */
@@ -71,12 +73,13 @@ export const handlers = {
   },
 
   async learn(
-    { scenario, settings, workspace, out, prior, logs, ...plant }: LearnInput,
+    { scenario, settings, workspace, out, prior, logs, gym, ...plant }: LearnInput,
     { callHost, ...context }: JobContext,
   ): Promise<RunSummary> {
     const run = await learnOn(plantChoice(plant, callHost), scenario, {
       prior,
       logs,
+      gym,
       ...settings,
       ...context,
       out:

@@ -146,7 +146,8 @@ export async function importLogs(
       actions.map((action, step) =>
         scenario.reward(states[step], action, states[step + 1], scenario.infoAt(step, target)),
       );
-    const rewards = (learnedReward ?? definition.target) && logged ? logged : computed();
+    const rewards =
+      (learnedReward ?? definition.target ?? description.plantRewards) && logged ? logged : computed();
     const unplanned = {
       evaluatedReturn: null,
       parameters: null,
@@ -156,7 +157,10 @@ export async function importLogs(
     return JSON.parse(
       JSON.stringify({
         number: i + 1,
-        ...recordTrial({ scenario }, { states, trueStates: states, actions, rewards, target }),
+        ...recordTrial(
+          { scenario },
+          { states, trueStates: states, actions, rewards, target, terminated: false },
+        ),
         ...unplanned,
         imported: true,
       }),

@@ -1,0 +1,77 @@
+// An episode as the learner sees it: in its own state, and a step to each action that it held.
+import { mean, sum } from '../math/statistics.ts';
+import { column, range, type Vector } from '../math/vectors.ts';
+import type { ScenarioDescription } from '../scenario/description.ts';
+import { StateEstimator } from './estimator.ts';
+import type { Structure } from './structure.ts';
+
+/** What is needed of an episode on the plant. */
+export interface Observed {
+  states: readonly Vector[];
+  actions: readonly Vector[];
+  rewards: Vector;
+  terminated?: boolean | undefined;
+}
+
+export interface Resampled extends Observed {
+  /** The plant's step at which each state was observed. */
+  times: number[];
+  /** Per state, the task's variables, with the outputs as they were observed. */
+  values: Vector[];
+  /** Per step, whether one action was held for the whole repeat. Only such steps teach the model. */
+  isWhole: boolean[];
+}
+
+export function resample(
+  structure: Structure,
+  { actions: bounds, dt }: Pick<ScenarioDescription, 'actions' | 'dt'>,
+  episode: Observed,
+): Resampled {
+  const { coordinates, constants, outputs, repeat } = structure;
+  const { length } = episode.actions;
+  const times = range(Math.ceil(length / repeat) + 1).map((k) => Math.min(k * repeat, length));
+  const windows = times.slice(1).map((end, k) => episode.actions.slice(times[k], end));
+  const actions = windows.map((held) =>
+    bounds.map((_, j) => (repeat > 1 ? mean(column(held, j)) : held[0][j])),
+  );
+  const estimator = new StateEstimator(structure, bounds);
+  const states = [estimator.next(episode.states[0])];
+  actions.forEach((action, k) =>
+    states.push(estimator.next(episode.states[times[k + 1]], { state: states[k], action })),
+  );
+
+  // With hindsight a rate is a central difference, which neither lags nor takes up as much noise as the filter's.
+  coordinates.forEach((each, i) => {
+    if (each.kind !== 'rate') return;
+    for (let k = 1; k < states.length; k++) {
+      const after = Math.min(k + 1, states.length - 1);
+      states[k][i] = (states[after][each.of] - states[k - 1][each.of]) / (dt * (times[after] - times[k - 1]));
+    }
+  });
+  return {
+    states,
+    actions,
+    rewards: actions.map((_, k) => sum(episode.rewards.slice(times[k], times[k + 1]))),
+    terminated: episode.terminated,
+    times,
+    values: states.map((state, k) => [
+      ...state.slice(0, coordinates.length + constants.length),
+      ...outputs.map(({ source }) => episode.states[times[k]][source]),
+    ]),
+    isWhole: windows.map(
+      (held) =>
+        held.length === repeat && held.every((action) => action.every((value, j) => value === held[0][j])),
+    ),
+  };
+}
+
+/** Logged episodes may never have held an action. The mean of each window then has to do. */
+export function resampleAll(
+  structure: Structure,
+  description: Pick<ScenarioDescription, 'actions' | 'dt'>,
+  episodes: readonly Observed[],
+): Resampled[] {
+  const all = episodes.map((episode) => resample(structure, description, episode));
+  if (all.some(({ isWhole }) => isWhole.includes(true))) return all;
+  return all.map((episode) => ({ ...episode, isWhole: episode.isWhole.map(() => true) }));
+}
