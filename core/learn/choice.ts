@@ -20,6 +20,11 @@ const policyChoiceSchema = z.object({
 });
 
 /** What the learner used for an episode, and why, for a person to read. */
-export const choiceSchema = z.object({ model: modelChoiceSchema, policy: policyChoiceSchema });
+export const choiceSchema = z.object({
+  model: modelChoiceSchema,
+  policy: policyChoiceSchema,
+  /** What it found out about the task, a sentence each. */
+  findings: z.array(z.string()).optional(),
+});
 
 export type Choice = z.output<typeof choiceSchema>;

@@ -33,7 +33,7 @@ export function surroundingsOf(
 ): Omit<RolloutModel, 'dynamics'> {
   const states = segments.flatMap((segment) => segment.states);
   const scales = scalesOf(
-    layout,
+    layout.state,
     states,
     episodes.flatMap(({ rewards }) => rewards),
   );

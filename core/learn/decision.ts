@@ -2,20 +2,23 @@
 import { DroplabError, failure, isDroplabError } from '../errors.ts';
 import { deriveSeed, Random } from '../math/random.ts';
 import { mean } from '../math/statistics.ts';
-import { clamp, type Vector } from '../math/vectors.ts';
+import type { Vector } from '../math/vectors.ts';
 import { GENERAL_MODEL } from '../model/kinds.ts';
 import { isBlackdrops, type PolicyKind } from '../scenario/settings.ts';
 import { drawSeeds } from '../search/candidates.ts';
 import { assessFinalists, REPLANNING_DRAWS } from '../search/finalists.ts';
+import { sharePolicies } from '../task/formulation.ts';
+import { findingsOf } from '../task/report.ts';
 import type { LearnContext } from './context.ts';
 import { storedFit, type Episode, type Plan } from './episode.ts';
+import { forecast, type Forecast } from './forecast.ts';
+import { formulate } from './formulate.ts';
 import { buildModel, type Modelled } from './modelling.ts';
-import { coarse, playbackOfRollout } from './playback.ts';
-import { findPolicy, type Found } from './policy-choice.ts';
+import { findPolicy, withoutReplanning, type Found } from './policy-choice.ts';
+import { recast } from './recast.ts';
 import type { RolloutModel } from './rollout-model.ts';
-import { Rollouts, type RecordedRollout } from './rollouts.ts';
+import type { SearchedEpisode } from './search-problem.ts';
 import type { Tally } from './search-service.ts';
-import { trialSeed } from './trial.ts';
 
 export interface Decision {
   policy: PolicyKind;
@@ -25,19 +28,17 @@ export interface Decision {
   plan: Plan;
   /** Wall seconds. */
   timing: { fit: number; search: number };
+  /** If the plant chooses its own start: what the plan lacks until that is known. */
+  foretell: ((start: Vector) => Forecast) | undefined;
 }
 
 const PREDICTION_ROLLOUTS = 64;
-const MAX_SAMPLES = 8;
-/** Each of these plans a whole episode anew. */
-const MAX_REPLANNING_SAMPLES = 1;
-/** Sampled rollouts are kept up to about this many numbers an episode. */
-const SAMPLE_BUDGET = 200_000;
 
 export async function decide(context: LearnContext, episodes: readonly Episode[]): Promise<Decision> {
   const began = performance.now();
   context.emit({ type: 'progress', episode: episodes.length + 1, phase: 'fit', progress: 0 });
-  const modelled = await buildModel(context, episodes);
+  const formulation = formulate(context, episodes);
+  const modelled = await buildModel(context, episodes, formulation);
   const isNews = modelled.choice.reason !== episodes.at(-1)?.plan?.choice?.model.reason;
   if (isNews) for (const problem of modelled.warnings) context.emit({ type: 'warning', problem });
   try {
@@ -46,7 +47,7 @@ export async function decide(context: LearnContext, episodes: readonly Episode[]
     if (modelled.fit.kind === GENERAL_MODEL || !isDroplabError(error) || error.problem.kind === 'interrupted')
       throw error;
     const reason = `Every rollout on the ${modelled.choice.title} failed.`;
-    return decideOn(await buildModel(context, episodes, reason), context, episodes, began);
+    return decideOn(await buildModel(context, episodes, formulation, reason), context, episodes, began);
   }
 }
 
@@ -61,31 +62,62 @@ async function decideOn(
   context.pool.broadcast('useModel', model);
   const fitted = performance.now();
   const tally: Tally = { rollouts: 0, failures: 0 };
+  const { formulation } = model;
   const found = await findPolicy({
-    context,
-    episodes,
+    context: { ...context, scenario: recast(context.scenario, formulation) },
+    episodes: searchedEpisodes(episodes, modelled),
     model,
     tally,
     report: searchReporter(context, number),
   });
   const { rollouts } = tally;
-  const predictedReturn = await predictReturn(context, found, tally);
+  const predictedReturn = await predictReturn(context, formulation ? withoutReplanning(found) : found, tally);
   const timing = { fit: (fitted - began) / 1000, search: (performance.now() - fitted) / 1000 };
-  const { logHyper, model: stored } = storedFit(fit);
+  const { logHyper, model: stored } = storedFit(fit, formulation !== undefined);
+  const { description } = context.scenario;
+  const foretell = (start?: Vector): Forecast =>
+    forecast(
+      context,
+      { policy: found.problem.policy, parameters: found.parameters },
+      modelled,
+      number,
+      start,
+    );
+  const findings = formulation && findingsOf(description, formulation);
   const plan: Plan = {
     start: found.start,
     logHyper,
     rewardLogHyper,
     predictedReturn,
     rollouts,
-    ...forecast(context, found, modelled, number),
+    ...(description.plantRewards ? { mean: null, samples: [] } : foretell()),
     identified,
-    ...(!isBlackdrops(context.settings) && {
+    ...((formulation ?? !isBlackdrops(context.settings)) && {
       model: stored,
-      choice: { model: modelled.choice, policy: found.choice },
+      choice: { model: modelled.choice, policy: found.choice, findings },
+      formulation,
     }),
   };
-  return { policy: found.choice.kind, parameters: found.parameters, model, plan, timing };
+  return {
+    policy: found.choice.kind,
+    parameters: found.parameters,
+    model,
+    plan,
+    timing,
+    foretell: description.plantRewards && foretell,
+  };
+}
+
+/** In the learner's state, and without parameters that meant something else under an earlier formulation. */
+function searchedEpisodes(
+  episodes: readonly Episode[],
+  { model: { formulation }, resampled }: Modelled,
+): SearchedEpisode[] {
+  return episodes.map((episode, e) => ({
+    ...episode,
+    states: resampled?.[e].states ?? episode.states,
+    parameters: sharePolicies(episode.plan?.formulation, formulation) ? episode.parameters : null,
+  }));
 }
 
 function searchReporter({ emit }: LearnContext, episode: number): (progress: number) => void {
@@ -131,36 +163,4 @@ async function sampleReturns(found: Found): Promise<ArrayLike<number>> {
   if (!replans)
     return problem.rollOut({ candidates: Float64Array.from(parameters), seeds, steps: problem.steps });
   return returns ?? (await assessFinalists([found], seeds))[0].returns;
-}
-
-/** What the model expects of the coming episode. */
-function forecast(
-  { scenario, settings }: LearnContext,
-  found: Found,
-  modelled: Modelled,
-  number: number,
-): Pick<Plan, 'mean' | 'samples'> {
-  const { steps, state, scene } = scenario.description;
-  const { policy } = found.problem;
-  const record = (on: RolloutModel, count: number, stochastic: boolean): RecordedRollout[] => {
-    const rollouts = new Rollouts(scenario, policy, on);
-    try {
-      return rollouts.record(found.parameters, trialSeed(settings.seed, number), count, stochastic);
-    } finally {
-      rollouts.free();
-    }
-  };
-  const [expected] = record(modelled.exactModel(), 1, false);
-  const sampleSize = steps * (state.length + 7 * (scene?.bodies.length ?? 0));
-  const sampleCount = clamp(
-    Math.floor(SAMPLE_BUDGET / sampleSize),
-    0,
-    policy.replans ? MAX_REPLANNING_SAMPLES : MAX_SAMPLES,
-  );
-  return {
-    mean: playbackOfRollout(scenario, expected, expected.target),
-    samples: record(modelled.model, sampleCount, true).map((sample) =>
-      playbackOfRollout(scenario, coarse(sample), sample.target),
-    ),
-  };
 }

@@ -4,6 +4,7 @@ import { rows, vector } from '../math/schemas.ts';
 import { modelFitSchema, type ModelFit } from '../model/fitted.ts';
 import { GENERAL_MODEL } from '../model/kinds.ts';
 import { POLICY_KINDS, type PolicyKind, type Settings } from '../scenario/settings.ts';
+import { formulationSchema } from '../task/formulation.ts';
 import { choiceSchema } from './choice.ts';
 
 /** H steps: H + 1 states, H actions and H rewards, and a frame of the view per state if there is a view. */
@@ -28,6 +29,8 @@ const planSchema = z.object({
   /** The fit of any model but the Gaussian processes of Black-DROPS. */
   model: modelFitSchema.optional(),
   choice: choiceSchema.optional(),
+  /** With one, the model and the policy's parameters are in the learner's own state and steps. */
+  formulation: formulationSchema.optional(),
 });
 
 const plantLogSchema = z.object({
@@ -86,8 +89,10 @@ export interface PartialEpisode extends Playback, Pick<Episode, 'number' | 'para
 }
 
 /** A fit as a plan stores it. Gaussian processes go where format 1 has them, and the files of Black-DROPS are made from that. */
-export function storedFit(fit: ModelFit): Pick<Plan, 'logHyper' | 'model'> {
-  return fit.kind === GENERAL_MODEL ? { logHyper: rows.parse(fit.parts) } : { logHyper: null, model: fit };
+export function storedFit(fit: ModelFit, isRecast = false): Pick<Plan, 'logHyper' | 'model'> {
+  return fit.kind === GENERAL_MODEL && !isRecast
+    ? { logHyper: rows.parse(fit.parts) }
+    : { logHyper: null, model: fit };
 }
 
 export function fitOfPlan({ logHyper, model }: Plan): ModelFit | undefined {

@@ -8,6 +8,7 @@ import { layoutOf } from '../model/layout.ts';
 import type { PriorValues } from '../scenario/definition.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { POLICY_KINDS } from '../scenario/settings.ts';
+import { formulationSchema } from '../task/formulation.ts';
 import type { Episode } from './episode.ts';
 
 /** What a run takes over from an earlier one, usually a simulated one. */
@@ -20,6 +21,14 @@ export const headStartSchema = z.object({
   rewards: vector.optional(),
   /** A model of all its steps, which format 1 has as Gaussian processes. The new run learns what this gets wrong. */
   model: z.union([z.object({ inputs: rows, targets: rows, logHyper: rows }), savedModelSchema]),
+  /** If the policy and the model are in that run's own state. The model then serves only that policy. */
+  recast: z
+    .object({
+      formulation: formulationSchema,
+      starts: rows,
+      scales: z.object({ state: vector, reward: z.number() }),
+    })
+    .optional(),
 });
 
 export type HeadStart = z.output<typeof headStartSchema>;

@@ -7,11 +7,13 @@ import { randomParameters, type Controller } from '../policy/policy.ts';
 import type { Plant } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { isBlackdrops, isBlackdropsPolicy, type PolicyKind, type Settings } from '../scenario/settings.ts';
+import { drawsAction } from '../structure/repeat.ts';
 import { count } from '../text.ts';
 import type { LearnContext } from './context.ts';
 import { decide } from './decision.ts';
 import { policyKindOf, scoredReturns, solvedEpisode, type Episode, type PartialEpisode } from './episode.ts';
 import { summariseEpisode, type LearnEvent } from './events.ts';
+import { givenRepeat } from './formulate.ts';
 import { baseModel, type HeadStart } from './head-start.ts';
 import { playbackOfRollout } from './playback.ts';
 import { withController } from './policy-on-model.ts';
@@ -49,7 +51,7 @@ export async function runLoop(scenario: Scenario, settings: Settings, options: L
       ) !== null);
   if (isDone()) return;
 
-  const base = headStart && baseModel(scenario, headStart, settings.exact);
+  const base = headStart && !headStart.recast ? baseModel(scenario, headStart, settings.exact) : undefined;
   const pool = startSearchPool(scenario, settings);
   try {
     await withPlant(scenario, async (plant) => {
@@ -126,14 +128,16 @@ async function nextEpisode(
     ? withController(
         scenario,
         {
-          policy: createPolicy(scenario, { ...settings, policy: chosen.policy }),
+          policy: (own) => createPolicy(own, { ...settings, policy: chosen.policy }),
+          formulation: decision ? decision.plan.formulation : headStart?.recast?.formulation,
           parameters: chosen.parameters,
           model: () => decision?.model ?? modelOfHeadStart(scenario, headStart, settings.exact),
         },
         tryOut,
       )
-    : tryOut(randomActions(scenario, random)));
+    : tryOut(randomActions(context, random)));
   if (replanning?.late) emit({ type: 'warning', problem: latePlans(number, replanning.late) });
+  const plan = decision ? { ...decision.plan, ...decision.foretell?.(trial.states[0]) } : null;
   const recorded = recordTrial({ scenario, base, values: decision?.plan.identified?.values }, trial);
 
   const { user, system } = process.cpuUsage(cpuBefore);
@@ -151,7 +155,7 @@ async function nextEpisode(
     parameters,
     policy: isBlackdrops(settings) && !headStart?.policy ? undefined : chosen?.policy,
     replanning,
-    plan: decision?.plan ?? null,
+    plan,
     fromPrior: headStart && !decision ? true : undefined,
     timing,
   };
@@ -168,9 +172,17 @@ function latePlans(episode: number, steps: number): Problem {
   };
 }
 
-function randomActions({ description }: Scenario, random: Random): Controller {
-  return (_input, _info, action) => {
-    description.actions.forEach(({ low, high }, j) => (action[j] = random.uniform(low, high)));
+/** Each is held for as long as the learner may come to hold its own. */
+function randomActions(context: LearnContext, random: Random): Controller {
+  const { description, discrete } = context.scenario;
+  const repeat = givenRepeat(context);
+  let held: Vector = [];
+  return (_input, { step }, action) => {
+    if (repeat === undefined ? drawsAction(step, description.steps) : step % repeat === 0)
+      held = description.actions.map(({ low, high }, j) =>
+        discrete.includes(j) ? low + random.integer(high - low + 1) : random.uniform(low, high),
+      );
+    held.forEach((value, j) => (action[j] = value));
   };
 }
 

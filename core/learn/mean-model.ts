@@ -4,12 +4,12 @@ import { problemOf, type Problem } from '../errors.ts';
 import { KernelExpansion } from '../gp/expansion.ts';
 import { multiply } from '../math/dense.ts';
 import { zeros, type Vector } from '../math/vectors.ts';
-import { assemble } from '../model/fitted.ts';
 import type { DynamicsModel } from '../model/model.ts';
 import { trajectoryShape } from '../policy/trajectory.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { ControlProblem } from '../search/ilqr/control-problem.ts';
-import type { RolloutModel } from './rollout-model.ts';
+import { Guidance } from '../task/guidance.ts';
+import { modelsOf, type RolloutModel } from './rollout-model.ts';
 
 /** Of a variable's scale. It is wide enough for a prior that runs a simulation with a tolerance of its own. */
 const DIFFERENCE_STEP = 1e-4;
@@ -35,9 +35,8 @@ export class MeanModel {
     private readonly model: RolloutModel,
   ) {
     const { state, actions, features, hasPrior } = scenario.description;
-    const dynamics = assemble(model.dynamics);
-    this.models = model.base && dynamics.overPrior ? [dynamics, assemble(model.base)] : [dynamics];
-    this.hasPrior = hasPrior && dynamics.overPrior;
+    this.models = modelsOf(model, actions.length);
+    this.hasPrior = hasPrior && this.models[0].overPrior;
     this.reward = model.reward && KernelExpansion.ofPosterior(model.reward);
     this.size = state.length;
     this.width = state.length + actions.length;
@@ -70,25 +69,34 @@ export class MeanModel {
     const { scenario, reward: learned } = this;
     const { definition, description, hooks } = scenario;
     const info = { ...scenario.infoAt(0, target) };
+    const { formulation, scales } = this.model;
+    const guidance = formulation && new Guidance(formulation, description.actions);
+    const rewardOf: ControlProblem['reward'] = (step, from, action, to) => {
+      info.step = step;
+      info.time = step * description.dt;
+      try {
+        if (learned)
+          return description.rewardPrior + learned.evaluate(scenario.rewardInput(from, action, to, info));
+        const reward = definition.reward?.(from, action, to, info);
+        return Number.isFinite(reward) ? (reward as number) : hooks.number('reward', () => reward);
+      } catch (error) {
+        this.problem ??= problemOf(hooks.thrown('reward', error));
+        return NaN;
+      }
+    };
     return {
       ...trajectoryShape(description),
       steps: description.steps,
-      scales: this.model.scales.state,
-      rewardScale: this.model.scales.reward,
+      scales: scales.state,
+      rewardScale: scales.reward,
+      recedes: formulation !== undefined && formulation.horizon < formulation.steps,
+      rest:
+        formulation?.hold &&
+        scales.state.map((_, i) => formulation.hold?.centre.at(i) ?? this.model.starts[0][i]),
       step: this.step,
-      reward: (step, from, action, to) => {
-        info.step = step;
-        info.time = step * description.dt;
-        try {
-          if (learned)
-            return description.rewardPrior + learned.evaluate(scenario.rewardInput(from, action, to, info));
-          const reward = definition.reward?.(from, action, to, info);
-          return Number.isFinite(reward) ? (reward as number) : hooks.number('reward', () => reward);
-        } catch (error) {
-          this.problem ??= problemOf(hooks.thrown('reward', error));
-          return NaN;
-        }
-      },
+      reward: guidance
+        ? (step, from, action, to) => rewardOf(step, from, action, to) - guidance.cost(from, action, to)
+        : rewardOf,
     };
   }
 

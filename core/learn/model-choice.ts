@@ -69,17 +69,21 @@ export function generalChoice(
 
 export async function chooseModel(context: ChoiceContext): Promise<ModelChoice> {
   const { scenario, wanted, data, previous } = context;
-  if (wanted === GENERAL_MODEL) return generalChoice('It was asked for.', previous);
-  const possible = (wanted === 'auto' ? MODEL_NAMES : [wanted]).filter(
-    (kind) => !obstacleTo(kind, data.layout),
-  );
-  const faults = velocityFaults(data);
+  if (wanted === GENERAL_MODEL || (wanted !== 'auto' && MODEL_KINDS[wanted].isChosenBySize))
+    return { ...generalChoice('It was asked for.', previous), kind: wanted };
+  const considered =
+    wanted === 'auto' ? MODEL_NAMES.filter((kind) => !MODEL_KINDS[kind].isChosenBySize) : [wanted];
+  const possible = considered.filter((kind) => !obstacleTo(kind, data.layout));
+  // Those that the learner found have been checked against the data already.
+  const stated = data.layout.joints.slice(0, Object.keys(scenario.description.velocities ?? {}).length);
+  const faults = velocityFaults({ ...data, layout: { ...data.layout, joints: stated } });
   const warnings = faults.map(
     ({ cause, remedy }) => scenario.hooks.fault('velocities', cause, remedy).problem,
   );
   const kinds = possible.filter((kind) => faults.length === 0 || !MODEL_KINDS[kind].needsVelocities);
   if (kinds.every((kind) => kind === GENERAL_MODEL)) {
-    const obstacles = [...new Set(MODEL_NAMES.flatMap((kind) => obstacleTo(kind, data.layout) ?? []))];
+    const missed = considered.filter((kind) => kind === wanted || MODEL_KINDS[kind].needsVelocities);
+    const obstacles = [...new Set(missed.flatMap((kind) => obstacleTo(kind, data.layout) ?? []))];
     const reason =
       faults.length > 0
         ? `The models of mechanisms were left out, since velocities ${faults.map(({ cause }) => cause).join('; and ')}.`

@@ -5,16 +5,24 @@ import { deriveSeed } from '../math/random.ts';
 import { range } from '../math/vectors.ts';
 import { assemble, condition, type ConditionedModel, type ModelFit } from '../model/fitted.ts';
 import { GENERAL_MODEL, MODEL_KINDS } from '../model/kinds.ts';
+import { isLarge } from '../model/layout.ts';
 import type { TrainingData } from '../model/model.ts';
 import { hasGuesses, stepCount } from '../model/segments.ts';
+import type { Resampled } from '../structure/resample.ts';
+import { haveSameState, plainStructure } from '../structure/structure.ts';
+import type { Formulation } from '../task/formulation.ts';
 import type { Choice } from './choice.ts';
 import type { LearnContext } from './context.ts';
-import { rewardData, surroundingsOf, trainingData } from './datasets.ts';
+import { rewardData } from './datasets.ts';
 import { fitOfPlan, type Episode, type Plan } from './episode.ts';
 import { expectedChanges } from './head-start.ts';
 import { identifyPrior } from './identify.ts';
+import { materialOf } from './material.ts';
 import { chooseModel, generalChoice, titleOf, type ModelChoice } from './model-choice.ts';
 import type { RolloutModel } from './rollout-model.ts';
+
+const MIN_NEW_STEPS = 24;
+const MIN_NETWORK_STEPS = 200;
 
 export interface Modelled {
   model: RolloutModel;
@@ -23,6 +31,8 @@ export interface Modelled {
   fit: ModelFit;
   rewardLogHyper: Plan['rewardLogHyper'];
   identified: Plan['identified'];
+  /** The episodes in the learner's state and steps, if it has a formulation. */
+  resampled: Resampled[] | undefined;
   choice: Choice['model'];
   warnings: Problem[];
 }
@@ -31,44 +41,67 @@ export interface Modelled {
 export async function buildModel(
   context: LearnContext,
   episodes: readonly Episode[],
+  formulation: Formulation | undefined,
   fallbackReason?: string,
 ): Promise<Modelled> {
   const { scenario, settings, pool, base } = context;
-  const last = episodes.at(-1)?.plan;
-  const previous = last ? fitOfPlan(last) : undefined;
   const identified = await identify(context, episodes);
-  const data = trainingData(scenario.description, episodes, identified?.changes);
-  const surroundings = surroundingsOf(data, episodes, {
+  const material = materialOf(scenario.description, episodes, { formulation, guesses: identified?.changes });
+  const surroundings = {
+    ...material.surroundings,
     base,
     priorValues: identified?.values,
     exact: settings.exact,
-  });
+  };
+  const last = episodes.at(-1)?.plan;
+  const [before, now] = [last?.formulation, formulation].map(
+    (each) => each?.structure ?? plainStructure(scenario.description),
+  );
+  // A few steps cannot tell models apart. Then all are held out in turn, and no fit that has seen them may be a start.
+  const isFresh =
+    !last ||
+    !haveSameState(before, now) ||
+    (formulation !== undefined && stepCount(material.latest) < MIN_NEW_STEPS);
+  const previous = isFresh ? undefined : fitOfPlan(last);
+  const isLong =
+    scenario.description.plantRewards === true &&
+    stepCount(material.dataFor('network').segments) >= MIN_NETWORK_STEPS;
+  const { layout, segments } = material.dataFor(GENERAL_MODEL);
+  const sizeReason = `With ${layout.state.length} states to predict and episodes this long, no other model is quick enough.`;
   let chosen =
-    fallbackReason === undefined
-      ? await chooseModel({
-          scenario,
-          wanted: settings.model,
-          data,
-          newCount: last ? 1 : episodes.length,
-          previous,
-          tryModel(request) {
-            throwIfStopped(context.signal);
-            return pool.run('tryModel', { request, surroundings });
-          },
-        })
-      : generalChoice(fallbackReason, previous);
+    fallbackReason !== undefined
+      ? generalChoice(fallbackReason, previous)
+      : settings.model === 'auto' &&
+          isLong &&
+          isLarge(layout.state.length, scenario.description.actions.length)
+        ? {
+            ...generalChoice(sizeReason, last && haveSameState(before, now) ? fitOfPlan(last) : undefined),
+            kind: 'network' as const,
+          }
+        : await chooseModel({
+            scenario,
+            wanted: settings.model,
+            data: { layout, segments },
+            newCount: isFresh ? segments.length : material.latest.length,
+            previous,
+            tryModel(request) {
+              throwIfStopped(context.signal);
+              return pool.run('tryModel', { request, surroundings });
+            },
+          });
   const [{ fit, dynamics }, reward] = await Promise.all([
-    fitDynamics(context, data, chosen).catch((error: unknown) => {
+    fitDynamics(context, material.dataFor(chosen.kind), chosen).catch((error: unknown) => {
       if (chosen.kind === GENERAL_MODEL || (isDroplabError(error) && error.problem.kind === 'interrupted'))
         throw error;
       chosen = {
         ...generalChoice(`The ${titleOf(chosen.kind, false)} could not be fitted.`, previous),
         errors: chosen.errors,
       };
-      return fitDynamics(context, data, chosen);
+      return fitDynamics(context, material.dataFor(chosen.kind), chosen);
     }),
     fitReward(context, episodes),
   ]);
+  const data = material.dataFor(fit.kind);
   const model = { ...surroundings, dynamics, reward: reward?.posterior };
   const isAffordable = !settings.exact && stepCount(data.segments) <= MAX_STORED_FACTOR_POINTS;
   return {
@@ -84,6 +117,7 @@ export async function buildModel(
     fit,
     rewardLogHyper: reward?.model.logHyper[0] ?? null,
     identified,
+    resampled: material.resampled,
     choice: describe(chosen, fit, dynamics),
     warnings: chosen.warnings,
   };

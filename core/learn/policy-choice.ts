@@ -9,6 +9,7 @@ import { SEARCHES } from '../search/kinds.ts';
 import type { SearchProblem, SearchResult } from '../search/problem.ts';
 import { formatReturn } from '../text.ts';
 import type { Choice } from './choice.ts';
+import { searchOrExplore } from './exploration.ts';
 import { searchProblem, type SearchScope } from './search-problem.ts';
 
 export interface Found extends SearchResult {
@@ -28,6 +29,9 @@ const TRAJECTORY_LEAD = 0.01;
 const EXPLORING =
   ' No plan was expected to solve the task yet, so this one weaves, to learn more of the reward.';
 
+const JUMPS = 'The reward jumps where its slope does not lead';
+const SEEKING = ' No rollout found any reward, so this policy heads for states that have not been tried.';
+
 const NAMES: Partial<Record<PolicyKind, string>> = {
   trajectory: 'one trajectory',
   mpc: 're-planning',
@@ -40,40 +44,78 @@ export function searchFor(kind: PolicyKind, { search }: Pick<Settings, 'search'>
   return suits(search) ? search : ((Object.keys(SEARCHES) as SearchName[]).find(suits) ?? search);
 }
 
-async function search(scope: SearchScope, kind: PolicyKind, reason: string): Promise<Found> {
+/** `isFlat` says that the reward has no slope along the states. */
+async function search(scope: SearchScope, kind: PolicyKind, reason: string, isFlat = false): Promise<Found> {
   const problem = searchProblem(scope, kind);
   const name = searchFor(kind, scope.context.settings);
-  const result = await SEARCHES[name].run(problem);
-  return {
-    ...result,
-    problem,
-    choice: { kind, search: name, reason: reason + (result.planned?.explores ? EXPLORING : '') },
-  };
+  const { explores, ...result } =
+    isFlat && name === 'staged'
+      ? await searchOrExplore(scope, problem)
+      : { ...(await SEARCHES[name].run(problem)), explores: false };
+  const remark = explores ? SEEKING : result.planned?.explores ? EXPLORING : '';
+  return { ...result, problem, choice: { kind, search: name, reason: reason + remark } };
+}
+
+function shapeOf(scope: SearchScope, kind: PolicyKind): Promise<RewardShape> {
+  const probe = searchProblem(scope, kind);
+  return probe.rewardShape(deriveSeed(probe.seed, 'slope'));
 }
 
 export async function findPolicy(scope: SearchScope): Promise<Found> {
   const { settings } = scope.context;
   if (settings.policy !== 'auto') {
-    const found = await search(scope, settings.policy, 'It was asked for.');
+    const isFlat =
+      searchFor(settings.policy, settings) === 'staged' && (await shapeOf(scope, settings.policy)) === 'flat';
+    const found = await search(scope, settings.policy, 'It was asked for.', isFlat);
     const isUnsuited = settings.policy === 'trajectory' && found.planned?.servesAll === false;
     return isUnsuited
       ? { ...found, choice: { ...found.choice, reason: found.choice.reason + UNSUITED } }
       : found;
   }
   const mayBeNeural = SEARCHES[settings.search].policies.includes('neural');
-  const probe = searchProblem(scope, 'mpc');
-  const shape = mayBeNeural ? await probe.rewardShape(deriveSeed(probe.seed, 'slope')) : 'smooth';
+  const { formulation, dynamics } = scope.model;
+  const smoothest =
+    formulation?.endings.some(({ isGoal }) => isGoal) || formulation?.reward?.zones.length
+      ? 'jumps'
+      : 'smooth';
+  const measured = mayBeNeural ? await shapeOf(scope, 'mpc') : 'smooth';
+  const shape = measured === 'smooth' ? smoothest : measured;
   if (shape === 'flat')
     return search(
       scope,
       'neural',
       'The reward has no slope along the states for iLQR to follow, so CMA-ES searched.',
+      true,
     );
+  if (formulation && scope.context.scenario.description.plantRewards) {
+    if (
+      mayBeNeural &&
+      dynamics.kind === 'network' &&
+      formulation.horizon < formulation.steps &&
+      !process.env.MPC
+    )
+      return search(
+        scope,
+        'neural',
+        'Planning through so long an episode on so large a model would be slow, so CMA-ES searched.',
+      );
+    const planned = await search(
+      scope,
+      'mpc',
+      'The plant chooses its own start, so the policy plans as it goes.',
+    );
+    if (!mayBeNeural || shape === 'smooth') return planned;
+    return compare(
+      [planned, await search(scope, 'neural', '')],
+      planned.planned?.rewardSpread ?? 0,
+      `${JUMPS}, so CMA-ES searched too.`,
+    );
+  }
 
-  const { widely, target } = probe.varies;
+  const { widely, target } = searchProblem(scope, 'mpc').varies;
   const reason = `The task is the same in every episode, and one plan with feedback serves ${widely ? 'all its starts' : 'its start'}.`;
   const found = await search(scope, widely || target ? 'mpc' : 'trajectory', reason);
-  const finalists = [asTrajectory(found)];
+  const finalists = [withoutReplanning(found)];
   if (found.planned?.servesAll === false) finalists.push(found);
   const doubt = mayBeNeural ? doubtOfPlans(scope, found, shape) : undefined;
   if (doubt) finalists.push(await search(scope, 'neural', ''));
@@ -85,7 +127,8 @@ export async function findPolicy(scope: SearchScope): Promise<Found> {
 }
 
 /** The plan that a re-planning policy begins with, as a policy of its own. */
-function asTrajectory(found: Found): Found {
+export function withoutReplanning(found: Found): Found {
+  if (!found.problem.policy.replans && !found.planned) return found;
   const problem = found.problem.withoutReplanning();
   const parameters = found.parameters.slice(0, problem.policy.size);
   return {
@@ -97,7 +140,7 @@ function asTrajectory(found: Found): Found {
   };
 }
 
-/** The first finalist is the trajectory. */
+/** The first finalist wins a tie. */
 async function compare(finalists: readonly Found[], rewardSpread: number, cause: string): Promise<Found> {
   const { seed, steps } = finalists[0].problem;
   const draws = finalists.some(({ problem }) => problem.policy.replans) ? REPLANNING_DRAWS : COMPARISON_DRAWS;
@@ -130,7 +173,7 @@ function doubtOfPlans(
 ): string | undefined {
   const { solvedAt } = problem;
   if (solvedAt !== undefined && planned && planned.expectedReturn >= solvedAt) return undefined;
-  if (shape === 'jumps') return 'The reward jumps where its slope does not lead';
+  if (shape === 'jumps') return JUMPS;
   const learning = episodes.filter(({ plan }) => plan);
   // A plan that is still exploring has not stalled.
   if (solvedAt === undefined || learning.length < STALLED_EPISODES || planned?.explores) return undefined;

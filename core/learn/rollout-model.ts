@@ -2,10 +2,12 @@ import { posteriorCost, type Posterior } from '../gp/posterior.ts';
 import { mean, standardDeviation } from '../math/statistics.ts';
 import { column, type Vector } from '../math/vectors.ts';
 import { assemble, type ConditionedModel } from '../model/fitted.ts';
-import type { Layout } from '../model/layout.ts';
 import type { DynamicsModel } from '../model/model.ts';
 import type { PriorValues } from '../scenario/definition.ts';
 import { rewardSpread } from '../search/ilqr/stages.ts';
+import { embedded } from '../structure/embedding.ts';
+import { keepsState } from '../structure/structure.ts';
+import type { Formulation } from '../task/formulation.ts';
 
 /** What rollouts and plans run on. It is plain data, so threads can be sent it. */
 export interface RolloutModel {
@@ -20,6 +22,10 @@ export interface RolloutModel {
   /** Float64 throughout, in place of the SIMD kernels. */
   exact: boolean;
   scales: Scales;
+  /** With one, the state and the steps are those of the learner's scenario. */
+  formulation?: Formulation | undefined;
+  /** With these, a rollout returns how far it keeps from them, in place of its rewards. */
+  visited?: readonly Vector[] | undefined;
 }
 
 /** How much things have varied so far. A planner assumes no units but these. */
@@ -31,7 +37,11 @@ export interface Scales {
 /** An angle that has spun round and round still changes what it does within a radian. */
 const MAX_ANGLE_SCALE = 1;
 
-export function scalesOf({ state }: Layout, states: readonly Vector[], rewards: Vector): Scales {
+export function scalesOf(
+  state: readonly { isAngle: boolean }[],
+  states: readonly Vector[],
+  rewards: Vector,
+): Scales {
   return {
     state: state.map(({ isAngle }, i) => {
       const values = column(states, i);
@@ -40,6 +50,17 @@ export function scalesOf({ state }: Layout, states: readonly Vector[], rewards: 
     }),
     reward: rewardSpread(rewards) || 0,
   };
+}
+
+/** The learned model, and then a prior run's if that is added to it. The caller frees them. */
+export function modelsOf(
+  { dynamics, base, formulation }: RolloutModel,
+  actionCount: number,
+): DynamicsModel[] {
+  const own = assemble(dynamics);
+  if (formulation && !keepsState(formulation.structure))
+    return [embedded(own, formulation.structure, actionCount)];
+  return base && own.overPrior ? [own, assemble(base)] : [own];
 }
 
 /** Roughly the arithmetic operations in one step of one rollout: with the model's uncertainty, and on its mean. */

@@ -2,19 +2,18 @@ import { failure, problemOf, type Problem } from '../errors.ts';
 import { exactPredictor, fastPredictor, type BatchPredictor } from '../gp/batch-predictor.ts';
 import { deriveSeed, Random } from '../math/random.ts';
 import { clamp, range, zeros, type Vector } from '../math/vectors.ts';
-import { assemble } from '../model/fitted.ts';
 import type { DynamicsModel } from '../model/model.ts';
 import { neuralBatch, type NeuralBatch } from '../policy/neural-batch.ts';
-import type { Controller, Policy } from '../policy/policy.ts';
+import type { Policy } from '../policy/policy.ts';
 import { expandAngles, type Scenario } from '../scenario/scenario.ts';
 import type { Candidates } from '../search/candidates.ts';
 import { LANES } from '../simd/arena.ts';
+import { Guidance } from '../task/guidance.ts';
+import { Lane } from './lane.ts';
 import { MeanModel } from './mean-model.ts';
-import type { RolloutModel } from './rollout-model.ts';
+import { noveltyOf } from './novelty.ts';
+import { modelsOf, type RolloutModel } from './rollout-model.ts';
 import type { Trajectory } from './trajectory.ts';
-
-/** A change of more than this share of an action's range counts as this much, so that a few switches are not chatter. */
-const MAX_COUNTED_CHANGE = 0.3;
 
 /** A model that integrates equations can blow up. It has, once a step moves a state by this many times its scale. */
 const DIVERGED = 200;
@@ -23,7 +22,7 @@ export interface RolloutBatch extends Omit<Candidates, 'meanOnly'> {
   stochastic: boolean;
   withRoughness?: boolean;
   /** The start and the target of every rollout, in place of those that the seeds draw. */
-  task?: Pick<Draw, 'state' | 'target'> | undefined;
+  task?: Partial<Pick<Draw, 'state' | 'target'>> | undefined;
 }
 
 export interface RolloutResults {
@@ -37,6 +36,7 @@ export interface RolloutResults {
 
 export interface RecordedRollout extends Trajectory {
   target: unknown;
+  terminated: boolean;
 }
 
 /** All that is random in a rollout. */
@@ -51,53 +51,13 @@ interface Draw {
   seed: number;
 }
 
-/** One rollout in progress. Its arrays are reused, so a step allocates nothing. */
-class Lane {
-  state: number[];
-  next: number[];
-  readonly features: number[];
-  readonly action: number[];
-  readonly lastAction: number[];
-  readonly measured: number[];
-  /** The features and the action; and the state and the action. */
-  readonly query: number[];
-  readonly point: number[];
-  readonly info: { time: number; step: number; steps: number; target: unknown };
-  noise: Float64Array = new Float64Array(0);
-  sensorErrors: Float64Array = new Float64Array(0);
-  controller: Controller | undefined;
-  roughness = 0;
-  reward = 0;
-  total = 0;
-  failed = false;
-
-  constructor(scenario: Scenario) {
-    const { state, features, actions } = scenario.description;
-    this.state = zeros(state.length);
-    this.next = zeros(state.length);
-    this.features = zeros(features.length);
-    this.action = zeros(actions.length);
-    this.lastAction = zeros(actions.length);
-    this.measured = zeros(state.length);
-    this.point = zeros(state.length + actions.length);
-    this.query = zeros(features.length + actions.length);
-    this.info = scenario.infoAt(0, undefined);
-  }
-
-  measure(step: number): Vector {
-    const { state, measured, sensorErrors } = this;
-    for (let d = 0; d < state.length; d++) measured[d] = state[d] + sensorErrors[step * state.length + d];
-    return measured;
-  }
-}
-
 /** Runs policies on the learned model, a batch of rollouts in step with each other. */
 export class Rollouts {
-  /** The learned model, and then a prior run's if that is added to it. */
   private readonly models: DynamicsModel[];
   /** Per state, the change beyond which a rollout has diverged. A Gaussian process has no need of these. */
   private readonly limits: Vector | undefined;
   private readonly planningModel: MeanModel | undefined;
+  private readonly guidance: Guidance | undefined;
   private readonly dynamics: BatchPredictor;
   private readonly base: BatchPredictor | undefined;
   private readonly learnedReward: BatchPredictor | undefined;
@@ -115,8 +75,9 @@ export class Rollouts {
     private readonly model: RolloutModel,
   ) {
     const predictor = model.exact ? exactPredictor : fastPredictor;
-    const dynamics = assemble(model.dynamics);
-    this.models = model.base && dynamics.overPrior ? [dynamics, assemble(model.base)] : [dynamics];
+    this.models = modelsOf(model, scenario.description.actions.length);
+    const [dynamics] = this.models;
+    this.guidance = model.formulation && new Guidance(model.formulation, scenario.description.actions);
     this.limits =
       dynamics.takes === 'state' ? model.scales.state.map((scale) => DIVERGED * scale) : undefined;
     this.planningModel = policy.replans ? new MeanModel(scenario, model) : undefined;
@@ -125,7 +86,7 @@ export class Rollouts {
     this.learnedReward = model.reward && predictor([model.reward]);
     this.network =
       policy.hiddenUnits && !model.exact ? neuralBatch(scenario.description, policy.hiddenUnits) : undefined;
-    this.lanes = range(LANES).map(() => new Lane(scenario));
+    this.lanes = range(LANES).map(() => new Lane(scenario, model.formulation?.structure));
     this.queries = {
       features: this.lanes.map(({ query }) => query),
       state: this.lanes.map(({ point }) => point),
@@ -141,9 +102,10 @@ export class Rollouts {
     this.problem = undefined;
     for (let first = 0; first < returns.length; first += LANES) {
       const count = this.start(batch, first);
-      for (let step = 0; step < batch.steps; step++) {
-        this.step(step, count, batch.stochastic);
-        if (batch.withRoughness) this.addRoughness(step, count);
+      for (let step = 0, running = count; step < batch.steps && running > 0; step++) {
+        running = this.step(step, count, batch);
+        if (batch.withRoughness)
+          for (const lane of this.lanes.slice(0, count)) if (!lane.isOver) lane.addRoughness(step);
       }
       for (let i = 0; i < count; i++) {
         returns[first + i] = this.lanes[i].failed ? -Infinity : this.lanes[i].total;
@@ -154,13 +116,20 @@ export class Rollouts {
   }
 
   /** Up to LANES whole rollouts from the start and target of one seed. A rollout that fails ends early. */
-  record(parameters: Vector, seed: number, count: number, stochastic: boolean): RecordedRollout[] {
-    const { steps } = this.scenario.description;
+  record(
+    parameters: Vector,
+    seed: number,
+    count: number,
+    stochastic: boolean,
+    start?: Vector,
+  ): RecordedRollout[] {
+    const steps = this.model.formulation?.steps ?? this.scenario.description.steps;
     const batch = {
       candidates: Float64Array.from(parameters),
       seeds: new Uint32Array(count).fill(seed),
       steps,
       stochastic,
+      task: start && { state: start },
     };
     this.start(batch, 0);
     for (let i = 1; i < count; i++) this.setNoise(i, this.draw(deriveSeed(seed, i), batch));
@@ -169,15 +138,17 @@ export class Rollouts {
       actions: [] as Vector[],
       rewards: [] as number[],
       target: info.target,
+      terminated: false,
     }));
-    for (let step = 0; step < steps; step++) {
-      this.step(step, count, stochastic);
-      records.forEach(({ states, actions, rewards }, i) => {
+    for (let step = 0, running = count; step < steps && running > 0; step++) {
+      running = this.step(step, count, batch);
+      records.forEach((record, i) => {
         const lane = this.lanes[i];
-        if (lane.failed) return;
-        states.push([...lane.state]);
-        actions.push([...lane.action]);
-        rewards.push(lane.reward);
+        if (lane.failed || record.terminated) return;
+        record.states.push([...lane.state]);
+        record.actions.push([...lane.action]);
+        record.rewards.push(lane.reward);
+        record.terminated = lane.isOver;
       });
     }
     return records;
@@ -207,12 +178,8 @@ export class Rollouts {
       const seed = batch.seeds[first + i];
       const draw = draws.get(seed) ?? this.draw(seed, batch);
       draws.set(seed, draw);
-      for (let d = 0; d < draw.state.length; d++) lane.state[d] = draw.state[d];
-      lane.info.target = draw.target;
+      lane.begin(draw.state, draw.target);
       this.setNoise(i, draw);
-      lane.roughness = 0;
-      lane.total = 0;
-      lane.failed = false;
       const offset = Math.floor((first + i) / perCandidate) * size;
       const parameters = batch.candidates.subarray(offset, offset + size);
       if (this.network) this.network.load(i, parameters);
@@ -225,18 +192,6 @@ export class Rollouts {
     this.lanes[i].noise = noise;
     this.lanes[i].sensorErrors = sensorErrors;
     this.dynamics.beginLane?.(i, seed);
-  }
-
-  private addRoughness(step: number, count: number): void {
-    const bounds = this.scenario.description.actions;
-    for (const lane of this.lanes.slice(0, count)) {
-      if (lane.failed) continue;
-      bounds.forEach(({ low, high }, j) => {
-        const change = step > 0 ? Math.abs(lane.action[j] - lane.lastAction[j]) / (high - low) : 0;
-        lane.roughness += Math.min(change, MAX_COUNTED_CHANGE) ** 2 / bounds.length;
-        lane.lastAction[j] = lane.action[j];
-      });
-    }
   }
 
   private draw(seed: number, { steps, stochastic, task }: RolloutBatch): Draw {
@@ -255,21 +210,49 @@ export class Rollouts {
     return { state: start, target, ...task, noise, sensorErrors, seed: deriveSeed(seed, 2) };
   }
 
-  private step(step: number, count: number, stochastic: boolean): void {
+  /** Returns how many rollouts go on. */
+  private step(step: number, count: number, { steps, stochastic }: RolloutBatch): number {
     this.observe(step, count);
     this.network?.act(this.policyInputs, this.actions, count);
+    for (const j of this.scenario.discrete)
+      for (let i = 0; i < count; i++) this.actions[i][j] = Math.round(this.actions[i][j]);
     this.dynamics.predict(this.fillQueries(this.models[0], count), count, stochastic);
     this.base?.predict(this.fillQueries(this.models[1], count), count, false);
     this.advance(step, count);
     if (this.learnedReward) this.predictRewards(this.learnedReward, step, count, stochastic);
     else this.computeRewards(count);
+    let running = 0;
     for (let i = 0; i < count; i++) {
       const lane = this.lanes[i];
+      if (lane.isOver) continue;
       const { state, next } = lane;
-      lane.total += lane.reward;
+      this.settle(lane, steps - step);
       lane.state = next;
       lane.next = state;
+      running += Number(!lane.isOver);
     }
+    return running;
+  }
+
+  /** Adds a step to a rollout's total, and ends the rollout if the task ends there. */
+  private settle(lane: Lane, stepsLeft: number): void {
+    const { scenario, guidance, model } = this;
+    const ending = guidance?.endingAt(lane.next);
+    if (ending) lane.reward += ending.bonus;
+    try {
+      lane.isOver = ending !== undefined || scenario.terminated(lane.next, lane.info);
+    } catch (error) {
+      this.fail(lane, error);
+    }
+    // An ending may be the very goal that an explorer is after, so it keeps the novelty of where it ended.
+    if (model.visited)
+      lane.total +=
+        (lane.isOver ? stepsLeft : 1) *
+        noveltyOf(lane.next, model.visited, model.scales.state, scenario.isAngle);
+    else
+      lane.total += guidance
+        ? lane.reward - guidance.boundedCost(lane.state, lane.action, lane.next)
+        : lane.reward;
   }
 
   private fillQueries({ takes }: DynamicsModel, count: number): Vector[] {
@@ -290,11 +273,11 @@ export class Rollouts {
     const transformed = scenario.definition.features !== undefined;
     for (let i = 0; i < count; i++) {
       const lane = this.lanes[i];
-      if (lane.failed) continue;
+      if (lane.isOver) continue;
       lane.info.step = step;
       lane.info.time = step * scenario.description.dt;
       try {
-        const measured = lane.sensorErrors.length > 0 ? lane.measure(step) : lane.state;
+        const measured = lane.measure(step);
         if (transformed) scenario.features(measured).forEach((value, d) => (lane.features[d] = value));
         else expandAngles(measured, scenario.isAngle, lane.features);
         this.policyInputs[i] = this.policy.takesState
@@ -313,7 +296,7 @@ export class Rollouts {
     const size = scenario.stateNames.length;
     for (let i = 0; i < count; i++) {
       const lane = this.lanes[i];
-      if (lane.failed) continue;
+      if (lane.isOver) continue;
       const { state, next, noise, action } = lane;
       let check = 0;
       for (let j = 0; j < action.length; j++) check += action[j];
@@ -322,8 +305,9 @@ export class Rollouts {
       }
       if (base) for (let d = 0; d < size; d++) next[d] += base.means[d * LANES + i];
       if (limits)
-        for (let d = 0; d < size; d++) if (Math.abs(means[d * LANES + i]) > limits[d]) lane.failed = true;
-      if (lane.failed) continue;
+        for (let d = 0; d < size; d++)
+          if (Math.abs(means[d * LANES + i]) > limits[d]) lane.failed = lane.isOver = true;
+      if (lane.isOver) continue;
       try {
         if (!Number.isFinite(check))
           throw failure(
@@ -345,7 +329,7 @@ export class Rollouts {
     const { definition, hooks } = this.scenario;
     for (let i = 0; i < count; i++) {
       const lane = this.lanes[i];
-      if (lane.failed) continue;
+      if (lane.isOver) continue;
       try {
         const reward = definition.reward?.(lane.state, lane.action, lane.next, lane.info);
         lane.reward = Number.isFinite(reward) ? (reward as number) : hooks.number('reward', () => reward);
@@ -360,7 +344,7 @@ export class Rollouts {
     for (let i = 0; i < count; i++) {
       const lane = this.lanes[i];
       try {
-        if (!lane.failed)
+        if (!lane.isOver)
           this.rewardInputs[i] = scenario.rewardInput(lane.state, lane.action, lane.next, lane.info);
       } catch (error) {
         this.fail(lane, error);
@@ -375,7 +359,7 @@ export class Rollouts {
   }
 
   private fail(lane: Lane, error: unknown): void {
-    lane.failed = true;
+    lane.failed = lane.isOver = true;
     this.problem ??= problemOf(error);
   }
 }

@@ -16,10 +16,16 @@ const START_DRAWS = 32;
 /** Starts that differ by more than this share of a state's scale may need plans of their own. */
 const WIDE_START = 0.05;
 
+/** What a search takes from an earlier episode. */
+export type SearchedEpisode = Pick<
+  Episode,
+  'states' | 'parameters' | 'policy' | 'return' | 'plan' | 'imported'
+>;
+
 /** What all the searches for one episode share. */
 export interface SearchScope {
   context: LearnContext;
-  episodes: readonly Episode[];
+  episodes: readonly SearchedEpisode[];
   model: RolloutModel;
   /** Counts their rollouts. */
   tally: Tally;
@@ -75,7 +81,8 @@ export function searchProblem(scope: SearchScope, kind: PolicyKind): SearchProbl
     varies: {
       start: first.some((value, i) => value !== second[i]),
       widely: isWide,
-      target: scenario.definition.target !== undefined,
+      target:
+        scenario.definition.target !== undefined || (model.formulation?.structure.constants.length ?? 0) > 0,
     },
     report,
     rollOut: (batch) => shared.rollOut(batch),
@@ -103,12 +110,12 @@ function isAlike(first: PolicyKind, second: PolicyKind): boolean {
 
 /** Over the states seen so far, each with a target of its own. */
 function policyInputSpreads({ context: { scenario }, episodes }: SearchScope): Vector {
-  const { features, steps } = scenario.description;
+  const { steps } = scenario.description;
   const inputs = episodes
-    .flatMap(({ modelInputs }) => modelInputs)
-    .map((input, i) =>
+    .flatMap(({ states }) => states.slice(0, -1))
+    .map((state, i) =>
       scenario.policyInput(
-        input.slice(0, features.length),
+        scenario.features(state),
         scenario.infoAt(i % steps, scenario.drawStart(i).target),
       ),
     );

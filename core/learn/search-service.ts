@@ -18,6 +18,7 @@ import { PlanStages, type PlanTask } from '../search/ilqr/stages.ts';
 import type { Assessment } from '../search/problem.ts';
 import { MeanModel } from './mean-model.ts';
 import { tryModel, type ModelTrial, type TrialRequest } from './model-trial.ts';
+import { recast } from './recast.ts';
 import type { RolloutModel } from './rollout-model.ts';
 import { Rollouts, type RolloutResults } from './rollouts.ts';
 
@@ -73,7 +74,8 @@ function tallyOf({ returns, problem }: RolloutResults): Tally {
   return { rollouts: returns.length, failures, problem };
 }
 
-export function searchService(scenario: Scenario, settings: Settings): SearchService {
+export function searchService(given: Scenario, settings: Settings): SearchService {
+  let scenario = given;
   const engines = new Map<PolicyKind, Rollouts>();
   let current: RolloutModel | undefined;
   let meanModel: MeanModel | undefined;
@@ -119,12 +121,13 @@ export function searchService(scenario: Scenario, settings: Settings): SearchSer
       MODEL_KINDS[kind].partSchema.parse(part);
       return { part, posterior: MODEL_KINDS[kind].condition(data, index, part, settings.exact) };
     },
-    tryModel: ({ request, surroundings }) => tryModel(scenario, request, surroundings),
+    tryModel: ({ request, surroundings }) => tryModel(given, request, surroundings),
     useModel(next) {
       for (const part of [...engines.values(), meanModel]) part?.free();
       engines.clear();
       meanModel = undefined;
       current = next;
+      scenario = recast(given, next.formulation);
     },
     rollOut,
     climb({ policy, state, until }) {

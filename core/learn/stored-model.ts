@@ -3,9 +3,10 @@ import { failure } from '../errors.ts';
 import { posteriorOf } from '../gp/model.ts';
 import { condition } from '../model/fitted.ts';
 import type { Scenario } from '../scenario/scenario.ts';
-import { rewardData, surroundingsOf, trainingData } from './datasets.ts';
+import { rewardData, surroundingsOf } from './datasets.ts';
 import { fitOfPlan, type Episode } from './episode.ts';
 import { baseModel, type HeadStart } from './head-start.ts';
+import { materialOf } from './material.ts';
 import type { RolloutModel } from './rollout-model.ts';
 
 /** For an episode that runs a prior run's policy. */
@@ -23,6 +24,7 @@ export function modelOfHeadStart(
   const rewards = headStart.rewards ?? [];
   return {
     ...surroundingsOf(headStart.model, [{ rewards }], { exact }),
+    ...headStart.recast,
     dynamics: baseModel(scenario, headStart, exact),
   };
 }
@@ -38,16 +40,22 @@ export function modelOfEpisode(
   const fit = plan && fitOfPlan(plan);
   if (!fit) return modelOfHeadStart(scenario, headStart, exact);
   const earlier = episodes.slice(0, -1);
-  const data = trainingData(scenario.description, earlier, plan.identified?.changes);
-  const base = headStart && baseModel(scenario, headStart, exact);
+  const material = materialOf(scenario.description, earlier, {
+    formulation: plan.formulation,
+    guesses: plan.identified?.changes,
+  });
+  const base = headStart && !headStart.recast ? baseModel(scenario, headStart, exact) : undefined;
   const logHyper = plan.rewardLogHyper;
   const rewards = logHyper && {
     ...rewardData(earlier, scenario.description.rewardPrior),
     logHyper: [logHyper],
   };
   return {
-    ...surroundingsOf(data, earlier, { base, priorValues: plan.identified?.values, exact }),
-    dynamics: condition(fit, data, exact),
+    ...material.surroundings,
+    base,
+    priorValues: plan.identified?.values,
+    exact,
+    dynamics: condition(fit, material.dataFor(fit.kind), exact),
     reward: rewards ? posteriorOf(rewards, 0, exact ? Infinity : 0) : undefined,
   };
 }

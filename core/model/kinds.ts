@@ -1,13 +1,17 @@
+import { contactKind } from './contact/kind.ts';
 import { gpKind } from './gp/kind.ts';
 import { lagrangianKind } from './lagrangian/kind.ts';
 import { mechanicalKind } from './mechanical/kind.ts';
 import type { ModelKind } from './model.ts';
+import { networkKind } from './network/kind.ts';
 
 /** Every kind of model, by its name in `--model`. To add one, give it a folder and a line here. */
 const KINDS = {
   gp: gpKind,
   mechanical: mechanicalKind,
   lagrangian: lagrangianKind,
+  contact: contactKind,
+  network: networkKind,
 };
 
 export type ModelName = keyof typeof KINDS;

@@ -3,6 +3,11 @@ import { LIMITS } from '../limits.ts';
 import { range } from '../math/vectors.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
 
+const indices = z.array(z.int().nonnegative()).readonly();
+
+/** From this many states and actions on, a plant takes more steps to learn than a Gaussian process can afford. */
+const LARGE = 10;
+
 /** All that a model is told of its scenario. */
 export const layoutSchema = z.object({
   state: z.array(z.object({ name: z.string(), unit: z.string(), isAngle: z.boolean() })).max(LIMITS.states),
@@ -10,6 +15,8 @@ export const layoutSchema = z.object({
   /** Indices into the state, in the order of the scenario's `velocities`. */
   joints: z.array(z.object({ position: z.int().nonnegative(), velocity: z.int().nonnegative() })),
   dt: z.number().positive(),
+  /** Indices of the coordinates of two points, of which the second moves only when the first touches it. */
+  contact: z.object({ pusher: indices, object: indices }).optional(),
 });
 
 export type Layout = z.output<typeof layoutSchema>;
@@ -37,4 +44,8 @@ export function drivenStates({ state, joints }: Layout): number[] {
     ...joints.map(({ velocity }) => velocity),
     ...range(state.length).filter((i) => !paired.includes(i)),
   ];
+}
+
+export function isLarge(states: number, actions: number): boolean {
+  return states + actions >= LARGE;
 }

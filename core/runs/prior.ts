@@ -6,7 +6,9 @@ import { readChecked } from '../io/text.ts';
 import { dynamicsData, trainingData } from '../learn/datasets.ts';
 import { fitOfPlan, policyKindOf, type Episode } from '../learn/episode.ts';
 import { expectedChanges, headStartSchema, type HeadStart } from '../learn/head-start.ts';
+import { materialOf } from '../learn/material.ts';
 import { obstacleTo } from '../learn/model-choice.ts';
+import { recast } from '../learn/recast.ts';
 import type { Vector } from '../math/vectors.ts';
 import { fitModel } from '../model/fitted.ts';
 import { GENERAL_MODEL, MODEL_KINDS } from '../model/kinds.ts';
@@ -20,9 +22,11 @@ import {
   type PolicyKind,
   type Settings,
 } from '../scenario/settings.ts';
+import { keepsState } from '../structure/structure.ts';
+import { isAsWritten, type Formulation } from '../task/formulation.ts';
 import { count } from '../text.ts';
 import type { Manifest } from './manifest.ts';
-import { bestWithPolicy, openRun } from './open-run.ts';
+import { bestWithPolicy, openRun, type Run } from './open-run.ts';
 
 const PRIOR_FILE = 'prior.json';
 
@@ -74,7 +78,7 @@ export async function priorFrom(path: string, scenario: Scenario): Promise<Prior
   const { policy, model, hiddenNeurons, pseudoSamples } = manifest.settings;
   const headStart = {
     ...policyOf(episodes, best, manifest, scenario),
-    model: modelOf(episodes, manifest, scenario),
+    ...(recastModelOf(episodes, best, scenario) ?? { model: modelOf(episodes, manifest, scenario) }),
   };
   return {
     // As a resumed run would read it back.
@@ -98,6 +102,32 @@ function policyOf(
   return { parameters, policy: kind, rewards: episodes.flatMap(({ rewards }) => rewards) };
 }
 
+/** The model of the best episode, if its policy was found in a state, or for a reward, that the run had worked out itself. */
+function recastModelOf(
+  episodes: readonly Episode[],
+  { number, plan }: Episode,
+  { description }: Scenario,
+): Pick<HeadStart, 'model' | 'recast'> | undefined {
+  const formulation = plan?.formulation;
+  if (!formulation || !plan.model || (isAsWritten(formulation) && !formulation.reward)) return undefined;
+  const material = materialOf(description, episodes.slice(0, number - 1), {
+    formulation,
+    guesses: plan.identified?.changes,
+  });
+  return {
+    model: { ...plan.model, ...material.dataFor(plan.model.kind) },
+    recast: { ...material.surroundings, formulation },
+  };
+}
+
+/** The formulation that an episode's parameters are for, if any. */
+export async function formulationOf(
+  run: Run | undefined,
+  { plan, fromPrior }: Episode,
+): Promise<Formulation | undefined> {
+  return fromPrior && run?.folder ? (await readHeadStart(run.folder)).recast?.formulation : plan?.formulation;
+}
+
 /** Of the kind that the run last chose. It learns what the scenario's own prior gets wrong, if there is one. */
 function modelOf(
   episodes: readonly Episode[],
@@ -114,7 +144,8 @@ function modelOf(
     );
     return { inputs, targets, logHyper };
   }
-  const last = plan ? fitOfPlan(plan) : undefined;
+  const last =
+    plan && (!plan.formulation || keepsState(plan.formulation.structure)) ? fitOfPlan(plan) : undefined;
   const unguided = episodes.map((episode) => ({ ...episode, priorChanges: null }));
   const data = trainingData(description, unguided, description.hasPrior ? guesses : undefined);
   const kind =
@@ -134,7 +165,10 @@ export function headStartFor(
   const { length } = headStart.parameters;
   const isOtherKind =
     isBlackdropsPolicy(settings.policy) && isBlackdropsPolicy(theirs.policy) && settings.policy !== policy;
-  if (isOtherKind || createPolicy(scenario, { ...settings, policy }).size !== length)
+  if (
+    isOtherKind ||
+    createPolicy(recast(scenario, headStart.recast?.formulation), { ...settings, policy }).size !== length
+  )
     throw badInput(
       record.run,
       `has a ${policy} policy of ${count(length, 'parameter')}, and this run asks for another`,

@@ -1,5 +1,6 @@
 import { dirname, join } from 'node:path';
 import { badInput } from '../errors.ts';
+import { anchoredPython, type GymOptions } from '../gym/options.ts';
 import { pathKind } from '../io/files.ts';
 import { policyKindOf, type Playback } from '../learn/episode.ts';
 import { framesOf } from '../learn/playback.ts';
@@ -11,14 +12,16 @@ import { sum } from '../math/statistics.ts';
 import type { Vector } from '../math/vectors.ts';
 import { builtInPolicy, choiceOfSize, policyOfSize } from '../policy/create.ts';
 import { mpcPolicy } from '../policy/mpc.ts';
+import type { Policy } from '../policy/policy.ts';
 import { toScenario, type PlantChoice, type ScenarioInput } from '../scenario/input.ts';
 import type { PlantLog } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { isBlackdropsPolicy, resolveSettings, type PolicyKind, type Settings } from '../scenario/settings.ts';
+import { recastDescription } from '../task/formulation.ts';
 import { readVector } from './blackdrops/binary.ts';
 import { MANIFEST_FILE } from './manifest.ts';
 import { bestWithPolicy, openRun, type Run } from './open-run.ts';
-import { readHeadStart } from './prior.ts';
+import { formulationOf, readHeadStart } from './prior.ts';
 import { scenarioOfRun } from './scenario-of-run.ts';
 
 export interface ReplayOptions {
@@ -30,6 +33,8 @@ export interface ReplayOptions {
   seed?: number | undefined;
   /** By default the run's kind, else the scenario's. */
   policy?: PolicyKind | undefined;
+  /** For a Gymnasium environment, if its Python has moved. */
+  gym?: GymOptions | undefined;
   signal?: AbortSignal | undefined;
 }
 
@@ -40,6 +45,8 @@ export interface Replay extends Playback {
   seed: number;
   return: number;
   solved: boolean;
+  /** Whether the task ended, and did not just run out of time. */
+  terminated?: true;
   /** The kind of plant that it ran on now. */
   plant: string;
   plantLog?: PlantLog | undefined;
@@ -62,7 +69,7 @@ export function replay(source: string, options: ReplayOptions = {}): Promise<Rep
 export async function replayOn(choice: PlantChoice, source: string, options: ReplayOptions): Promise<Replay> {
   const { scenario, parameters, run, episode } = await (
     (await pathKind(source)) === 'folder' ? fromRun : fromFile
-  )(source, options, choice);
+  )(source, options, { ...choice, gym: anchoredPython(options.gym) });
   const stored = run?.manifest?.settings;
   const settings = resolveSettings(scenario.recommendedSettings, {
     seed: options.seed ?? stored?.seed ?? 0,
@@ -72,9 +79,17 @@ export async function replayOn(choice: PlantChoice, source: string, options: Rep
   const learned = run?.episodes.find(({ number }) => number === episode);
   const kind = options.policy ?? learned?.policy ?? kindOfSize(scenario, settings, parameters.length);
   // Without its model, a policy that re-plans can still follow the trajectory that it begins with.
-  const isPlanOnly = kind === 'trajectory' && parameters.length === mpcPolicy(scenario.description).size;
-  const followed = isPlanOnly ? parameters.slice(0, -1) : parameters;
-  const policy = policyOfSize(scenario, kind, followed.length, source);
+  const formulation = learned && (await formulationOf(run, learned));
+  const planSize = mpcPolicy(recastDescription(scenario.description, formulation)).size;
+  const followed =
+    kind === 'trajectory' && parameters.length === planSize ? parameters.slice(0, -1) : parameters;
+  if (kind === 'trajectory' && formulation && formulation.horizon < formulation.steps)
+    throw badInput(
+      '--policy',
+      'trajectory cannot follow a plan that is shorter than the episode',
+      'Leave it out.',
+    );
+  const policy = (own: Scenario): Policy => policyOfSize(own, kind, followed.length, source);
   const model = async (): Promise<RolloutModel> => {
     if (!run?.folder || !run.manifest || episode === undefined)
       throw badInput(
@@ -87,7 +102,7 @@ export async function replayOn(choice: PlantChoice, source: string, options: Rep
   };
   const trial = await withController(
     scenario,
-    { policy, parameters: followed, model },
+    { policy, parameters: followed, formulation, model },
     async (controller) => {
       await preparePlant(scenario);
       return withPlant(scenario, (plant) =>
@@ -106,6 +121,7 @@ export async function replayOn(choice: PlantChoice, source: string, options: Rep
     seed,
     return: total,
     solved: total >= (solvedAt ?? Infinity),
+    ...(trial.terminated && { terminated: true }),
     states,
     actions,
     rewards,

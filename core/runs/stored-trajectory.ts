@@ -3,6 +3,7 @@ import { policyKindOf, type Episode } from '../learn/episode.ts';
 import type { Vector } from '../math/vectors.ts';
 import { builtInPolicy } from '../policy/create.ts';
 import { strideOf, trajectoryShape, waypointsOf, type Waypoint } from '../policy/trajectory.ts';
+import { recastDescription } from '../task/formulation.ts';
 import { count } from '../text.ts';
 import { episodePath } from './episode-files.ts';
 import type { Run } from './open-run.ts';
@@ -18,7 +19,8 @@ export interface StoredTrajectory {
 /** The trajectory that an episode followed, if its policy had one. It runs no scenario code. */
 export function storedTrajectory({ folder, manifest }: Run, episode: Episode): StoredTrajectory | undefined {
   if (!manifest || !episode.parameters) return undefined;
-  const { scenario, settings } = manifest;
+  const { settings } = manifest;
+  const scenario = recastDescription(manifest.scenario, episode.plan?.formulation);
   const policy = builtInPolicy(scenario, { ...settings, policy: policyKindOf(episode, settings) });
   if (!policy?.takesState) return undefined;
   const shape = trajectoryShape(scenario);

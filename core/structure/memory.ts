@@ -5,8 +5,9 @@ import { regress, rootMeanSquare } from '../math/regression.ts';
 import { minimum, standardDeviation } from '../math/statistics.ts';
 import { column, dot, orderDescending, range, type Vector } from '../math/vectors.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
+import { sensorNoise } from './hindsight.ts';
 import { resampleAll, type Observed, type Resampled } from './resample.ts';
-import { isAngle, restingAction, type Coordinate, type Structure } from './structure.ts';
+import { isAngle, pairedIndices, restingAction, type Coordinate, type Structure } from './structure.ts';
 
 /** The most that is looked for. A scenario may state more. */
 const MAX_FOUND = { delay: 5, history: 3 };
@@ -121,8 +122,9 @@ export function withMemory(
     resampleAll(structure, description, first),
   );
   const isTestable = tests.count >= MIN_STEPS;
-  const paired = joints.flatMap(({ position, velocity }) => [position, velocity]);
-  const unpaired = range(coordinates.length).filter((i) => !paired.includes(i));
+  // An object that is being pushed goes on moving too, which is no sign of inertia.
+  const settled = [...pairedIndices(structure), ...(structure.contact?.object ?? [])];
+  const unpaired = range(coordinates.length).filter((i) => !settled.includes(i));
   const stated = description.delay === undefined ? undefined : Math.floor(description.delay / repeat);
   const delay = stated ?? (mayFind && isTestable ? tests.delay(unpaired) : 0);
   const depth = description.history ?? (mayFind ? undefined : 0);
@@ -150,7 +152,8 @@ export function withMemory(
     const weights = chooseFilter(resampled, of, depth ?? Infinity).map(
       (weight) => weight / (repeat * description.dt),
     );
-    return { name: `rate(${name})`, unit: unit && `${unit}/s`, kind: 'rate', of, weights };
+    const noise = sensorNoise({ ...structure, delay }, description, resampled, of);
+    return { name: `rate(${name})`, unit: unit && `${unit}/s`, kind: 'rate', of, weights, noise };
   });
   return {
     ...structure,

@@ -6,7 +6,14 @@ import { maximum, minimum, standardDeviation } from '../math/statistics.ts';
 import { column, range, type Vector } from '../math/vectors.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
 import { resample, type Observed } from './resample.ts';
-import { isAngle, plainStructure, taskVariables, type Coordinate, type Structure } from './structure.ts';
+import {
+  isAngle,
+  pairedIndices,
+  plainStructure,
+  taskVariables,
+  type Coordinate,
+  type Structure,
+} from './structure.ts';
 
 /** Two squares sum to 1 if they miss it by less than this, and by less than this share of how much they vary. */
 const CIRCLE = { miss: 0.05, share: 0.15 };
@@ -19,7 +26,7 @@ export function sortObservations(description: ScenarioDescription, episodes: rea
   const plain = plainStructure(description);
   const series = plain.coordinates.map((_, i) => episodes.map(({ states }) => column(states, i)));
   const joined = series.map((parts) => parts.flat());
-  const given = plain.joints.flatMap(({ position, velocity }) => [position, velocity]);
+  const given = pairedIndices(plain);
   const open = range(series.length).filter((i) => !given.includes(i) && !isAngle(plain.coordinates[i]));
 
   const steady = open.filter((i) =>
@@ -110,7 +117,7 @@ export function withOutputs(
   structure: Structure,
   episodes: readonly Observed[],
 ): Structure {
-  const paired = structure.joints.flatMap(({ position, velocity }) => [position, velocity]);
+  const paired = pairedIndices(structure);
   const suspects = range(structure.coordinates.length).filter(
     (i) => !paired.includes(i) && !isAngle(structure.coordinates[i]),
   );

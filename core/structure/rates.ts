@@ -6,7 +6,7 @@ import { column, range, type Vector } from '../math/vectors.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
 import { angleOf } from './observations.ts';
 import { resample, type Observed } from './resample.ts';
-import { isAngle, type Structure } from './structure.ts';
+import { isAngle, pairedIndices, type Structure } from './structure.ts';
 
 const MIN_STEPS = 4;
 /** A ratio this near to 1 is 1. */
@@ -47,7 +47,7 @@ export function withRates(
   const before = sampled.flatMap((states) => states.slice(0, -1));
   const after = sampled.flatMap((states) => states.slice(1));
   if (before.length < MIN_STEPS) return structure;
-  const taken = structure.joints.flatMap(({ position, velocity }) => [position, velocity]);
+  const taken = pairedIndices(structure);
   const open = range(structure.coordinates.length).filter((i) => !taken.includes(i));
   const isPerSecond = ({ ratio }: Pick<Pairing, 'ratio'>): boolean =>
     Math.abs(Math.abs(ratio) - 1) < RATIO_TOLERANCE;

@@ -3,6 +3,7 @@ import { mean, sum } from '../math/statistics.ts';
 import { column, range, type Vector } from '../math/vectors.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
 import { StateEstimator } from './estimator.ts';
+import { withHindsight } from './hindsight.ts';
 import type { Structure } from './structure.ts';
 
 /** What is needed of an episode on the plant. */
@@ -24,7 +25,7 @@ export interface Resampled extends Observed {
 
 export function resample(
   structure: Structure,
-  { actions: bounds, dt }: Pick<ScenarioDescription, 'actions' | 'dt'>,
+  { actions: bounds }: Pick<ScenarioDescription, 'actions'>,
   episode: Observed,
 ): Resampled {
   const { coordinates, constants, outputs, repeat } = structure;
@@ -39,15 +40,6 @@ export function resample(
   actions.forEach((action, k) =>
     states.push(estimator.next(episode.states[times[k + 1]], { state: states[k], action })),
   );
-
-  // With hindsight a rate is a central difference, which neither lags nor takes up as much noise as the filter's.
-  coordinates.forEach((each, i) => {
-    if (each.kind !== 'rate') return;
-    for (let k = 1; k < states.length; k++) {
-      const after = Math.min(k + 1, states.length - 1);
-      states[k][i] = (states[after][each.of] - states[k - 1][each.of]) / (dt * (times[after] - times[k - 1]));
-    }
-  });
   return {
     states,
     actions,
@@ -71,7 +63,8 @@ export function resampleAll(
   description: Pick<ScenarioDescription, 'actions' | 'dt'>,
   episodes: readonly Observed[],
 ): Resampled[] {
-  const all = episodes.map((episode) => resample(structure, description, episode));
+  const causal = episodes.map((episode) => resample(structure, description, episode));
+  const all = withHindsight(structure, description, causal);
   if (all.some(({ isWhole }) => isWhole.includes(true))) return all;
   return all.map((episode) => ({ ...episode, isWhole: episode.isWhole.map(() => true) }));
 }

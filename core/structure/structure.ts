@@ -27,7 +27,14 @@ const coordinateSchema = z.discriminatedUnion('kind', [
   }),
   z.object({ ...named, kind: z.literal('angle'), cos: index, sin: index }),
   /** The estimated rate of another coordinate: the sum of its latest changes, each times its weight. */
-  z.object({ ...named, kind: z.literal('rate'), of: index, weights: z.array(z.number()).min(1).readonly() }),
+  z.object({
+    ...named,
+    kind: z.literal('rate'),
+    of: index,
+    weights: z.array(z.number()).min(1).readonly(),
+    /** The standard deviation of a measurement of that other coordinate. */
+    noise: z.number().min(0),
+  }),
 ]);
 
 export const structureSchema = z.object({
@@ -130,4 +137,33 @@ export function driverIndices(structure: Structure, actionCount: number): number
 /** What the plant is taken to have been given before an episode began. */
 export function restingAction(actions: ScenarioDescription['actions']): number[] {
   return actions.map(({ low, high }) => clamp(0, low, high));
+}
+
+/** Whether the learner's state is the observation itself, one step of the plant at a time. */
+export function keepsState({ coordinates, constants, outputs, repeat, delay, history }: Structure): boolean {
+  const isAsObserved = coordinates.every(
+    (each, i) =>
+      each.kind === 'value' && each.source === i && each.factor === 1 && each.wrapsAt === undefined,
+  );
+  return isAsObserved && constants.length + outputs.length + delay + history === 0 && repeat === 1;
+}
+
+/** Whether a model or a policy that was made for one structure fits the other. */
+export function haveSameState(first: Structure, second: Structure): boolean {
+  const [a, b] = [first, second].map(
+    ({ coordinates, constants, joints, contact, repeat, delay, history }) => {
+      const units = coordinates.map((each) => [
+        each.name,
+        isAngle(each),
+        each.kind === 'value' && each.factor,
+      ]);
+      return JSON.stringify([units, constants, joints, contact, repeat, delay, history]);
+    },
+  );
+  return a === b;
+}
+
+/** The coordinates that belong to a joint. */
+export function pairedIndices({ joints }: Structure): number[] {
+  return joints.flatMap(({ position, velocity }) => [position, velocity]);
 }

@@ -2,9 +2,11 @@ import { join } from 'node:path';
 import type { GpModel } from '../../gp/model.ts';
 import { listFolder, writeAtomically } from '../../io/files.ts';
 import { formatGeneral } from '../../io/numbers.ts';
-import { dynamicsData, rewardData, trainingData } from '../../learn/datasets.ts';
+import { dynamicsData, rewardData } from '../../learn/datasets.ts';
 import type { Episode } from '../../learn/episode.ts';
+import { materialOf } from '../../learn/material.ts';
 import type { ScenarioDescription } from '../../scenario/description.ts';
+import { recastDescription } from '../../task/formulation.ts';
 import { hasModelFile, writeModelFile } from '../model-file.ts';
 import { encodeVector } from './binary.ts';
 import { formatColumn, formatRows, formatTrajectory } from './dat.ts';
@@ -43,8 +45,13 @@ async function syncModelFile(
   earlier: readonly Episode[],
 ): Promise<void> {
   if (!plan?.model || (await hasModelFile(modelFolder))) return;
-  const data = trainingData(scenario, earlier, plan.identified?.changes);
-  await writeModelFile(modelFolder, { ...plan.model, features: scenario.features, ...data });
+  const { formulation, identified, model } = plan;
+  const data = materialOf(scenario, earlier, { formulation, guesses: identified?.changes }).dataFor(
+    model.kind,
+  );
+  const featureCount = data.segments[0].inputs[0].length - data.layout.actions.length;
+  const features = recastDescription(scenario, formulation).features.slice(0, featureCount);
+  await writeModelFile(modelFolder, { ...model, features, ...data });
 }
 
 function episodeFiles(episode: Episode, iteration: number, actionCount: number): Map<string, () => Contents> {
@@ -89,7 +96,7 @@ function summaryFiles(episodes: readonly Episode[]): Record<string, string> {
     'results.dat': formatColumn(episodes.map((episode) => episode.return)),
     'expected.dat': formatColumn(episodes.map((episode) => episode.evaluatedReturn ?? episode.return)),
     'real.dat': formatRows(episodes.map(({ rewards }) => rewards)),
-    // A mean rollout that failed part-way is filled up, so that the rows stay of one length.
+    // A mean rollout that failed part-way is filled up, so that its row is as long as the episode's.
     'estimates.dat': formatRows(
       learning.map(({ plan, rewards }) => rewards.map((_, step) => plan?.mean?.rewards[step] ?? NaN)),
     ),

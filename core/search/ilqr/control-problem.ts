@@ -9,6 +9,10 @@ export interface ControlProblem extends TrajectoryShape {
   scales: Vector;
   /** How much the rewards on the plant have differed. */
   rewardScale: number;
+  /** Whether an episode goes on beyond those steps, so that a plan has to move along with it. */
+  recedes?: boolean;
+  /** A state to stay near, if the task is to keep from failing. */
+  rest?: Vector | undefined;
   /** `point` is a state followed by an action. `jacobian` gets a row per state and a column per entry of the point. */
   step(point: Float64Array, next: Float64Array, jacobian?: Float64Array): void;
   reward(step: number, from: Vector, action: Vector, to: Vector): number;

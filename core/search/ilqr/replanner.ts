@@ -5,6 +5,7 @@ import { orderDescending, range, type Vector } from '../../math/vectors.ts';
 import type { Controller, PlanningModel } from '../../policy/policy.ts';
 import { followWaypoint } from '../../policy/trajectory.ts';
 import type { Plan } from './control-problem.ts';
+import { Receding } from './receding.ts';
 import type { SolveOptions } from './solver.ts';
 import { copyOf, FIRST_HORIZONS, PlanStages, projectedReturn } from './stages.ts';
 
@@ -14,20 +15,45 @@ const ITERATIONS = 1;
 /** A plan of more steps than this is improved at every second step, or third, so that a step's share of work is bounded. */
 const STEPS_PER_REPLAN = 60;
 
+/** A receding plan has no end to put a poor start right by, so this many grow before one is chosen. */
+const RECEDING_STARTS = 2;
+
+/** Short plans, the most promising first. */
+function firstPlans(stages: PlanStages, parameters: Vector): Plan[] {
+  const fresh = range(STARTS).map((i) => stages.explore(deriveSeed(0, 'start', i), FIRST_HORIZONS[i]));
+  const short = [stages.recall(parameters), ...fresh];
+  return orderDescending(short.map(projectedReturn)).map((i) => short[i]);
+}
+
+/** `parameters` are those of a trajectory, and then the cost of action as a share of the reward's spread. */
+function beginEpisode(
+  model: PlanningModel,
+  parameters: Vector,
+  start: Vector,
+  target: unknown,
+): Replanning | Receding {
+  const problem = model.controlProblem(target);
+  const stages = new PlanStages(problem, start);
+  if (!problem.recedes) return new Replanning(stages, parameters);
+  return new Receding(
+    stages,
+    firstPlans(stages, parameters).slice(0, RECEDING_STARTS),
+    parameters[parameters.length - 1],
+  );
+}
+
 /** The plan of an episode under way. */
 class Replanning {
-  private readonly stages: PlanStages;
   private readonly options: SolveOptions;
   private plan: Plan;
   late = 0;
 
-  /** `parameters` are those of a trajectory, and then the cost of action as a share of the reward's spread. */
-  constructor(model: PlanningModel, parameters: Vector, start: Vector, target: unknown) {
-    const stages = (this.stages = new PlanStages(model.controlProblem(target), start));
+  constructor(
+    private readonly stages: PlanStages,
+    parameters: Vector,
+  ) {
     const share = parameters[parameters.length - 1];
-    const fresh = range(STARTS).map((i) => stages.explore(deriveSeed(0, 'start', i), FIRST_HORIZONS[i]));
-    const short = [stages.recall(parameters), ...fresh];
-    const plan = stages.polish(stages.grow(short[orderDescending(short.map(projectedReturn))[0]]), share);
+    const plan = stages.polish(stages.grow(firstPlans(stages, parameters)[0]), share);
     // If the model allows no plan from here, the stored one is followed as it is.
     this.plan = projectedReturn(plan) > -Infinity ? plan : stages.stored(parameters);
     this.options = stages.polishing(this.plan, share, ITERATIONS);
@@ -57,14 +83,14 @@ class Replanning {
 }
 
 export function replanningController(model: PlanningModel, parameters: Vector): Controller {
-  let episode: Replanning | undefined;
+  let episode: Replanning | Receding | undefined;
   /** Seconds that a step may spend on planning; undefined in simulation. */
   let budget: number | undefined;
   let isPrepared = false;
   const controller: Controller = (state, { step, target }, action) => {
     const deadline = budget === undefined ? undefined : performance.now() + 1000 * budget;
     if (!episode || (step === 0 && !isPrepared))
-      episode = new Replanning(model, parameters, [...state], target);
+      episode = beginEpisode(model, parameters, [...state], target);
     else episode.replan(state, step, deadline === undefined ? undefined : () => performance.now() > deadline);
     isPrepared = false;
     episode.act(state, step, action);
@@ -72,7 +98,7 @@ export function replanningController(model: PlanningModel, parameters: Vector): 
   controller.takesState = true;
   controller.prepare = (start, target, seconds) => {
     const usualStart = parameters.slice(0, model.controlProblem(target).scales.length);
-    episode = new Replanning(model, parameters, start ?? usualStart, target);
+    episode = beginEpisode(model, parameters, start ?? usualStart, target);
     budget = seconds;
     isPrepared = true;
   };

@@ -61,10 +61,11 @@ function endingSteps(length: number): number {
 
 export class PlanStages {
   readonly solver: Ilqr;
+  private regulator: Plan | undefined;
 
   constructor(
     problem: ControlProblem,
-    private readonly start: Vector,
+    public start: Vector,
   ) {
     this.solver = new Ilqr(problem);
   }
@@ -86,8 +87,10 @@ export class PlanStages {
     }
   }
 
-  /** A short plan, optimised from the best of some random waves. */
+  /** A short plan, optimised from the best of some random waves. If there is a state to rest in, some start from that. */
   explore(seed: number, horizon: number): Plan {
+    if (this.solver.problem.rest && horizon === FIRST_HORIZONS[0])
+      return this.improve(this.steady(), FIRST_ITERATIONS);
     const random = new Random(seed);
     const length = clamp(Math.round(horizon * this.solver.problem.steps), 1, this.solver.problem.steps);
     const samples = range(SAMPLES).map(() => this.randomPlan(random, length));
@@ -99,6 +102,54 @@ export class PlanStages {
     });
     const first = this.improve(samples[orderDescending(merits)[0]], Math.ceil(FIRST_ITERATIONS / 2));
     return this.improve(first, Math.floor(FIRST_ITERATIONS / 2));
+  }
+
+  /** The regulator of the model's linearisation at the state of rest. An unstable plant falls under any other first guess. */
+  steady(): Plan {
+    const { solver } = this;
+    const { steps, rest = this.start, bounds, rewardScale } = solver.problem;
+    if (!this.regulator) {
+      const plan = { ...solver.blankPlan(), length: steps };
+      const waypoint = [...rest, ...bounds.map(({ low, high }) => (low + high) / 2)];
+      for (let k = 0; k < steps; k++) plan.parameters.set(waypoint, k * solver.stride);
+      this.regulator = solver.solve(plan, {
+        actionCost: ACTION_COST * rewardScale,
+        iterations: 0,
+        tolerance: 0,
+      });
+      for (let k = 1; k < steps; k++)
+        this.regulator.parameters.copyWithin(k * solver.stride, 0, solver.stride);
+    }
+    return solver.rollOut(copyOf(this.regulator), this.start);
+  }
+
+  /** The same plan so many steps later, not yet rolled out. It ends by holding a waypoint from before its old end. */
+  shifted(whole: Plan, steps: number): Plan {
+    const { stride } = this.solver;
+    const plan = copyOf(whole);
+    const held = Math.max(0, plan.length - endingSteps(plan.length) - steps);
+    plan.parameters.copyWithin(0, steps * stride);
+    for (let k = plan.length - steps; k < plan.length; k++)
+      plan.parameters.copyWithin(k * stride, held * stride, (held + 1) * stride);
+    return plan;
+  }
+
+  /** A short plan at its whole length, without optimising. */
+  lengthened(short: Plan): Plan {
+    const { steps } = this.solver.problem;
+    return short.length < steps ? this.extend(short, steps) : short;
+  }
+
+  /** For a plan after which the episode goes on. Its own rewards may hardly differ, so the plant's set the cost of action. */
+  unending(share: number, iterations: number): SolveOptions {
+    const { steps, rewardScale } = this.solver.problem;
+    const spread = Math.max(rewardScale, 1e-100);
+    return {
+      actionCost: share * spread,
+      ending: { steps: endingSteps(steps), weight: ENDING.weight },
+      iterations,
+      tolerance: (TOLERANCE / 10) * spread * steps,
+    };
   }
 
   /** An earlier plan's policy on this model and from this start. If it goes astray, only the part before that is kept. */
