@@ -19,6 +19,9 @@ const POOL_SIZE = 240;
 const ROUNDS = 7;
 /** An error below this share is the rounding of float32, in which many environments compute. */
 const MIN_ERROR = 1e-5;
+/** A formula with an error above the first is an approximation, and gains nothing from one below the second. */
+const EXACT = 1e-3;
+const ROUGH_ERROR = 0.1;
 
 /** Values less their mean, scaled to a norm of 1. */
 interface Column {
@@ -45,13 +48,43 @@ export function fitFormula(
   targets: Vector,
   offered: readonly Candidate[],
 ): FormulaFit {
-  const samples = spreadEvenly(points.length, MAX_SAMPLES);
-  const target = standardised(samples.map((k) => targets[k]));
+  const samples = variedSamples(targets);
+  const fit = (leastError: number): FormulaFit =>
+    fitTo(
+      samples.map((k) => points[k]),
+      samples.map((k) => targets[k]),
+      offered,
+      leastError,
+    );
+  const sharp = fit(MIN_ERROR);
+  if (sharp.error < EXACT) return sharp;
+  // The true formula is not among those offered. Terms that only chase the last of the error would mislead far from the data.
+  return fit(ROUGH_ERROR);
+}
+
+/** Half are spread over time and half over the range of the targets, since a long episode may stand still for most of it. */
+function variedSamples(targets: Vector): number[] {
+  if (targets.length <= MAX_SAMPLES) return range(targets.length);
+  const order = orderDescending(targets);
+  const gap = (targets[order[0]] - targets[order[order.length - 1]]) / (2 * MAX_SAMPLES);
+  const distinct = [order[0]];
+  for (const k of order) if (targets[distinct[distinct.length - 1]] - targets[k] > gap) distinct.push(k);
+  const spread = spreadEvenly(distinct.length, MAX_SAMPLES / 2).map((i) => distinct[i]);
+  return [...new Set([...spread, ...spreadEvenly(targets.length, MAX_SAMPLES / 2)])];
+}
+
+function fitTo(
+  points: readonly Vector[],
+  targets: Vector,
+  offered: readonly Candidate[],
+  leastError: number,
+): FormulaFit {
+  const target = standardised(targets);
   if (!(target.size > 0)) return { formula: { constant: target.middle || 0, terms: [] }, error: 0 };
   const columns = offered
-    .map((term) => ({ term, ...standardised(samples.map((k) => termAt(term, points[k]))) }))
+    .map((term) => ({ term, ...standardised(points.map((point) => termAt(term, point))) }))
     .filter(({ size }) => size > 0);
-  const maxSize = Math.min(MAX_TERMS, Math.floor(samples.length / SAMPLES_PER_TERM));
+  const maxSize = Math.min(MAX_TERMS, Math.floor(points.length / SAMPLES_PER_TERM));
 
   let chosen: typeof columns = [];
   let weights: Vector = [];
@@ -61,7 +94,7 @@ export function fitFormula(
     const unused = columns.filter((column) => !chosen.includes(column));
     const likeness = unused.map(({ values }) => Math.abs(dot(values, residual)));
     const pool = [...chosen, ...orderDescending(likeness).map((i) => unused[i])].slice(0, POOL_SIZE);
-    const noise = Math.max(before, MIN_ERROR) / Math.sqrt(samples.length - chosen.length);
+    const noise = Math.max(before, leastError) / Math.sqrt(points.length - chosen.length);
     const subset = bestSubset({
       gram: gramOf(pool),
       moments: Float64Array.from(pool, ({ values }) => dot(values, target.values) / noise),
@@ -84,7 +117,7 @@ export function fitFormula(
   const constant = terms.reduce((left, { weight }, i) => left - weight * chosen[i].middle, target.middle);
   const error = norm(residual);
   const isRounding =
-    Math.abs(constant) < (Math.min(error, 0.01) + MIN_ERROR) * (target.size / Math.sqrt(samples.length));
+    Math.abs(constant) < (Math.min(error, 0.01) + MIN_ERROR) * (target.size / Math.sqrt(points.length));
   return { formula: { constant: isRounding ? 0 : constant, terms }, error };
 }
 

@@ -63,10 +63,13 @@ async function decideOn(
   const fitted = performance.now();
   const tally: Tally = { rollouts: 0, failures: 0 };
   const { formulation } = model;
+  const { description } = context.scenario;
+  const last = episodes[episodes.length - 1];
   const found = await findPolicy({
     context: { ...context, scenario: recast(context.scenario, formulation) },
     episodes: searchedEpisodes(episodes, modelled),
     model,
+    solved: description.solvedAt === null ? undefined : !last.imported && last.return >= description.solvedAt,
     tally,
     report: searchReporter(context, number),
   });
@@ -74,7 +77,6 @@ async function decideOn(
   const predictedReturn = await predictReturn(context, formulation ? withoutReplanning(found) : found, tally);
   const timing = { fit: (fitted - began) / 1000, search: (performance.now() - fitted) / 1000 };
   const { logHyper, model: stored } = storedFit(fit, formulation !== undefined);
-  const { description } = context.scenario;
   const foretell = (start?: Vector): Forecast =>
     forecast(
       context,

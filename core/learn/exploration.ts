@@ -1,6 +1,7 @@
 // A reward that comes only at a goal tells a search nothing until some rollout gets there. Until then the best policy
 // does nothing, and teaches nothing. So the search looks for states that the plant has not been in.
 import { deriveSeed } from '../math/random.ts';
+import { sum } from '../math/statistics.ts';
 import { range } from '../math/vectors.ts';
 import type { SearchProblem, SearchResult } from '../search/problem.ts';
 import { stagedSearch } from '../search/staged.ts';
@@ -18,7 +19,7 @@ export interface Explored extends SearchResult {
   explores: boolean;
 }
 
-/** Whether some rollout earns anything that the same actions would not have earned at its start, or ends. */
+/** Whether some rollout earns anything that the same actions would not have earned at its start, or ends, or solves the task. */
 function findsReward(
   { context: { scenario }, model }: SearchScope,
   problem: SearchProblem,
@@ -28,7 +29,7 @@ function findsReward(
   const meanModel = new MeanModel(scenario, model);
   try {
     return range(DRAWS).some((draw) => {
-      const [{ states, actions, target, terminated }] = rollouts.record(
+      const [{ states, actions, rewards, target, terminated }] = rollouts.record(
         parameters,
         deriveSeed(problem.seed, 'prize', draw),
         1,
@@ -39,7 +40,7 @@ function findsReward(
         (action, k) =>
           task.reward(k, states[k], action, states[k + 1]) > task.reward(k, states[0], action, states[0]),
       );
-      return isPaid || terminated;
+      return isPaid || terminated || sum(rewards) >= (problem.solvedAt ?? Infinity);
     });
   } finally {
     rollouts.free();
@@ -65,7 +66,7 @@ export async function searchOrExplore(scope: SearchScope, problem: SearchProblem
   const { context, episodes, model } = scope;
   if (!promisesNothing(scope)) {
     const found = await stagedSearch(problem);
-    if (problem.solved || findsReward(scope, problem, found)) return { ...found, explores: false };
+    if (findsReward(scope, problem, found)) return { ...found, explores: false };
   }
   const { length } = model.dynamics.layout.state;
   const visited = someOf(episodes.flatMap(({ states }) => states)).map((state) => state.slice(0, length));

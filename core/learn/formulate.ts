@@ -1,5 +1,5 @@
 // From the episodes so far to a formulation: the structure of the observations, the reward, and where episodes end.
-import { maximum, standardDeviation } from '../math/statistics.ts';
+import { maximum, mean, standardDeviation, sum } from '../math/statistics.ts';
 import { column, type Vector } from '../math/vectors.ts';
 import { isLarge } from '../model/layout.ts';
 import { expandAngles, stateTransformOf, type Scenario } from '../scenario/scenario.ts';
@@ -62,10 +62,10 @@ export function formulate(given: Given, episodes: readonly Episode[]): Formulati
     repeat: givenRepeat(given),
   });
   const isPlain = haveSameState(structure, plainStructure(description)) && keepsState(structure);
-  if (isPlain && !description.plantRewards && !episodes.some(({ terminated }) => terminated))
-    return undefined;
-
   const resampled = resampleAll(structure, description, episodes);
+  const hasEnded = (mayFindStructure(given) ? resampled : episodes).some(({ terminated }) => terminated);
+  if (isPlain && !description.plantRewards && !hasEnded) return undefined;
+
   const variables = taskVariables(structure).map(({ isAngle }, index): RegionVariable => ({
     index,
     isAngle,
@@ -75,11 +75,14 @@ export function formulate(given: Given, episodes: readonly Episode[]): Formulati
   const reward = isLearned ? fitReward(rewardSamples(resampled), variables) : undefined;
   const lastRewards = resampled.map(({ rewards }) => rewards[rewards.length - 1]);
   const bonuses = reward ? bonusesOf(reward, structure, resampled) : lastRewards;
-  // A scenario's own reward already pays for the last step. Here it only tells a goal from a failure.
   const found = findEndings(resampled, bonuses, variables);
   const isSparse =
     reward !== undefined && !dependsOnState(reward, variables.length, description.actions.length);
-  const horizon = horizonOf(given, structure, isSparse);
+  const horizon = horizonOf(given, structure, isSparse && found.every(({ isGoal }) => isGoal), isSparse);
+  // A scenario's own reward already pays for the last step, so only what came after a plant froze is a bonus.
+  const afterwards = resampled.flatMap(({ terminated, times }, e) =>
+    terminated ? [sum(episodes[e].rewards.slice(times[times.length - 1]))] : [],
+  );
   const previous = episodes.at(-1)?.plan?.formulation;
   const isScaled =
     !keepsState(structure) ||
@@ -91,8 +94,10 @@ export function formulate(given: Given, episodes: readonly Episode[]): Formulati
     featureScale: isScaled ? featureScaleOf(scenario, structure, resampled, previous) : undefined,
     reward,
     isSparse,
-    endings: reward ? found : found.map((ending) => ({ ...ending, bonus: 0 })),
-    endsAreKnown: episodes.every((episode) => !episode.terminated || isEndKnown(scenario, settings, episode)),
+    endings: reward ? found : found.map((ending) => ({ ...ending, bonus: mean(afterwards) })),
+    endsAreKnown: episodes.every(
+      (episode, e) => !resampled[e].terminated || isEndKnown(scenario, settings, episode),
+    ),
     hold: findHold(structure, resampled, found, horizon),
   };
 }
@@ -135,13 +140,14 @@ function bonusesOf(reward: PlantReward, structure: Structure, episodes: readonly
 function horizonOf(
   { scenario: { description }, settings }: Given,
   structure: Structure,
+  seeksGoal: boolean,
   isSparse: boolean,
 ): number {
   const { repeat, coordinates } = structure;
   const whole = Math.ceil(description.steps / repeat);
   if (!description.plantRewards || settings.policy === 'trajectory' || whole <= HORIZON.whole) return whole;
-  if (isSparse) return Math.min(whole, Math.max(HORIZON.long, Math.ceil(SPARSE_REACH / repeat)));
-  return isLarge(coordinates.length, description.actions.length) ? HORIZON.long : HORIZON.short;
+  if (seeksGoal) return Math.min(whole, Math.max(HORIZON.long, Math.ceil(SPARSE_REACH / repeat)));
+  return isSparse || isLarge(coordinates.length, description.actions.length) ? HORIZON.long : HORIZON.short;
 }
 
 function featureScaleOf(
@@ -151,13 +157,7 @@ function featureScaleOf(
   previous: Formulation | undefined,
 ): Vector {
   const isAngle = stateVariables(structure, description.actions).map((variable) => variable.isAngle);
-  const features = episodes.flatMap(({ states }) =>
-    states.map((state) => {
-      const expanded: number[] = [];
-      expandAngles(state, isAngle, expanded);
-      return expanded;
-    }),
-  );
+  const features = episodes.flatMap(({ states }) => states.map((state) => expandAngles(state, isAngle, [])));
   const scales = features[0].map((_, d) => {
     const values = column(features, d);
     // An input far from zero would need a bias beyond the search's bounds.

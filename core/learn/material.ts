@@ -53,7 +53,7 @@ export function materialOf(
   const layout = modelLayout(structure, description, resampled);
   const isAngle = layout.state.map((variable) => variable.isAngle);
   const all = keepsState(structure)
-    ? asStored.segments.map((segment) => [segment])
+    ? asStored.segments.map((segment, e) => [sliceSegment(segment, 0, resampled[e].actions.length)])
     : resampled.map((episode) => segmentsOf(structure, isAngle, episode));
   const affordable = description.plantRewards ? withinBudget(all) : all;
   const scales = scalesOf(
@@ -86,11 +86,7 @@ function segmentsOf(
   const drivers = actions.map((action, k) =>
     indices.map((i) => states[k].at(i) ?? action[i - states[k].length]),
   );
-  const inputs = drivers.map((each, k) => {
-    const features: number[] = [];
-    expandAngles(coordinates[k], isAngle, features);
-    return [...features, ...each];
-  });
+  const inputs = drivers.map((each, k) => [...expandAngles(coordinates[k], isAngle, []), ...each]);
   const whole = { states: coordinates, actions: drivers, inputs, guesses: null };
   return range(actions.length)
     .filter((k) => isWhole[k] && !isWhole[k - 1])

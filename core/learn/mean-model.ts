@@ -9,6 +9,7 @@ import { trajectoryShape } from '../policy/trajectory.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { ControlProblem } from '../search/ilqr/control-problem.ts';
 import { Guidance } from '../task/guidance.ts';
+import { betweenWholeValues } from './relaxation.ts';
 import { modelsOf, type RolloutModel } from './rollout-model.ts';
 
 /** Of a variable's scale. It is wide enough for a prior that runs a simulation with a tolerance of its own. */
@@ -93,7 +94,7 @@ export class MeanModel {
       rest:
         formulation?.hold &&
         scales.state.map((_, i) => formulation.hold?.centre.at(i) ?? this.model.starts[0][i]),
-      step: this.step,
+      step: scenario.discrete.length > 0 ? betweenWholeValues(this.step, scenario) : this.step,
       reward: guidance
         ? (step, from, action, to) => rewardOf(step, from, action, to) - guidance.cost(from, action, to)
         : rewardOf,

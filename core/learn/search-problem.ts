@@ -17,16 +17,15 @@ const START_DRAWS = 32;
 const WIDE_START = 0.05;
 
 /** What a search takes from an earlier episode. */
-export type SearchedEpisode = Pick<
-  Episode,
-  'states' | 'parameters' | 'policy' | 'return' | 'plan' | 'imported'
->;
+export type SearchedEpisode = Pick<Episode, 'states' | 'parameters' | 'policy' | 'return' | 'plan'>;
 
 /** What all the searches for one episode share. */
 export interface SearchScope {
   context: LearnContext;
   episodes: readonly SearchedEpisode[];
   model: RolloutModel;
+  /** Whether the last episode reached the solved return, if the scenario has one. */
+  solved: boolean | undefined;
   /** Counts their rollouts. */
   tally: Tally;
   report: (progress: number) => void;
@@ -45,7 +44,6 @@ export function searchProblem(scope: SearchScope, kind: PolicyKind): SearchProbl
     tally,
     signal,
   );
-  const last = episodes[episodes.length - 1];
   const starts = scenario.definition.initialState
     ? range(START_DRAWS).map((seed) => scenario.drawStart(seed).state)
     : model.starts;
@@ -73,7 +71,7 @@ export function searchProblem(scope: SearchScope, kind: PolicyKind): SearchProbl
     scales: policy.takesState
       ? []
       : (policy.scales?.(policyInputSpreads(scope)) ?? policy.initial.map(() => 1)),
-    solved: solvedAt === null ? undefined : !last.imported && last.return >= solvedAt,
+    solved: scope.solved,
     solvedAt: solvedAt ?? undefined,
     hasLearnedReward: model.reward !== undefined,
     rolloutCost: steps * cost.stochastic,

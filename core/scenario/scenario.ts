@@ -18,7 +18,11 @@ export function stateTransformOf(definition: ScenarioDefinition): string | undef
 }
 
 /** Writes cos and sin in place of each angle. */
-export function expandAngles(state: Vector, isAngle: readonly boolean[], features: number[]): void {
+export function expandAngles(
+  state: ArrayLike<number>,
+  isAngle: readonly boolean[],
+  features: number[],
+): number[] {
   for (let i = 0, at = 0; i < isAngle.length; i++) {
     if (isAngle[i]) {
       features[at++] = Math.cos(state[i]);
@@ -27,6 +31,7 @@ export function expandAngles(state: Vector, isAngle: readonly boolean[], feature
       features[at++] = state[i];
     }
   }
+  return features;
 }
 
 /** A checked definition. Its methods fill in what the user left out, and check what their functions return. */
@@ -88,9 +93,7 @@ export class Scenario {
   features(state: Vector): Vector {
     const { features } = this.definition;
     if (features) return this.hooks.vector('features', this.description.features, () => features([...state]));
-    const expanded: number[] = [];
-    expandAngles(state, this.isAngle, expanded);
-    return expanded;
+    return expandAngles(state, this.isAngle, []);
   }
 
   policyInput(features: Vector, info: StepInfo): Vector {

@@ -44,8 +44,11 @@ export function withRates(
   episodes: readonly Observed[],
 ): Structure {
   const sampled = episodes.map((episode) => resample(structure, description, episode).states);
-  const before = sampled.flatMap((states) => states.slice(0, -1));
-  const after = sampled.flatMap((states) => states.slice(1));
+  // A plant may freeze at its goal, rates and all.
+  const steps = sampled
+    .flatMap((states) => states.slice(1).map((to, k) => ({ from: states[k], to })))
+    .filter(({ from, to }) => to.some((value, i) => value !== from[i]));
+  const [before, after] = [steps.map(({ from }) => from), steps.map(({ to }) => to)];
   if (before.length < MIN_STEPS) return structure;
   const taken = pairedIndices(structure);
   const open = range(structure.coordinates.length).filter((i) => !taken.includes(i));

@@ -1,5 +1,5 @@
 // An episode as the learner sees it: in its own state, and a step to each action that it held.
-import { mean, sum } from '../math/statistics.ts';
+import { maximum, mean, sum } from '../math/statistics.ts';
 import { column, range, type Vector } from '../math/vectors.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
 import { StateEstimator } from './estimator.ts';
@@ -13,6 +13,9 @@ export interface Observed {
   rewards: Vector;
   terminated?: boolean | undefined;
 }
+
+/** As a share of the episode's highest. Less may be too little to move a position that is rounded. */
+const MIN_SPEED = 0.01;
 
 export interface Resampled extends Observed {
   /** The plant's step at which each state was observed. */
@@ -57,13 +60,37 @@ export function resample(
   };
 }
 
+/**
+ * A plant that stays exactly as it is while it reports a speed has ended its task, without saying so. The episode is cut
+ * there, and its last step is given all the rewards that followed.
+ */
+export function untilFrozen({ coordinates, joints }: Structure, episode: Observed): Observed {
+  const { states, actions, rewards } = episode;
+  const last = states[states.length - 1];
+  const end = 1 + states.findLastIndex((state) => state.some((value, i) => value !== last[i]));
+  const isMoving = joints.some(({ velocity }) => {
+    const rate = coordinates[velocity];
+    return (
+      rate.kind === 'value' &&
+      Math.abs(last[rate.source]) > MIN_SPEED * maximum(column(states, rate.source).map(Math.abs))
+    );
+  });
+  if (end === 0 || end === actions.length || !isMoving) return episode;
+  return {
+    states: states.slice(0, end + 1),
+    actions: actions.slice(0, end),
+    rewards: [...rewards.slice(0, end - 1), sum(rewards.slice(end - 1))],
+    terminated: true,
+  };
+}
+
 /** Logged episodes may never have held an action. The mean of each window then has to do. */
 export function resampleAll(
   structure: Structure,
   description: Pick<ScenarioDescription, 'actions' | 'dt'>,
   episodes: readonly Observed[],
 ): Resampled[] {
-  const causal = episodes.map((episode) => resample(structure, description, episode));
+  const causal = episodes.map((episode) => resample(structure, description, untilFrozen(structure, episode)));
   const all = withHindsight(structure, description, causal);
   if (all.some(({ isWhole }) => isWhole.includes(true))) return all;
   return all.map((episode) => ({ ...episode, isWhole: episode.isWhole.map(() => true) }));

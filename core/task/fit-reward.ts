@@ -21,7 +21,7 @@ const EXACT = 0.03;
 /** Something more complicated has to bring the error down to this share. */
 const GAIN = 0.6;
 /** A spike stands apart from the other rewards by this share of their whole range. */
-const SPIKE_GAP = 0.4;
+const SPIKE = { gap: 0.4, minSamples: 20 };
 const REMAINDER = { minSamples: 30, points: 200, maxInputs: 40 };
 
 export function fitReward(
@@ -55,9 +55,14 @@ export function fitReward(
   let best = scored(
     formulaOf(samples, 'identity') ?? { formula: { constant: 0, terms: [] }, link: 'identity', zones: [] },
   );
+  // Each of these is a rarer kind of reward, and has to fit all but exactly.
   for (const attempt of [withZones, () => formulaOf(samples, 'exp'), () => formulaOf(samples, 'root')]) {
     const other = best.error > EXACT / 10 ? attempt() : undefined;
-    if (other && scored(other).error < GAIN * best.error) best = scored(other);
+    if (
+      other &&
+      scored(other).error < Math.min(GAIN * best.error, other.zones.length > 0 ? 2 * EXACT : EXACT / 3)
+    )
+      best = scored(other);
   }
   if (best.error <= EXACT) return best;
   const ceiling = 2 * maximum(rewards) - minimum(rewards);
@@ -84,7 +89,8 @@ function spikesOf(samples: readonly RewardSample[]): RewardSample[] {
   const sorted = samples.toSorted((a, b) => a.reward - b.reward);
   const gaps = sorted.slice(1).map(({ reward }, k) => reward - sorted[k].reward);
   const [widest] = orderDescending(gaps);
-  if (!(gaps[widest] > SPIKE_GAP * (sorted[gaps.length].reward - sorted[0].reward))) return [];
+  if (samples.length < SPIKE.minSamples) return [];
+  if (!(gaps[widest] > SPIKE.gap * (sorted[gaps.length].reward - sorted[0].reward))) return [];
   // Once a goal is found, most steps may be spent there. So the group that the first step is in is the usual one.
   const [low, high] = [sorted.slice(0, widest + 1), sorted.slice(widest + 1)];
   return low.includes(samples[0]) ? high : low;

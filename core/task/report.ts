@@ -18,7 +18,7 @@ export function findingsOf(description: ScenarioDescription, formulation: Formul
     ...(reward ? rewardFindings(description, structure, reward) : []),
     ...(endsAreKnown ? [] : endings).map(
       ({ region, bonus, isGoal }) =>
-        `An episode ends ${isGoal ? 'at a goal' : 'in failure'} where ${printRegion(region, names)}${isGoal && bonus > 0 ? `, which pays ${printNumber(bonus)}` : ''}.`,
+        `An episode ends ${isGoal ? 'at a goal' : 'in failure'} where ${printRegion(region, names)}${isGoal && bonus > 0 ? `, which pays ${printNumber(bonus)}` : ''} (seen ${count(region.count, 'time')}).`,
     ),
     ...(hold ? ['To keep clear of failure, the search prefers to stay near where episodes start.'] : []),
   ];
