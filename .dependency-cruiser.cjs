@@ -3,7 +3,7 @@ const LAYERS = ['(cli|electron)', 'lab', 'scenarios', 'hardware', 'core'];
 const TESTS = '\\.test\\.ts$';
 /** The modules of core that need nothing from Node. */
 const PURE_CORE =
-  '^core/(math/|errors\\.ts|text\\.ts|io/csv\\.ts|scenario/shapes\\.ts|robot/extensions\\.ts|views\\.ts|queue\\.ts|compare/(tables|curves)\\.ts|runs/export/formats\\.ts)';
+  '^core/(math/|errors\\.ts|text\\.ts|io/csv\\.ts|gym/arguments\\.ts|scenario/shapes\\.ts|robot/extensions\\.ts|views\\.ts|queue\\.ts|compare/(tables|curves)\\.ts|runs/export/formats\\.ts)';
 
 module.exports = {
   forbidden: [

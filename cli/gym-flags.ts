@@ -5,7 +5,7 @@ import { numberArgument } from './flags.ts';
 
 export const PYTHON = [
   '--python <path>',
-  "the Python that has gymnasium (default: the run's, else the active environment's)",
+  "the Python that has gymnasium (default: the one that a run used, else the active environment's)",
 ] as const;
 
 /** For a command that opens an environment which a run has recorded. */

@@ -2,6 +2,7 @@ import { realpath } from 'node:fs/promises';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import * as z from 'zod';
 import { badInput } from '../core/errors.ts';
+import { isGymReference } from '../core/gym/options.ts';
 import { isInside, listFolder, makeFolder, onFile, pathKind, writeAtomically } from '../core/io/files.ts';
 import { readChecked, readText } from '../core/io/text.ts';
 import { packageFile } from '../core/package-files.ts';
@@ -9,6 +10,7 @@ import { isProblemFile } from '../core/plan/files/built-in.ts';
 import { Queue } from '../core/queue.ts';
 import { isRunFolder } from '../core/runs/find-runs.ts';
 import { findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
+import { admittedEnvironment } from './gym-access.ts';
 import { placeOf, type RunPlace } from './reading/places.ts';
 import { findRobotFiles, hasRobotExtension, type RobotShelf } from './reading/robot-files.ts';
 import type { RobotPlace } from './reading/robot-view.ts';
@@ -131,6 +133,7 @@ export class Access {
   }
 
   async scenario(reference: string): Promise<string> {
+    if (isGymReference(reference)) return admittedEnvironment(this, reference);
     return (await findBuiltIn(reference)) ?? this.check(reference);
   }
 

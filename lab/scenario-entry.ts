@@ -1,5 +1,6 @@
 import { basename, isAbsolute } from 'node:path';
 import type { Problem } from '../core/errors.ts';
+import type { GymOptions } from '../core/gym/options.ts';
 import type { ScenarioDescription } from '../core/scenario/description.ts';
 import type { SettingChoices, Settings } from '../core/scenario/settings.ts';
 
@@ -8,6 +9,8 @@ export interface ScenarioEntry {
   name: string;
   /** Null for a built-in scenario. */
   file: string | null;
+  /** For a Gymnasium environment: what `run` takes, and its arguments. */
+  environment?: { reference: string; args: GymOptions['args'] };
   /** Null if it does not load; `problem` then says why. */
   scenario: ScenarioDescription | null;
   /** What a run would use; the seed is null unless the scenario fixes one. */

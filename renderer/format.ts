@@ -9,6 +9,7 @@ const PHASES: Record<ActiveRun['phase'], string> = {
 };
 const PLANTS = new Map([
   ...SIMULATED_PLANTS.map((kind) => [kind, 'Simulated'] as const),
+  ['gym', 'Gymnasium'],
   ['arm', 'Real'],
   ['virtual-arm', 'Virtual arm'],
 ]);

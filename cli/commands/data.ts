@@ -15,6 +15,7 @@ import { RunProgress } from '../../lab/terminal/progress.ts';
 import { isZipFile } from '../../lab/access.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
 import { addColumnFlag, collect, countArgument } from '../flags.ts';
+import { addPythonFlags, gymOptionsOf } from '../gym-flags.ts';
 import { twinNamed } from '../twin-flag.ts';
 
 const RUNS = ['<runs...>', 'runs, sweeps or folders of those, or their names in the workspace'] as const;
@@ -171,8 +172,7 @@ export function addDataCommands(program: Command): void {
     )
     .action(compare);
 
-  program
-    .command('export')
+  addPythonFlags(program.command('export'))
     .description('write runs as a data set or a zip, or a policy as code')
     .argument(...RUNS)
     .addOption(
@@ -183,12 +183,16 @@ export function addDataCommands(program: Command): void {
     .action(
       async (
         names: string[],
-        flags: { format?: ExportFormat; out: string; episode?: number },
+        { format, out, episode }: { format?: ExportFormat; out: string; episode?: number },
         command: Command,
       ) => {
         const progress = new RunProgress();
         const exported = await untilDone(
-          startJob('exportRuns', { ...flags, paths: await findAll(command, names) }, progress.onEvent),
+          startJob(
+            'exportRuns',
+            { format, out, episode, gym: gymOptionsOf(command), paths: await findAll(command, names) },
+            progress.onEvent,
+          ),
         ).finally(() => progress.clear());
         exported.warnings.forEach(warn);
         report(command, exported, formatExported);

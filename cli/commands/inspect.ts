@@ -9,6 +9,7 @@ import { count, formatReturn } from '../../core/text.ts';
 import { startJob } from '../../lab/jobs/job.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
 import { numberArgument } from '../flags.ts';
+import { addPythonFlags, gymOptionsOf } from '../gym-flags.ts';
 import { addPlantFlags, runOnPlant, type PlantFlags } from '../plant-flags.ts';
 import { say, warn } from '../../lab/terminal/output.ts';
 import { formatRun } from '../../lab/terminal/run-report.ts';
@@ -31,7 +32,7 @@ export function addInspectCommands(program: Command): void {
       report(command, summary, formatRun);
     });
 
-  addPlantFlags(program.command('replay'))
+  addPythonFlags(addPlantFlags(program.command('replay')))
     .description('run a policy once')
     .argument('<run or policy>', 'a run folder, or a policy .bin file')
     .option('--scenario <name or file>', "by default the run's own")
@@ -48,7 +49,14 @@ export function addInspectCommands(program: Command): void {
       const workspace = workspaceOf(command);
       const { episode, seed, policy } = flags;
       const scenario = flags.scenario && (await workspace.findScenario(flags.scenario));
-      const input = { episode, seed, policy, scenario, source: await workspace.findRun(name) };
+      const input = {
+        episode,
+        seed,
+        policy,
+        scenario,
+        gym: gymOptionsOf(command),
+        source: await workspace.findRun(name),
+      };
       await runOnPlant(command, flags, {
         kind: 'replay',
         input,

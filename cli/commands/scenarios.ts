@@ -1,9 +1,11 @@
 import { Option, type Command } from 'commander';
+import { GYM_PREFIX } from '../../core/gym/options.ts';
 import { quoted } from '../../core/text.ts';
 import { startJob } from '../../lab/jobs/job.ts';
 import type { ScenarioEntry } from '../../lab/scenario-entry.ts';
 import { TEMPLATES, type Template } from '../../lab/templates.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
+import { gymOptionsOf, PYTHON } from '../gym-flags.ts';
 import { formatTable, say, warn } from '../../lab/terminal/output.ts';
 import { addRobotFlags, loadOptionsOf } from './robot.ts';
 
@@ -41,7 +43,10 @@ export function addScenarioCommands(program: Command): void {
   program
     .command('scenarios')
     .description('list the built-in scenarios and those in the workspace')
-    .action(async (_flags: unknown, command: Command) => {
+    .option('--gym', 'list the installed Gymnasium environments instead')
+    .option(...PYTHON)
+    .action(async ({ gym }: { gym?: boolean }, command: Command) => {
+      if (gym) return listEnvironments(command);
       const entries = await untilDone(
         startJob('inspectScenarios', { references: await workspaceOf(command).scenarioReferences() }),
       );
@@ -58,6 +63,16 @@ export function addScenarioCommands(program: Command): void {
         ]),
       );
     });
+}
+
+async function listEnvironments(command: Command): Promise<void> {
+  const listing = await untilDone(startJob('listEnvironments', { gym: gymOptionsOf(command) }));
+  report(command, listing, ({ environments }) =>
+    formatTable([
+      ['name', 'steps'],
+      ...environments.map(({ id, steps }) => [GYM_PREFIX + id, String(steps ?? '')]),
+    ]),
+  );
 }
 
 interface Listing extends Pick<ScenarioEntry, 'name' | 'file' | 'settings' | 'problem'> {

@@ -8,6 +8,7 @@ import { say } from '../../lab/terminal/output.ts';
 import { ArmTerminal } from '../arm-terminal.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
 import { numberArgument } from '../flags.ts';
+import { gymOptionsOf, PYTHON } from '../gym-flags.ts';
 
 const USUAL_PORT = 7420;
 
@@ -17,7 +18,11 @@ export function addServeCommand(program: Command): void {
     .description('host the lab for a browser on this computer')
     .argument('[paths...]', 'runs or scenario files to open')
     .option('--port <n>', `0 picks a free one (default: ${USUAL_PORT} if it is free)`, numberArgument)
+    .option(...PYTHON)
     .action(async (paths: string[], { port }: { port?: number }, command: Command) => {
+      // Every thread of the lab finds it there.
+      const python = gymOptionsOf(command)?.python;
+      if (python !== undefined) process.env.DROPLAB_PYTHON = python;
       if (port !== undefined && !(Number.isInteger(port) && port >= 0 && port < 2 ** 16)) {
         throw badInput('--port', `${port} is not a port`, 'Give a whole number from 0 to 65535.');
       }

@@ -1,6 +1,13 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import { badInput, describeProblem, DroplabError, failure, STOPPED } from '../../core/errors.ts';
+import {
+  anchored,
+  anchoredPython,
+  isGymReference,
+  parseTarget,
+  referenceOf,
+} from '../../core/gym/options.ts';
 import { pathKind } from '../../core/io/files.ts';
 import { YamlFile } from '../../core/io/yaml.ts';
 import { maximum } from '../../core/math/statistics.ts';
@@ -45,10 +52,14 @@ async function readSweepFile(path: string, workspace: Workspace): Promise<SweepS
     const found = (await pathKind(beside)) ? beside : await find(name);
     return (await pathKind(found)) ? resolve(found) : name;
   };
+  const isEnvironment = isGymReference(spec.scenario);
   return {
     ...spec,
+    gym: isEnvironment ? anchored(spec.gym, dirname(path)) : anchoredPython(spec.gym, dirname(path)),
     scenario:
-      (await findBuiltIn(spec.scenario)) ??
+      (isEnvironment
+        ? referenceOf(parseTarget(spec.scenario, dirname(path)))
+        : await findBuiltIn(spec.scenario)) ??
       (await locate(spec.scenario, (name) => workspace.findScenario(name))),
     prior: spec.prior && (await locate(spec.prior, (name) => workspace.findRun(name))),
   };

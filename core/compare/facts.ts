@@ -36,12 +36,12 @@ async function linesOf(folder: string, file: string): Promise<string[][]> {
 /** From the run's small summary files, which are a hundredth the size of its episodes. */
 async function ownFacts(
   run: FoundRun,
-  { scenario, settings, plant, prior, imported, returns, status }: Manifest,
+  { format, scenario, settings, source, plant, prior, imported, returns, status }: Manifest,
 ): Promise<RunFacts> {
   const [searches, fits, rewards] = await Promise.all([
     linesOf(run.folder, 'times.dat'),
     linesOf(run.folder, 'times_model.dat'),
-    imported ? linesOf(run.folder, 'real.dat') : [],
+    imported || format > 1 ? linesOf(run.folder, 'real.dat') : [],
   ]);
   const secondsOf = (lines: string[][], episode: number): number =>
     episode < settings.randomEpisodes ? 0 : Number(lines.at(episode - settings.randomEpisodes)?.[0]) || 0;
@@ -54,6 +54,12 @@ async function ownFacts(
         plant: plant.kind,
         arm: plant.arm ?? null,
         prior: prior !== undefined,
+        ...Object.fromEntries(
+          Object.entries(source?.gym?.args ?? {}).map(([key, value]) => [
+            `env-arg ${key}`,
+            JSON.stringify(value),
+          ]),
+        ),
       },
       ...Object.fromEntries(Object.entries(settings).map(([key, value]) => [flagOf(key).slice(2), value])),
     },

@@ -9,6 +9,8 @@ export interface BatchPredictor {
   readonly means: ArrayLike<number>;
   /** Predictive standard deviations, noise included; current only after a call `withDeviations`. */
   readonly deviations: ArrayLike<number>;
+  /** Per lane, from 0 to 1: how likely it is that the step is nothing like the plant's. */
+  readonly doubts?: ArrayLike<number> | undefined;
   predict(queries: readonly Vector[], count: number, withDeviations: boolean): void;
   /** For a model that draws itself anew for each rollout: fixes the draw that a lane uses `withDeviations`. */
   beginLane?(lane: number, seed: number): void;

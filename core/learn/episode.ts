@@ -4,7 +4,7 @@ import { rows, vector } from '../math/schemas.ts';
 import { modelFitSchema, type ModelFit } from '../model/fitted.ts';
 import { GENERAL_MODEL } from '../model/kinds.ts';
 import { POLICY_KINDS, type PolicyKind, type Settings } from '../scenario/settings.ts';
-import { formulationSchema } from '../task/formulation.ts';
+import { formulationSchema, type Formulation } from '../task/formulation.ts';
 import { choiceSchema } from './choice.ts';
 
 /** H steps: H + 1 states, H actions and H rewards, and a frame of the view per state if there is a view. */
@@ -70,6 +70,8 @@ export const episodeSchema = playbackSchema.extend({
   plan: planSchema.nullable(),
   /** Whether its policy is that of a prior run. */
   fromPrior: z.literal(true).optional(),
+  /** What the parameters of that prior run's policy are for. A learned policy has this in its plan. */
+  formulation: formulationSchema.optional(),
   /** Whether it was logged elsewhere. */
   imported: z.literal(true).optional(),
   /** On hardware. */
@@ -97,6 +99,13 @@ export function storedFit(fit: ModelFit, isRecast = false): Pick<Plan, 'logHyper
 
 export function fitOfPlan({ logHyper, model }: Plan): ModelFit | undefined {
   return logHyper ? { kind: GENERAL_MODEL, parts: logHyper } : model;
+}
+
+export function formulationOf({
+  plan,
+  formulation,
+}: Pick<Episode, 'plan' | 'formulation'>): Formulation | undefined {
+  return plan?.formulation ?? formulation;
 }
 
 export function policyKindOf(

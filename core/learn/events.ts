@@ -10,6 +10,8 @@ export interface EpisodeSummary {
   /** A `prior` run's policy and `imported` episodes take the place of random ones. */
   kind: 'random' | 'prior' | 'imported' | 'learning';
   return: number;
+  /** After how many steps the task ended, if it did. */
+  terminatedAfter?: number;
   /** What the model expected of the policy. */
   predictedReturn: number | null;
   /** The mean over extra simulated episodes. */
@@ -33,6 +35,7 @@ export function summariseEpisode(episode: Episode): EpisodeSummary {
     number,
     kind: plan ? 'learning' : episode.fromPrior ? 'prior' : episode.imported ? 'imported' : 'random',
     return: episode.return,
+    ...(episode.terminated && { terminatedAfter: episode.rewards.length }),
     predictedReturn: plan?.predictedReturn ?? null,
     evaluatedReturn,
     rollouts: plan?.rollouts ?? 0,

@@ -23,6 +23,8 @@ export class Lane {
   roughness = 0;
   reward = 0;
   total = 0;
+  /** How likely it is that all its steps so far are like the plant's. */
+  trust = 1;
   /** It is over once it has failed, or its task has ended. */
   failed = false;
   isOver = false;
@@ -52,6 +54,7 @@ export class Lane {
     this.info.target = target;
     this.roughness = 0;
     this.total = 0;
+    this.trust = 1;
     this.failed = this.isOver = false;
   }
 

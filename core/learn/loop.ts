@@ -157,6 +157,7 @@ async function nextEpisode(
     replanning,
     plan,
     fromPrior: headStart && !decision ? true : undefined,
+    formulation: decision ? undefined : headStart?.recast?.formulation,
     timing,
   };
   // What a resumed run would read back, to the sign of a zero.

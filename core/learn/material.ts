@@ -1,5 +1,6 @@
 // What a model is made from: the stored episodes, in the terms of the formulation if there is one.
 import { spreadEvenly } from '../formula/fit.ts';
+import { mean, minimum } from '../math/statistics.ts';
 import { range, type Vector } from '../math/vectors.ts';
 import { MODEL_KINDS, type ModelName } from '../model/kinds.ts';
 import type { TrainingData } from '../model/model.ts';
@@ -23,7 +24,7 @@ export interface Material {
   dataFor(kind: ModelName): TrainingData;
   /** The last segments for the general model, which are those of the latest episode. */
   latest: readonly Segment[];
-  surroundings: Pick<RolloutModel, 'starts' | 'scales' | 'formulation'>;
+  surroundings: Pick<RolloutModel, 'starts' | 'scales' | 'poorReward' | 'formulation'>;
   resampled: Resampled[] | undefined;
 }
 
@@ -44,7 +45,7 @@ export function materialOf(
     return {
       dataFor: () => asStored,
       latest: asStored.segments.slice(-1),
-      surroundings: { starts, scales },
+      surroundings: { starts, scales, poorReward: poorRewardOf(episodes) },
       resampled: undefined,
     };
   }
@@ -69,10 +70,15 @@ export function materialOf(
     surroundings: {
       starts: startsOf(formulation, resampled),
       scales: { ...scales, reward: Math.max(scales.reward, hold?.weight ?? 0) },
+      poorReward: poorRewardOf(resampled),
       formulation,
     },
     resampled,
   };
+}
+
+function poorRewardOf(episodes: readonly { rewards: Vector }[]): number {
+  return minimum(episodes.map(({ rewards }) => mean(rewards)));
 }
 
 /** The runs of steps in which an action was held for the whole repeat. */

@@ -88,16 +88,11 @@ export async function findPolicy(scope: SearchScope): Promise<Found> {
       true,
     );
   if (formulation && scope.context.scenario.description.plantRewards) {
-    if (
-      mayBeNeural &&
-      dynamics.kind === 'network' &&
-      formulation.horizon < formulation.steps &&
-      !process.env.MPC
-    )
+    if (mayBeNeural && dynamics.kind === 'network' && formulation.horizon < formulation.steps)
       return search(
         scope,
-        'neural',
-        'Planning through so long an episode on so large a model would be slow, so CMA-ES searched.',
+        'periodic',
+        'A plant this large, in episodes this long, is likely to need a gait.',
       );
     const planned = await search(
       scope,

@@ -22,6 +22,8 @@ export interface RolloutModel {
   /** Float64 throughout, in place of the SIMD kernels. */
   exact: boolean;
   scales: Scales;
+  /** The mean reward of the worst episode. A step that is not trusted is worth no more. */
+  poorReward?: number;
   /** With one, the state and the steps are those of the learner's scenario. */
   formulation?: Formulation | undefined;
   /** With these, a rollout returns how far it keeps from them, in place of its rewards. */

@@ -226,6 +226,7 @@ export class Rollouts {
       const lane = this.lanes[i];
       if (lane.isOver) continue;
       const { state, next } = lane;
+      lane.trust *= 1 - (this.dynamics.doubts?.[i] ?? 0);
       this.settle(lane, steps - step);
       lane.state = next;
       lane.next = state;
@@ -249,10 +250,12 @@ export class Rollouts {
       lane.total +=
         (lane.isOver ? stepsLeft : 1) *
         noveltyOf(lane.next, model.visited, model.scales.state, scenario.isAngle);
-    else
-      lane.total += guidance
+    else {
+      const earned = guidance
         ? lane.reward - guidance.boundedCost(lane.state, lane.action, lane.next)
         : lane.reward;
+      lane.total += earned - (1 - lane.trust) * Math.max(0, earned - (model.poorReward ?? earned));
+    }
   }
 
   private fillQueries({ takes }: DynamicsModel, count: number): Vector[] {

@@ -82,6 +82,8 @@ export function searchProblem(scope: SearchScope, kind: PolicyKind): SearchProbl
       target:
         scenario.definition.target !== undefined || (model.formulation?.structure.constants.length ?? 0) > 0,
     },
+    isPartial:
+      model.formulation !== undefined && model.formulation.horizon < model.formulation.steps && isWide,
     report,
     rollOut: (batch) => shared.rollOut(batch),
     climb: (state, end) => shared.climb(state, end),

@@ -9,6 +9,7 @@ import { gaussianProcessPolicy } from './gaussian-process.ts';
 import { linearPolicy } from './linear.ts';
 import { mpcPolicy } from './mpc.ts';
 import { neuralPolicy } from './neural.ts';
+import { periodicPolicy } from './periodic.ts';
 import type { Policy } from './policy.ts';
 import { trajectoryPolicy } from './trajectory.ts';
 
@@ -23,6 +24,8 @@ export function builtInPolicy(shape: ScenarioDescription, choice: PolicyChoice):
       return linearPolicy(shape);
     case 'gp':
       return gaussianProcessPolicy(shape, choice.pseudoSamples);
+    case 'periodic':
+      return periodicPolicy(shape);
     case 'trajectory':
       return trajectoryPolicy(shape);
     case 'mpc':
@@ -40,7 +43,7 @@ export function createPolicy({ definition, description, hooks }: Scenario, choic
     throw badInput(
       '--policy',
       `${description.name} has no policy function of its own`,
-      'Choose auto, trajectory, mpc, neural, linear or gp.',
+      'Choose auto, trajectory, mpc, periodic, neural, linear or gp.',
     );
   const limit = policy.takesState ? LIMITS.trajectoryParameters : LIMITS.policyParameters;
   if (policy.size > limit) {

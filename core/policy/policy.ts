@@ -1,5 +1,6 @@
 import type { Random } from '../math/random.ts';
 import type { Vector } from '../math/vectors.ts';
+import type { Network } from '../network/network.ts';
 import type { StepInfo } from '../scenario/definition.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
 import type { ControlProblem } from '../search/ilqr/control-problem.ts';
@@ -31,12 +32,15 @@ export interface Unit {
 }
 
 /** A built-in policy's parameters by their meaning. */
-export type PolicyForm = FeedbackForm | { kind: 'trajectory'; waypoints: Waypoint[] };
+export type PolicyForm =
+  FeedbackForm | { kind: 'trajectory'; waypoints: Waypoint[] } | { kind: 'network'; network: Network };
 
-/** A function of the inputs alone, which are first divided by `scale`. */
+/** A function of the inputs, which are first divided by `scale`. */
 export type FeedbackForm = { scale: Vector } & (
   | { kind: 'neural'; hidden: Unit[]; outputs: Unit[] }
   | { kind: 'linear'; outputs: Unit[] }
+  /** Its units also take the cosine and the sine of `turn` times the step. */
+  | { kind: 'periodic'; turn: number; outputs: Unit[] }
   | { kind: 'gp'; points: Vector[]; outputs: { lengths: Vector; weights: Vector }[] }
 );
 

@@ -42,6 +42,8 @@ const manifestSchema = z.looseObject({
   prior: z.object({ run: z.string(), episode: z.number() }).optional(),
   /** The logs that its first episodes came from. */
   imported: z.object({ files: z.array(z.string()), episodes: z.number() }).optional(),
+  /** Whether some episode has terminated, so that a list or an export need not open them all to tell. */
+  hasTerminated: z.literal(true).optional(),
   /** Episodes that were cut short, each in its own file. */
   partial: z
     .array(z.object({ episode: z.number(), steps: z.number(), file: z.string(), problem: problemSchema }))

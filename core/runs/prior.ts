@@ -23,10 +23,10 @@ import {
   type Settings,
 } from '../scenario/settings.ts';
 import { keepsState } from '../structure/structure.ts';
-import { isAsWritten, type Formulation } from '../task/formulation.ts';
+import { isAsWritten } from '../task/formulation.ts';
 import { count } from '../text.ts';
 import type { Manifest } from './manifest.ts';
-import { bestWithPolicy, openRun, type Run } from './open-run.ts';
+import { bestWithPolicy, openRun } from './open-run.ts';
 
 const PRIOR_FILE = 'prior.json';
 
@@ -118,14 +118,6 @@ function recastModelOf(
     model: { ...plan.model, ...material.dataFor(plan.model.kind) },
     recast: { ...material.surroundings, formulation },
   };
-}
-
-/** The formulation that an episode's parameters are for, if any. */
-export async function formulationOf(
-  run: Run | undefined,
-  { plan, fromPrior }: Episode,
-): Promise<Formulation | undefined> {
-  return fromPrior && run?.folder ? (await readHeadStart(run.folder)).recast?.formulation : plan?.formulation;
 }
 
 /** Of the kind that the run last chose. It learns what the scenario's own prior gets wrong, if there is one. */

@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import { badInput } from '../errors.ts';
 import { anchoredPython, type GymOptions } from '../gym/options.ts';
 import { pathKind } from '../io/files.ts';
-import { policyKindOf, type Playback } from '../learn/episode.ts';
+import { formulationOf, policyKindOf, type Playback } from '../learn/episode.ts';
 import { framesOf } from '../learn/playback.ts';
 import { withController } from '../learn/policy-on-model.ts';
 import type { RolloutModel } from '../learn/rollout-model.ts';
@@ -21,7 +21,7 @@ import { recastDescription } from '../task/formulation.ts';
 import { readVector } from './blackdrops/binary.ts';
 import { MANIFEST_FILE } from './manifest.ts';
 import { bestWithPolicy, openRun, type Run } from './open-run.ts';
-import { formulationOf, readHeadStart } from './prior.ts';
+import { readHeadStart } from './prior.ts';
 import { scenarioOfRun } from './scenario-of-run.ts';
 
 export interface ReplayOptions {
@@ -79,7 +79,7 @@ export async function replayOn(choice: PlantChoice, source: string, options: Rep
   const learned = run?.episodes.find(({ number }) => number === episode);
   const kind = options.policy ?? learned?.policy ?? kindOfSize(scenario, settings, parameters.length);
   // Without its model, a policy that re-plans can still follow the trajectory that it begins with.
-  const formulation = learned && (await formulationOf(run, learned));
+  const formulation = learned && formulationOf(learned);
   const planSize = mpcPolicy(recastDescription(scenario.description, formulation)).size;
   const followed =
     kind === 'trajectory' && parameters.length === planSize ? parameters.slice(0, -1) : parameters;

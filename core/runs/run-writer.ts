@@ -69,8 +69,8 @@ export class RunWriter {
   async append(episode: Episode): Promise<void> {
     await this.lock.confirm();
     // A reader of format 1 would take the episode for one that merely stopped.
-    if (episode.terminated && this.manifest.format < RUN_FORMAT)
-      await this.saveManifest({ format: RUN_FORMAT });
+    if (episode.terminated && !this.manifest.hasTerminated)
+      await this.saveManifest({ format: RUN_FORMAT, hasTerminated: true });
     await writeEpisode(this.folder, episode);
     this.episodes.push(episode);
     await this.update({});

@@ -1,5 +1,5 @@
 import { badInput } from '../errors.ts';
-import { policyKindOf, type Episode } from '../learn/episode.ts';
+import { formulationOf, policyKindOf, type Episode } from '../learn/episode.ts';
 import type { Vector } from '../math/vectors.ts';
 import { builtInPolicy } from '../policy/create.ts';
 import { strideOf, trajectoryShape, waypointsOf, type Waypoint } from '../policy/trajectory.ts';
@@ -20,7 +20,10 @@ export interface StoredTrajectory {
 export function storedTrajectory({ folder, manifest }: Run, episode: Episode): StoredTrajectory | undefined {
   if (!manifest || !episode.parameters) return undefined;
   const { settings } = manifest;
-  const scenario = recastDescription(manifest.scenario, episode.plan?.formulation);
+  const formulation = formulationOf(episode);
+  // A plan that moved along with the episode covers only its last steps.
+  if (formulation && formulation.horizon < formulation.steps) return undefined;
+  const scenario = recastDescription(manifest.scenario, formulation);
   const policy = builtInPolicy(scenario, { ...settings, policy: policyKindOf(episode, settings) });
   if (!policy?.takesState) return undefined;
   const shape = trajectoryShape(scenario);

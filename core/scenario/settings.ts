@@ -4,7 +4,7 @@ import { GENERAL_MODEL, MODEL_NAMES } from '../model/kinds.ts';
 import { validate } from '../validate.ts';
 
 const BLACKDROPS_POLICIES = ['neural', 'linear', 'gp', 'custom'] as const;
-export const POLICY_KINDS = ['trajectory', 'mpc', ...BLACKDROPS_POLICIES] as const;
+export const POLICY_KINDS = ['trajectory', 'mpc', 'periodic', ...BLACKDROPS_POLICIES] as const;
 export type PolicyKind = (typeof POLICY_KINDS)[number];
 
 export const SEARCH_NAMES = ['staged', 'classic', 'ilqr'] as const;
@@ -74,7 +74,7 @@ export const settingsSchema = z.strictObject({
     title: 'Policy',
     group: 'Policy',
     description:
-      "the kind of policy; auto chooses among trajectory, mpc and neural, and custom is the scenario's own function",
+      "the kind of policy; auto chooses among trajectory, mpc, periodic and neural, and custom is the scenario's own function",
   }),
   model: setting(z.enum(['auto', ...MODEL_NAMES]), {
     title: 'Model',

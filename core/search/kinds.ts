@@ -11,7 +11,7 @@ export interface Search {
   run(problem: SearchProblem): Promise<SearchResult>;
 }
 
-const BLACK_BOXES: readonly PolicyKind[] = ['neural', 'linear', 'gp', 'custom'];
+const BLACK_BOXES: readonly PolicyKind[] = ['neural', 'linear', 'gp', 'custom', 'periodic'];
 
 /** Every search, by its name in `--search`. The first that suits a policy is its default. */
 export const SEARCHES: Readonly<Record<SearchName, Search>> = {

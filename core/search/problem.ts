@@ -28,6 +28,8 @@ export interface SearchProblem {
   meanRolloutCost: number;
   /** Whether the first state differs from one rollout to the next, whether it does so widely, and whether the target does. */
   varies: { start: boolean; widely: boolean; target: boolean };
+  /** Whether a rollout stands for only a part of a longer episode, which may begin anywhere in that. */
+  isPartial: boolean;
   /** The return of each rollout; −Infinity for one that failed. */
   rollOut(batch: Candidates): Promise<Float64Array>;
   /** Takes a climb at least one generation towards generation `end`, wherever there is a thread for it. */

@@ -83,6 +83,8 @@ class StagedSearch {
     const scales = this.problem.scales.map((scale) => (bound > 0 ? Math.min(scale, bound) : scale));
     return newClimb({
       ...course,
+      // A short rollout would favour what pays once over what can be kept up.
+      ...(this.problem.isPartial && { firstHorizon: 1 }),
       start,
       scales,
       bound,

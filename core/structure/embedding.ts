@@ -114,6 +114,7 @@ export function embedded(inner: DynamicsModel, structure: Structure, actionCount
     return {
       means,
       deviations,
+      doubts: predictor.doubts,
       predict(points, count, withDeviations) {
         for (let lane = 0; lane < count; lane++) fillQuery(entries, points[lane], queries[lane]);
         predictor.predict(queries, count, withDeviations);

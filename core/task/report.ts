@@ -67,7 +67,6 @@ function timingFindings({ repeat, delay, history }: Structure): string[] {
   ];
 }
 
-/** A prime marks a variable after the step. */
 function rewardFindings(
   description: ScenarioDescription,
   structure: Structure,
@@ -78,7 +77,7 @@ function rewardFindings(
   const inner = printFormula(formula, [
     ...names,
     ...namesOf(description.actions),
-    ...names.map((name) => `${name}′`),
+    ...names.map((name) => `next(${name})`),
   ]);
   const text = { identity: inner, exp: `exp(${inner})`, root: `−√(${inner})` }[link];
   const subject = structure.repeat > 1 ? `The reward of ${count(structure.repeat, 'step')}` : 'The reward';

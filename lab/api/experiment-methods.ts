@@ -4,12 +4,15 @@ import { AXES, type Axis } from '../../core/compare/curves.ts';
 import { badInput } from '../../core/errors.ts';
 import { freePath, isInside } from '../../core/io/files.ts';
 import { FORMAT_NAMES } from '../../core/runs/export/formats.ts';
+import { findRuns } from '../../core/runs/find-runs.ts';
+import { readManifest } from '../../core/runs/manifest.ts';
 import { SHELVES } from '../access.ts';
 import { startJob } from '../jobs/job.ts';
 import { readSpec, type SweepSpec } from '../sweeps/spec.ts';
 import { readSweep } from '../sweeps/sweep-file.ts';
 import { plainName } from '../workspace.ts';
 import { episodeNumber, logsShape, method, path, shortName, type Services } from './method.ts';
+import { runnableScenario } from './run-methods.ts';
 
 const paths = z.array(path).min(1).max(10_000);
 const confirmed = z.boolean().optional();
@@ -22,6 +25,16 @@ const comparisonShape = {
 
 function checked({ access }: Services, given: readonly string[]): Promise<string[]> {
   return Promise.all(given.map((each) => access.check(each)));
+}
+
+/** The policy of a plant that gives its own rewards may be fitted anew for its export, and that runs the scenario. */
+async function scenarioToFitOn(
+  services: Services,
+  chosen: readonly string[],
+): Promise<Awaited<ReturnType<typeof runnableScenario>> | undefined> {
+  const [{ folder }] = await findRuns(chosen);
+  const manifest = await readManifest(folder).catch(() => undefined);
+  return manifest?.scenario.plantRewards && runnableScenario(services, await services.access.run(folder));
 }
 
 function requireWord({ arm }: SweepSpec, isConfirmed: boolean | undefined): void {
@@ -72,8 +85,11 @@ export const experimentMethods = {
 
   exportRuns: method(
     { paths, format: z.enum(FORMAT_NAMES), episode: episodeNumber.optional() },
-    async (services, args) =>
-      services.exports.make(await checked(services, args.paths), args.format, args.episode),
+    async (services, { format, episode, ...args }) => {
+      const chosen = await checked(services, args.paths);
+      const runnable = format.startsWith('policy') && (await scenarioToFitOn(services, chosen));
+      return services.exports.make(chosen, format, { episode, ...runnable });
+    },
   ),
 
   stopExport: method({}, ({ exports }) => exports.stop()),

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { gymOptionsSchema } from '../../core/gym/options.ts';
 import type { Queue } from '../../core/queue.ts';
 import type { Access, Shelf } from '../access.ts';
 import type { ActiveRuns } from '../active-runs.ts';
@@ -63,6 +64,7 @@ export const path = z
   .regex(/^[^\0]*$/, 'must not hold a null character');
 export const episodeNumber = z.int().min(1);
 export const shortName = z.string().min(1).max(255);
+export const envArgs = gymOptionsSchema.shape.args;
 export const logsShape = {
   paths: z.array(path).min(1).max(1_000),
   columns: z.record(shortName, z.string().max(1_000)).optional(),

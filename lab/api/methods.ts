@@ -7,6 +7,7 @@ import { TEMPLATES } from '../templates.ts';
 import { uploadPathSchema } from '../uploads.ts';
 import { armMethods } from './arm-methods.ts';
 import { experimentMethods } from './experiment-methods.ts';
+import { gymMethods } from './gym-methods.ts';
 import { method } from './method.ts';
 import { planningMethods } from './planning-methods.ts';
 import { robotMethods } from './robot-methods.ts';
@@ -49,6 +50,7 @@ export const methods = {
   ),
 
   ...scenarioMethods,
+  ...gymMethods,
   ...robotMethods,
   ...sandboxMethods,
   ...planningMethods,

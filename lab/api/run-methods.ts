@@ -1,27 +1,32 @@
 import * as z from 'zod';
 import { badInput, DroplabError, STOPPED } from '../../core/errors.ts';
+import { isGymReference, type GymOptions } from '../../core/gym/options.ts';
 import { pathKind } from '../../core/io/files.ts';
 import { armOfRun } from '../../core/runs/plant-of-run.ts';
 import { choicesSchema, type SettingChoices } from '../../core/scenario/settings.ts';
 import { leavingACore, settingsOnArm, type ArmJobKind } from '../arms/arm-job.ts';
+import { admittedOptions } from '../gym-access.ts';
 import type { JobEvent, JobInput, JobResult } from '../jobs/handlers.ts';
 import { startJob, type Job } from '../jobs/job.ts';
 import { notesSchema, writeNotes } from '../reading/notes.ts';
 import type { RunPlace } from '../reading/places.ts';
-import { episodeNumber, logsShape, method, path, shortName, type Services } from './method.ts';
+import { envArgs, episodeNumber, logsShape, method, path, shortName, type Services } from './method.ts';
 
 const { episodes, untilSolved, seed } = choicesSchema.shape;
 
 /** The scenario that a run names, if the lab may run it: a colleague's run could name any file. */
-export async function runnableScenario({ access, reader }: Services, run: RunPlace): Promise<string> {
-  const { reference } = (await reader.ask('run', { run })).parse();
+export async function runnableScenario(
+  { access, reader }: Services,
+  run: RunPlace,
+): Promise<{ scenario: string; gym: GymOptions | undefined }> {
+  const { reference, gym } = (await reader.ask('run', { run })).parse();
   if (reference === null)
     throw badInput(
       run.folder,
       'does not name a scenario that can be loaded',
       'Choose its scenario, or use the command line with --scenario.',
     );
-  return access.scenario(reference);
+  return { scenario: await access.scenario(reference), gym: await admittedOptions(access, gym) };
 }
 
 /** `confirmed` is the user's word that the arm may move. */
@@ -70,15 +75,17 @@ export const runMethods = {
       settings: choicesSchema,
       prior: path.optional(),
       logs: z.strictObject(logsShape).optional(),
+      envArgs,
       ...plantShape,
     },
-    async (services, { scenario, settings, prior, logs, ...plant }) => {
+    async (services, { scenario, settings, prior, logs, envArgs: args, ...plant }) => {
       const { access, active } = services;
       const input = {
         scenario: await access.scenario(scenario),
         settings: settingsFor(services, plant.arm, settings),
         prior: prior && (await access.check(prior)),
         logs: logs && { ...logs, paths: await Promise.all(logs.paths.map((each) => access.check(each))) },
+        gym: isGymReference(scenario) ? { args, folder: access.root } : undefined,
         workspace: access.root,
       };
       return active.start(await launcher(services, plant, 'learn', input));
@@ -93,7 +100,7 @@ export const runMethods = {
       const input = {
         ...settingsFor(services, arm, settings),
         folder: run.folder,
-        scenario: await runnableScenario(services, run),
+        ...(await runnableScenario(services, run)),
       };
       return services.active.start(await launcher(services, { arm, confirmed }, 'resume', input));
     },
@@ -113,7 +120,7 @@ export const runMethods = {
         episode,
         seed: given,
         source: run.folder,
-        scenario: await runnableScenario(services, run),
+        ...(await runnableScenario(services, run)),
       };
       return (await launcher(services, plant, 'replay', input))().result;
     },

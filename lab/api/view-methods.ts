@@ -46,7 +46,7 @@ export const viewMethods = {
     return startJob('customPolicySurface', {
       ...request,
       run,
-      scenario: await runnableScenario(services, run),
+      scenario: (await runnableScenario(services, run)).scenario,
     }).result;
   }),
 

@@ -36,7 +36,13 @@ export const dataHandlers = {
   },
 
   exportRuns(
-    { paths, ...options }: { paths: string[] } & Pick<ExportOptions, 'out' | 'format' | 'episode'>,
+    {
+      paths,
+      ...options
+    }: { paths: string[]; scenario?: string | undefined } & Pick<
+      ExportOptions,
+      'out' | 'format' | 'episode' | 'gym'
+    >,
     { signal, onEvent }: JobContext,
   ): Promise<Exported> {
     let percent = -1;

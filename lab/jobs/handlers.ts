@@ -18,6 +18,7 @@ import { viewRun } from '../reading/run-view.ts';
 import { surfaceOf, type Surface, type SurfaceRequest } from '../reading/surface.ts';
 import type { ScenarioEntry } from '../scenario-entry.ts';
 import { dataHandlers } from './data-handlers.ts';
+import { gymHandlers } from './gym-handlers.ts';
 import { identifyHandlers } from './identify-handlers.ts';
 import { inspectScenario } from './inspect-scenario.ts';
 import { planHandlers } from './plan-handlers.ts';
@@ -55,6 +56,7 @@ export interface LearnInput extends PlantInput {
 export const handlers = {
   ...robotHandlers,
   ...dataHandlers,
+  ...gymHandlers,
   ...identifyHandlers,
   ...planHandlers,
 

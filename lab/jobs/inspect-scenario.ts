@@ -1,16 +1,21 @@
 import { problemOf } from '../../core/errors.ts';
+import { isGymReference, type GymOptions } from '../../core/gym/options.ts';
 import { plantRecord } from '../../core/learn/trial.ts';
 import { loadScenario } from '../../core/scenario/load.ts';
 import { resolveSettings } from '../../core/scenario/settings.ts';
 import { bareEntry, type ScenarioEntry } from '../scenario-entry.ts';
 
-export async function inspectScenario(reference: string): Promise<ScenarioEntry> {
+export async function inspectScenario(reference: string, gym?: GymOptions): Promise<ScenarioEntry> {
   try {
-    const scenario = await loadScenario(reference);
+    const scenario = await loadScenario(reference, { gym });
     const { recommendedSettings } = scenario;
     const { state, target } = scenario.drawStart(1);
     return {
       ...bareEntry(reference, null),
+      ...(isGymReference(reference) && {
+        name: scenario.description.name,
+        environment: { reference, args: gym?.args },
+      }),
       scenario: scenario.description,
       settings: { ...resolveSettings(recommendedSettings, {}), seed: recommendedSettings.seed ?? null },
       named: { policy: recommendedSettings.policy, model: recommendedSettings.model },

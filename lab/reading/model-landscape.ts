@@ -5,8 +5,9 @@ import { unpackHyper } from '../../core/gp/hyperparameters.ts';
 import { posteriorOf } from '../../core/gp/model.ts';
 import { predictAt, predictMean, type Posterior, type Prediction } from '../../core/gp/posterior.ts';
 import type { Episode } from '../../core/learn/episode.ts';
+import { materialOf } from '../../core/learn/material.ts';
 import { clamp, type Vector } from '../../core/math/vectors.ts';
-import { unexpectedChanges } from '../../core/model/segments.ts';
+import { unexpectedChanges, type Segment } from '../../core/model/segments.ts';
 import { readModelFolder } from '../../core/runs/blackdrops/model-folder.ts';
 import {
   hasModelFile,
@@ -16,6 +17,7 @@ import {
   queryNames,
 } from '../../core/runs/model-file.ts';
 import { modelNames } from '../../core/runs/predict.ts';
+import { keepsState } from '../../core/structure/structure.ts';
 import { episodeOf, modelIndexOf, unitsOf, type RunView } from './run-view.ts';
 import { MAP_SIDE, withUnit, type Landscape } from './surface.ts';
 
@@ -28,6 +30,8 @@ export interface ModelLandscape extends Landscape {
   overPrior: boolean;
   /** Its input at each step of the episode that was planned on it. Undefined if the run does not tell. */
   visited: readonly Vector[] | undefined;
+  /** What came of each of those, if that is not the episode's own change of state. */
+  changes?: readonly Vector[] | undefined;
   /** All outputs at once, which for a model of a mechanism takes no longer than one. */
   predict: (input: Vector) => Prediction[];
   means: (input: Vector) => Vector;
@@ -55,7 +59,7 @@ export async function modelLandscape(run: RunView, number: number, source: Sourc
     `model_${source === 'reward' ? 'reward' : 'learn'}_${modelIndexOf(run, number)}`,
   );
   const model = (await hasModelFile(folder))
-    ? await fromModelFile(folder, episode)
+    ? await fromModelFile(folder, episode, recastSegments(run, episode))
     : await fromProcesses(folder, run, episode, source);
   const units = unitsOf(run);
   const quantity = model.overPrior ? "error of the prior's change of" : 'change of';
@@ -102,8 +106,22 @@ async function fromProcesses(
   };
 }
 
+/** The episode in the terms of its model, if those are not the observations. */
+function recastSegments(
+  { scenario, episodes }: RunView,
+  { number, plan }: Episode,
+): readonly Segment[] | undefined {
+  const formulation = plan?.formulation;
+  if (!scenario || !formulation || keepsState(formulation.structure)) return undefined;
+  return materialOf(scenario, episodes.slice(0, number), { formulation }).latest;
+}
+
 /** The model is left to the garbage collector, since a request may still be using it when the next one replaces it. */
-async function fromModelFile(folder: string, { states, actions, modelInputs }: Episode): Promise<Unplaced> {
+async function fromModelFile(
+  folder: string,
+  { states, actions, modelInputs }: Episode,
+  recast: readonly Segment[] | undefined,
+): Promise<Unplaced> {
   const { file, model } = await openModelFile(folder);
   const { layout, segments } = file;
   const overPrior = needsGuess(model, file);
@@ -118,7 +136,10 @@ async function fromModelFile(folder: string, { states, actions, modelInputs }: E
     mapSide: clamp(Math.round((MAP_SIDE * FINE_MAP_STATES) / layout.state.length), MIN_MAP_SIDE, MAP_SIDE),
     noise: model.noise,
     overPrior,
-    visited: isOfEpisode ? queriesOf(model, { states, actions, inputs: modelInputs }) : undefined,
+    visited: (recast ?? (isOfEpisode ? [{ states, actions, inputs: modelInputs }] : undefined))?.flatMap(
+      (segment) => queriesOf(model, segment),
+    ),
+    changes: recast && unexpectedChanges(recast),
     evaluate: (output, input) => model.predict(input)[output],
     meanAt: (output, input) => model.meanAt(input)[output],
     predict: (input) => model.predict(input),

@@ -70,7 +70,7 @@ export function reportOutputs(dynamics: ModelLandscape, episode: Episode): Outpu
     validation: predictions
       ? validate(
           predictions.map((row) => row[output]),
-          changes(output),
+          dynamics.changes ? column(dynamics.changes, output) : changes(output),
         )
       : null,
   }));

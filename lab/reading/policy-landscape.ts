@@ -1,9 +1,11 @@
 import { badInput } from '../../core/errors.ts';
-import { policyKindOf } from '../../core/learn/episode.ts';
+import { formulationOf, policyKindOf } from '../../core/learn/episode.ts';
 import { zeros, type Vector } from '../../core/math/vectors.ts';
 import { builtInPolicy, choiceOfSize } from '../../core/policy/create.ts';
 import type { Policy } from '../../core/policy/policy.ts';
-import { episodeOf, unitsOf, type RunView } from './run-view.ts';
+import { trajectoryShape } from '../../core/policy/trajectory.ts';
+import { expandAngles } from '../../core/scenario/scenario.ts';
+import { asPolicySaw, episodeOf, unitsOf, type RunView } from './run-view.ts';
 import { withUnit, type Landscape } from './surface.ts';
 
 /** The policy of an episode, if it is of a kind that needs none of the scenario's code. */
@@ -15,12 +17,15 @@ export function storedPolicy(run: RunView, number: number): Policy | undefined {
   const choice = settings
     ? { ...settings, policy: policyKindOf(episode, settings) }
     : choiceOfSize(run.scenario, 'neural', parameters.length);
-  return choice && builtInPolicy(run.scenario, choice);
+  return choice && builtInPolicy(asPolicySaw(run.scenario, episode).scenario, choice);
 }
 
 export function policyLandscape(run: RunView, number: number, policy: Policy | undefined): Landscape {
-  const { scenario } = run;
-  const { parameters, policyInputs, modelInputs, actions } = episodeOf(run, number);
+  const episode = episodeOf(run, number);
+  const { parameters, policyInputs, modelInputs } = episode;
+  const { scenario, states, actions } = run.scenario
+    ? asPolicySaw(run.scenario, episode)
+    : { ...episode, scenario: undefined };
   if (policy?.takesState)
     throw badInput(
       run.folder,
@@ -28,7 +33,9 @@ export function policyLandscape(run: RunView, number: number, policy: Policy | u
       'Look at its trajectory instead.',
     );
   const seen: readonly Vector[] =
-    policyInputs ?? modelInputs.map((input) => input.slice(0, scenario?.features.length));
+    scenario && formulationOf(episode)?.featureScale
+      ? states.slice(0, -1).map((state) => expandAngles(state, trajectoryShape(scenario).isAngle, []))
+      : (policyInputs ?? modelInputs.map((input) => input.slice(0, scenario?.features.length)));
   if (
     !scenario ||
     !policy ||

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import { compareRuns, type CompareOptions, type Comparison } from '../../core/compare/compare.ts';
 import { badInput, isDroplabError } from '../../core/errors.ts';
+import { gymSpecSchema } from '../../core/gym/environment.ts';
+import type { GymOptions } from '../../core/gym/options.ts';
 import { listFolder } from '../../core/io/files.ts';
 import type { Episode } from '../../core/learn/episode.ts';
 import { inBatches } from '../../core/queue.ts';
@@ -34,6 +36,9 @@ export interface RunDetail {
   scenario: ScenarioDescription | null;
   /** The built-in name or the file of the scenario. */
   reference: string | null;
+  /** For a Gymnasium environment: the options that it was given, and whether it can draw itself. */
+  gym?: GymOptions | undefined;
+  canRender: boolean;
   /** The episodes whose model is in the folder. */
   modelled: number[];
 }
@@ -83,6 +88,7 @@ export class Reader {
     const entry = await describeRun(run);
     const view = await this.#view(run);
     if (!entry) throw badInput(run.folder, 'has not begun yet', 'Try again in a moment.');
+    const spec = gymSpecSchema.safeParse(view.manifest?.plant.spec).data;
     const names = await listFolder(run.folder);
     const modelled = view.episodes.filter(
       ({ plan, number }) => plan && names.includes(`model_learn_${modelIndexOf(view, number)}`),
@@ -92,6 +98,8 @@ export class Reader {
       summary: summariseRun(view, view.scenario),
       scenario: view.scenario ?? null,
       reference: view.reference ?? null,
+      gym: view.manifest?.source?.gym,
+      canRender: spec?.canRender ?? false,
       modelled: modelled.map(({ number }) => number),
     };
   }

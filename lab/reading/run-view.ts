@@ -1,8 +1,11 @@
 import { badInput } from '../../core/errors.ts';
-import type { Episode } from '../../core/learn/episode.ts';
+import { formulationOf, type Episode } from '../../core/learn/episode.ts';
+import type { Vector } from '../../core/math/vectors.ts';
 import { openRun, type Run } from '../../core/runs/open-run.ts';
 import { recogniseScenario } from '../../core/runs/scenario-of-run.ts';
 import type { ScenarioDescription } from '../../core/scenario/description.ts';
+import { resample } from '../../core/structure/resample.ts';
+import { recastDescription } from '../../core/task/formulation.ts';
 import { makeAttachment, readAttachment, withAttachment, type Attachment } from './attachment.ts';
 import { refuseEscapingLinks, type RunPlace } from './places.ts';
 
@@ -35,6 +38,16 @@ export function episodeOf({ folder, episodes }: RunView, number: number): Episod
   const episode = episodes.at(number - 1);
   if (!episode) throw badInput(folder, `has no episode ${number}`, `Choose one up to ${episodes.length}.`);
   return episode;
+}
+
+/** The scenario as the policy of an episode saw it, and that episode's states and actions in those terms. */
+export function asPolicySaw(
+  scenario: ScenarioDescription,
+  episode: Episode,
+): { scenario: ScenarioDescription; states: readonly Vector[]; actions: readonly Vector[] } {
+  const formulation = formulationOf(episode);
+  const { states, actions } = formulation ? resample(formulation.structure, scenario, episode) : episode;
+  return { scenario: recastDescription(scenario, formulation), states, actions };
 }
 
 /** The j of the folder `model_learn_j` on which an episode was planned. */

@@ -1,7 +1,7 @@
 import { badInput } from '../../core/errors.ts';
 import { column, type Vector } from '../../core/math/vectors.ts';
 import { storedTrajectory } from '../../core/runs/stored-trajectory.ts';
-import { episodeOf, type RunView } from './run-view.ts';
+import { asPolicySaw, episodeOf, type RunView } from './run-view.ts';
 import { withUnit } from './surface.ts';
 
 /** One action of the trajectory that an episode followed, step by step. */
@@ -33,12 +33,13 @@ export function viewTrajectory(run: RunView, number: number, output: number): Tr
       'Choose from those that the model view lists.',
     );
   const { waypoints, isReplanned } = trajectory;
+  const { scenario, actions } = asPolicySaw(run.scenario, episode);
   return {
     action: withUnit(action.name, action.unit),
     isReplanned,
     planned: waypoints.map((waypoint) => waypoint.action[output]),
-    applied: column(episode.actions, output),
-    gains: run.scenario.state.map(({ name, unit }, i) => ({
+    applied: column(actions, output),
+    gains: scenario.state.map(({ name, unit }, i) => ({
       state: withUnit(name, unit),
       values: waypoints.map(({ gains }) => gains[output][i]),
     })),

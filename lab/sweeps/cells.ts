@@ -65,11 +65,19 @@ export async function startCell(
   const folder = join(sweepFolder, name);
   const { episodes, untilSolved, threads = shares.threads } = settings;
   if ((await listFolderIfAny(folder)).includes(MANIFEST_FILE))
-    return launch('resume', { folder, scenario: spec.scenario, episodes, untilSolved, threads });
+    return launch('resume', {
+      folder,
+      scenario: spec.scenario,
+      gym: spec.gym,
+      episodes,
+      untilSolved,
+      threads,
+    });
   return launch('learn', {
     scenario: spec.scenario,
     settings: { ...settings, threads },
     prior: spec.prior,
+    gym: spec.gym,
     twin,
     out: folder,
     workspace: sweepFolder,

@@ -1,12 +1,14 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { DroplabError, failure, problemOf, STOPPED, type Problem } from '../../core/errors.ts';
+import { isGymReference } from '../../core/gym/options.ts';
 import { listFolderIfAny } from '../../core/io/files.ts';
 import { Queue } from '../../core/queue.ts';
 import { isBeingWritten } from '../../core/runs/lock.ts';
 import type { Access } from '../access.ts';
 import type { Bench } from '../arms/bench.ts';
 import { onArmLaunch } from '../arms/arm-job.ts';
+import { admittedOptions } from '../gym-access.ts';
 import { startBackgroundJob } from '../jobs/job.ts';
 import type { Launch } from './cells.ts';
 import { onArm, onCores } from './local.ts';
@@ -40,6 +42,10 @@ export class LabSweeps {
     const spec = {
       ...given,
       scenario: await access.scenario(given.scenario),
+      gym: await admittedOptions(
+        access,
+        isGymReference(given.scenario) ? { ...given.gym, folder: access.root } : given.gym,
+      ),
       prior: given.prior && (await access.check(given.prior)),
     };
     const named = spec.arm ?? spec.twin;

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { badInput } from '../../core/errors.ts';
+import { gymOptionsSchema } from '../../core/gym/options.ts';
 import { range } from '../../core/math/vectors.ts';
 import {
   flagOf,
@@ -29,11 +30,15 @@ const givenSchema = z.strictObject({
   prior: optionalText,
   twin: optionalText,
   arm: optionalText,
+  gym: gymOptionsSchema.optional(),
 });
 
 type Value = Settings[keyof Settings];
 
-export interface SweepSpec extends Pick<z.output<typeof givenSchema>, 'scenario' | 'prior' | 'twin' | 'arm'> {
+export interface SweepSpec extends Pick<
+  z.output<typeof givenSchema>,
+  'scenario' | 'prior' | 'twin' | 'arm' | 'gym'
+> {
   seeds: number[];
   settings: SettingChoices;
   vary: Partial<Record<keyof Settings, Value[]>>;

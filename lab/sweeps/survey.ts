@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { badInput, type Problem } from '../../core/errors.ts';
 import { checkFeasible } from '../../core/learn/feasibility.ts';
 import { inBatches } from '../../core/queue.ts';
@@ -18,7 +19,7 @@ export interface Survey {
 
 /** What would make a run that is there differ from one that is started now. More episodes only take it further. */
 function conflictOf(
-  { settings, scenario, prior, plant }: Manifest,
+  { settings, scenario, source, prior, plant }: Manifest,
   wanted: Settings,
   spec: SweepSpec,
   name: string,
@@ -33,6 +34,8 @@ function conflictOf(
   );
   if (scenario.name !== name) return `the scenario ${scenario.name}`;
   if (prior?.run !== spec.prior) return prior ? `the prior ${prior.run}` : 'no prior';
+  const args = source?.gym?.args ?? {};
+  if (!isDeepStrictEqual(args, spec.gym?.args ?? {})) return `the arguments ${JSON.stringify(args)}`;
   const asked = spec.arm ?? spec.twin;
   if ((asked !== undefined && plant.arm !== asked) || (spec.arm !== undefined) !== plant.kind.endsWith('arm'))
     return `the plant ${plant.kind} ${plant.arm ?? ''}`.trim();
@@ -41,7 +44,7 @@ function conflictOf(
 
 /** Checks a sweep against its scenario and against what its folder holds, before anything is started. It runs the scenario's code. */
 export async function surveySweep(folder: string, spec: SweepSpec, plant: PlantChoice): Promise<Survey> {
-  const scenario = await toScenario(spec.scenario, plant);
+  const scenario = await toScenario(spec.scenario, { ...plant, gym: spec.gym });
   const prior =
     spec.prior === undefined
       ? undefined

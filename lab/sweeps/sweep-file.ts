@@ -7,7 +7,7 @@ import type { TwinChoice } from '../../hardware/plant/arm-scenario.ts';
 import { readSpec, type SweepSpec } from './spec.ts';
 
 export const SWEEP_FILE = 'sweep.json';
-/** The newest. A sweep is written in format 1 unless its twin needs more. */
+/** The newest. A sweep is written in format 1 unless its twin or its environment needs more. */
 export const SWEEP_FORMAT = 2;
 
 const stateSchema = z.looseObject({
@@ -46,6 +46,7 @@ export async function readSweep(folder: string): Promise<Sweep> {
 }
 
 export function writeSweep(folder: string, sweep: Sweep): Promise<void> {
-  const stored = { ...sweep, format: sweep.twin ? formatOfConfig(sweep.twin.config) : 1 };
+  const format = sweep.spec.gym ? SWEEP_FORMAT : sweep.twin ? formatOfConfig(sweep.twin.config) : 1;
+  const stored = { ...sweep, format };
   return writeAtomically(join(folder, SWEEP_FILE), `${JSON.stringify(stored, null, 2)}\n`, { durable: true });
 }

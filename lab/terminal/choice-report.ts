@@ -29,9 +29,17 @@ export function formatChoices(episodes: readonly EpisodeSummary[]): string {
     .join('\n\n');
 }
 
+function formatList(heading: string, lines: readonly string[] = []): string {
+  return lines.length === 0 ? '' : [heading, ...lines.map((line) => `  ${line}`)].join('\n');
+}
+
+export function formatFindings(choice: Choice | null): string {
+  return formatList('Found from the data:', choice?.findings);
+}
+
 export function formatEquations(choice: Choice | null): string {
-  const equations = choice?.model.equations ?? [];
-  if (equations.length === 0) return '';
-  const heading = 'The learned equations of motion, where ′ is the rate of change:';
-  return [heading, ...equations.map((equation) => `  ${equation}`)].join('\n');
+  return formatList(
+    'The learned equations of motion, where ′ is the rate of change:',
+    choice?.model.equations,
+  );
 }

@@ -1,7 +1,13 @@
 import { describeProblem } from '../../core/errors.ts';
 import type { RunSummary } from '../../core/runs/summary.ts';
 import { count, formatReturn, formatSeconds, plantName } from '../../core/text.ts';
-import { choiceCells, CHOICE_COLUMNS, formatChoices, formatEquations } from './choice-report.ts';
+import {
+  choiceCells,
+  CHOICE_COLUMNS,
+  formatChoices,
+  formatEquations,
+  formatFindings,
+} from './choice-report.ts';
 import { formatTable } from './output.ts';
 
 /** The result in a sentence. */
@@ -33,11 +39,13 @@ export function formatRun(summary: RunSummary): string {
   ];
   const optional = (value: number | null): string => (value === null ? '' : formatReturn(value));
   const hasChoices = episodes.some(({ choice }) => choice);
+  const hasEndings = episodes.some(({ terminatedAfter }) => terminatedAfter !== undefined);
   const rows = episodes.map(
     ({ number, kind, predictedReturn, evaluatedReturn, rollouts, timing, ...episode }) => [
       String(number),
       kind,
       formatReturn(episode.return),
+      ...(hasEndings ? [String(episode.terminatedAfter ?? '')] : []),
       optional(predictedReturn),
       optional(evaluatedReturn),
       ...(kind === 'learning'
@@ -51,6 +59,7 @@ export function formatRun(summary: RunSummary): string {
       'episode',
       'kind',
       'return',
+      ...(hasEndings ? ['ended at step'] : []),
       'predicted',
       'evaluated',
       'rollouts',
@@ -76,6 +85,7 @@ export function formatRun(summary: RunSummary): string {
     rows.length > 0 && table,
     partial,
     prior,
+    formatFindings(summary.choice),
     formatChoices(episodes),
     formatEquations(summary.choice),
     formatOutcome(summary),

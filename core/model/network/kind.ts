@@ -1,5 +1,5 @@
 // An ensemble of networks from the state and the action to the change of state, for plants with many states and long
-// episodes. Its cost does not grow with the data. Each rollout runs on one member, so a policy has to suit them all.
+// episodes. Its cost does not grow with the data. Where its members disagree, it has not seen enough to be believed.
 import * as z from 'zod';
 import type { BatchPredictor } from '../../gp/batch-predictor.ts';
 import { deriveSeed } from '../../math/random.ts';
@@ -13,14 +13,18 @@ import { expandAngles } from '../../scenario/scenario.ts';
 import { LANES } from '../../simd/arena.ts';
 import type { Layout } from '../layout.ts';
 import type { DynamicsModel, ModelKind } from '../model.ts';
-import { stepsOf } from '../segments.ts';
+import { stepsOf, type Step } from '../segments.ts';
 
 const memberSchema = z.object({ network: networkSchema, noise: vector });
 type Member = z.output<typeof memberSchema>;
 
-const MEMBERS = 3;
+const MEMBERS = 2;
+/** A step is not believed at all once the members miss their mean by this share of the usual change. */
+const DISTRUSTED = Number(process.env.TAU ?? 0.2);
 /** Steps of training for each step of data, and the fewest and the most. */
 const TRAINING = { perSample: 5, least: 2_000, most: 4_000 };
+/** A step repeats the one before if no value differs by this share of its spread. */
+const REPEAT = 0.03;
 /** The median size of a normal error, in standard deviations. */
 const MEDIAN_ERROR = 0.6745;
 
@@ -60,33 +64,32 @@ function anglesOf({ state, actions }: Layout): boolean[] {
   return [...state.map(({ isAngle }) => isAngle), ...actions.map(() => false)];
 }
 
-/** Without deviations, one member stands in for the mean, unless that has to be `exact`. */
-function ensembleBatch(layout: Layout, members: readonly Member[], exact: boolean): BatchPredictor {
+function ensembleBatch(layout: Layout, members: readonly Member[]): BatchPredictor {
   const runners = members.map((member) => new MemberRunner(member, anglesOf(layout), LANES));
   const size = layout.state.length;
+  const { scales } = members[0].network.outputs;
   const means = new Float64Array(size * LANES);
-  const deviations = new Float64Array(size * LANES).map((_, at) => members[0].noise[Math.floor(at / LANES)]);
-  const memberOf = new Int32Array(LANES);
-  const lanes = new Int32Array(LANES);
+  const doubts = new Float64Array(LANES);
   return {
     means,
-    deviations,
-    predict(points, count, withDeviations) {
-      const isAveraged = exact && !withDeviations;
-      const share = isAveraged ? 1 / members.length : 1;
-      means.fill(0);
-      runners.forEach((member, index) => {
-        let rows = 0;
-        for (let lane = 0; lane < count; lane++)
-          if (isAveraged || memberOf[lane] === index) lanes[rows++] = lane;
-        for (let row = 0; row < rows; row++) member.setPoint(row, points[lanes[row]]);
-        member.runner.run(rows);
-        for (let row = 0; row < rows; row++)
-          for (let i = 0; i < size; i++)
-            means[i * LANES + lanes[row]] += share * member.change(row, i, points[lanes[row]]);
-      });
+    doubts,
+    deviations: new Float64Array(size * LANES).map((_, at) => members[0].noise[Math.floor(at / LANES)]),
+    predict(points, count) {
+      for (const member of runners) {
+        for (let lane = 0; lane < count; lane++) member.setPoint(lane, points[lane]);
+        member.runner.run(count);
+      }
+      for (let lane = 0; lane < count; lane++) {
+        let squares = 0;
+        for (let i = 0; i < size; i++) {
+          let middle = 0;
+          for (const member of runners) middle += member.change(lane, i, points[lane]) / runners.length;
+          for (const { runner } of runners) squares += ((runner.output(lane, i) - middle) / scales[i]) ** 2;
+          means[i * LANES + lane] = middle;
+        }
+        doubts[lane] = Math.min(1, squares / (size * runners.length * DISTRUSTED ** 2));
+      }
     },
-    beginLane: (lane, seed) => void (memberOf[lane] = seed % members.length),
     free: () => runners.forEach(({ runner }) => runner.free()),
   };
 }
@@ -122,7 +125,7 @@ function addJacobian(
 function ensembleModel(layout: Layout, members: readonly Member[]): DynamicsModel {
   const { noise, network } = members[0];
   const [inputWidth, , , outputWidth] = widthsOf(network);
-  const operations = 4 * HIDDEN_WIDTH * (inputWidth + HIDDEN_WIDTH + outputWidth);
+  const operations = 4 * MEMBERS * HIDDEN_WIDTH * (inputWidth + HIDDEN_WIDTH + outputWidth);
   const runners = members.map((member) => new MemberRunner(member, anglesOf(layout), 1));
   const backwards = runners.map(({ runner }) => new Backward(runner, outputWidth));
   const runAt = (point: ArrayLike<number>): void =>
@@ -153,9 +156,21 @@ function ensembleModel(layout: Layout, members: readonly Member[]): DynamicsMode
     },
     meanAt: (point) => predict(point).map((prediction) => prediction.mean),
     predict,
-    batch: (exact) => ensembleBatch(layout, members, exact),
+    batch: () => ensembleBatch(layout, members),
     free: () => [...runners.map(({ runner }) => runner), ...backwards].forEach((part) => part.free()),
   };
+}
+
+/** A plant that is stuck repeats one step hundreds of times, which would crowd out the rest. */
+function withoutRepeats(steps: readonly Step[]): Step[] {
+  const points = steps.map(({ from, action }) => [...from, ...action]);
+  const spreads = points[0].map((_, d) => standardDeviation(column(points, d)));
+  let [last] = points;
+  return steps.filter((_, k) => {
+    const isNew = k === 0 || points[k].some((value, d) => Math.abs(value - last[d]) > REPEAT * spreads[d]);
+    if (isNew) last = points[k];
+    return isNew;
+  });
 }
 
 export const networkKind: ModelKind<Member, Member> = {
@@ -166,7 +181,7 @@ export const networkKind: ModelKind<Member, Member> = {
   partSchema: memberSchema,
   partCount: () => MEMBERS,
   fit({ layout, segments }, index, previous) {
-    const steps = stepsOf(segments);
+    const steps = withoutRepeats(stepsOf(segments));
     const inputs = steps.map(({ from, action }) => expandAngles([...from, ...action], anglesOf(layout), []));
     const targets = steps.map(({ from, to }) => subtract(to, from));
     const network = trainNetwork(

@@ -1,6 +1,32 @@
 // What surrounds the function of any exported policy, in C and in Python.
+import type { Vector } from '../../math/vectors.ts';
 import { identifiers } from './identifiers.ts';
 import type { PortablePolicy } from './policy.ts';
+
+/** A policy's function, and what it adds to the file around it. */
+export interface Code {
+  lines: string[];
+  /** Whether it takes the step before the inputs. */
+  takesStep?: boolean;
+  /** Sentences for the comment, macros for C, and modules for Python. */
+  usage?: readonly string[];
+  sizes?: Record<string, number> | undefined;
+  modules?: readonly string[] | undefined;
+}
+
+/** An assignment that reads the same in both languages. */
+export type Statement = readonly [target: string, expression: string];
+
+type Table = Vector | readonly Table[];
+
+const FROM_MATH = ['atan2', 'cos', 'exp', 'floor', 'pi', 'sin', 'sqrt', 'tanh'];
+
+export function formatTable(table: Table, open: string, close: string): string {
+  const entries = table.map((entry) =>
+    typeof entry === 'number' ? literal(entry) : formatTable(entry, open, close),
+  );
+  return `${open}${entries.join(', ')}${close}`;
+}
 
 /** Always with a point or an exponent, so that C takes it as a double. */
 export function literal(value: number): string {
@@ -9,7 +35,7 @@ export function literal(value: number): string {
 
 /** Lines of a comment. Users' text is quoted, in plain ASCII, with nothing that could end the comment or join lines. */
 function remarks(policy: PortablePolicy, usage: readonly string[]): string[] {
-  const { note, inputs, actions, takesState, dt, episode, run, return: total } = policy;
+  const { note, wrapping, inputs, actions, takesState, dt, episode, run, return: total } = policy;
   const quoted = (value: unknown): string =>
     JSON.stringify(value).replace(
       /[^ -~]|[*?]/g,
@@ -26,7 +52,9 @@ function remarks(policy: PortablePolicy, usage: readonly string[]): string[] {
       : [
           "Its inputs are not the state, but what the scenario's features and policyInput functions make of it.",
         ]),
-    ...inputs.map(({ name, unit }, i) => `inputs[${i}]: ${quoted(name)}${unitOf(unit)}`),
+    ...(wrapping?.observations ?? inputs).map(
+      ({ name, unit }, i) => `${wrapping ? 'observation' : 'inputs'}[${i}]: ${quoted(name)}${unitOf(unit)}`,
+    ),
     ...actions.map(
       ({ name, unit, low, high }, j) =>
         `actions[${j}]: ${quoted(name)}${unitOf(unit)}, from ${low} to ${high}`,
@@ -43,12 +71,8 @@ export function namesInC({ run }: PortablePolicy): { name: string; macro: string
   return { name, macro: name.toUpperCase() };
 }
 
-/** C99 or C++, with no allocation. `usage` is added to its comment, and `sizes` to its macros. */
-export function headerInC(
-  policy: PortablePolicy,
-  code: readonly string[],
-  { usage = [], sizes = {} }: { usage?: readonly string[]; sizes?: Record<string, number> } = {},
-): string {
+/** C99 or C++, with no allocation. */
+export function headerInC(policy: PortablePolicy, { lines, usage = [], sizes }: Code): string {
   const { macro } = namesInC(policy);
   const constants = {
     INPUTS: policy.inputs.length,
@@ -63,23 +87,21 @@ export function headerInC(
     ...[`#ifndef ${macro}_H`, `#define ${macro}_H`, '', '#include <math.h>', ''],
     ...Object.entries(constants).map(([key, value]) => `#define ${macro}_${key} ${value}`),
     '',
-    ...code,
+    ...lines,
     ...['', '#endif', ''],
   ].join('\n');
 }
 
-/** It needs only the standard library: `imports` are names in `math`. `usage` is added to its comment. */
-export function moduleInPython(
-  policy: PortablePolicy,
-  code: readonly string[],
-  { usage = [], imports }: { usage?: readonly string[]; imports: readonly string[] },
-): string {
+/** It needs only the standard library, and for a Gymnasium environment NumPy. */
+export function moduleInPython(policy: PortablePolicy, { lines, usage = [], modules = [] }: Code): string {
+  const imports = FROM_MATH.filter((name) => lines.some((line) => new RegExp(`\\b${name}\\b`).test(line)));
   return [
     // The first two lines of a Python file could name its encoding, so they hold none of a user's text.
     ...['# Exported by Droplab.', '#'],
     ...remarks(policy, usage).map((line) => `# ${line}`),
-    ...['', `from math import ${imports.join(', ')}`, '', `DT = ${literal(policy.dt)}`],
-    ...code,
+    ...['', `from math import ${imports.join(', ')}`, ...modules.flatMap((name) => ['', `import ${name}`])],
+    ...['', `DT = ${literal(policy.dt)}`],
+    ...lines,
     '',
   ].join('\n');
 }

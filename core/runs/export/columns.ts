@@ -31,6 +31,13 @@ export function columnsOf(sources: readonly Source[]): Column[] {
     type: 'real',
     value,
   });
+  const flag = (name: string, isTerminated: boolean): Column => ({
+    name: claim(name),
+    unit: '',
+    type: 'whole',
+    value: (_, { rewards, terminated }, step) =>
+      Number(step === rewards.length - 1 && terminated === isTerminated),
+  });
   return [
     { name: claim('run'), unit: '', type: 'text', value: ({ name }) => name },
     { name: claim('seed'), unit: '', type: 'whole', value: ({ metadata }) => metadata.seed },
@@ -47,6 +54,9 @@ export function columnsOf(sources: readonly Source[]): Column[] {
     ...state.map(({ name, unit }, i) =>
       real(claim(`next_${name}`), unit, (_, { states }, step) => states[step + 1][i]),
     ),
+    ...(sources.some(({ canTerminate }) => canTerminate)
+      ? [flag('terminated', true), flag('truncated', false)]
+      : []),
   ];
 }
 

@@ -1,26 +1,25 @@
 import { writeFile } from 'node:fs/promises';
 import { dirname, extname, resolve } from 'node:path';
 import { badInput, type Problem } from '../../errors.ts';
+import { anchoredPython } from '../../gym/options.ts';
 import { listFolder, makeFolder, pathKind, publish, requireNew } from '../../io/files.ts';
 import { sum } from '../../math/statistics.ts';
 import { inBatches } from '../../queue.ts';
 import { count } from '../../text.ts';
 import { findRuns, type FoundRun } from '../find-runs.ts';
+import type { FittingOptions } from './fitted-policy.ts';
 import { EXPORT_FORMATS, FORMAT_NAMES, type ExportFormat } from './formats.ts';
 import { policyInC, policyInPython } from './policy-code.ts';
 import { portablePolicy, type PortablePolicy } from './policy.ts';
 import { readAhead, sourceOf, type Feed } from './source.ts';
 
-export interface ExportOptions {
+export interface ExportOptions extends FittingOptions {
   /** A new file, or for LeRobot a new or empty folder. */
   out: string;
   /** By default what the ending of `out` says. */
   format?: ExportFormat | undefined;
   /** Whose policy; by default the best. */
   episode?: number | undefined;
-  signal?: AbortSignal | undefined;
-  /** From 0 to 1. */
-  onProgress?: ((share: number) => void) | undefined;
 }
 
 export interface Exported {
@@ -137,14 +136,14 @@ export async function exportRuns(paths: readonly string[], options: ExportOption
         `a policy is that of one run, and ${count(runs.length, 'run')} are chosen`,
         'Choose one.',
       );
-    const policy = await portablePolicy(runs[0], episode);
+    const policy = await portablePolicy(runs[0], episode, { ...options, gym: anchoredPython(options.gym) });
     const text = POLICIES[format as keyof typeof POLICIES](policy);
     await publish(out, (temporary) => writeFile(temporary, text));
     if (policy.note !== undefined)
       warnings.push({
         kind: 'input',
         place: out,
-        cause: `holds a trajectory from episode ${policy.episode}`,
+        cause: `holds a ${policy.measured ? 'network' : 'trajectory'} from episode ${policy.episode}`,
         remedy: policy.note,
       });
   }

@@ -30,7 +30,7 @@ function addMatrix(
   );
 }
 
-/** Laid out as Minari does. An episode ends by its clock, which Gymnasium calls a truncation, not a termination. */
+/** Laid out as Minari does. An episode that ends by its clock is truncated, not terminated. */
 export async function writeHdf5(path: string, feed: Feed): Promise<void> {
   await h5wasm.ready;
   const file = new h5wasm.File(path, 'w');
@@ -38,14 +38,14 @@ export async function writeHdf5(path: string, feed: Feed): Promise<void> {
     let [episodes, steps] = [0, 0];
     for (const source of feed.sources) {
       const { metadata } = source;
-      for await (const { number, states, actions, rewards, times } of feed.episodesOf(source)) {
+      for await (const { number, states, actions, rewards, times, terminated } of feed.episodesOf(source)) {
         const group = file.create_group(`episode_${episodes}`);
         addMatrix(group, 'observations', states, metadata.state);
         addMatrix(group, 'actions', actions, metadata.actions);
         for (const [name, values] of Object.entries({ rewards, times }))
           group.create_dataset({ name, data: Float64Array.from(values) });
-        group.create_dataset({ name: 'terminations', data: new Uint8Array(rewards.length) });
-        group.create_dataset({ name: 'truncations', data: new Uint8Array(rewards.length).fill(1, -1) });
+        for (const [name, isSo] of Object.entries({ terminations: terminated, truncations: !terminated }))
+          group.create_dataset({ name, data: new Uint8Array(rewards.length).fill(Number(isSo), -1) });
         for (const [name, value] of Object.entries({
           id: episodes++,
           episode: number,

@@ -28,7 +28,7 @@ interface Feature extends Field {
   values(frame: Frame): Vector;
 }
 
-function featuresOf({ state, actions }: RunMetadata, fps: number): Feature[] {
+function featuresOf({ state, actions }: RunMetadata, fps: number, canTerminate: boolean): Feature[] {
   // One value is stored as a scalar, whatever it is.
   const vector = (name: string, names: string[], values: Feature['values']): Feature => ({
     name,
@@ -49,6 +49,9 @@ function featuresOf({ state, actions }: RunMetadata, fps: number): Feature[] {
     vector('next.state', namesOf(state), ({ episode, step }) => episode.states[step + 1]),
     scalar('next.reward', 'float32', ({ episode, step }) => episode.rewards[step]),
     scalar('next.done', 'bool', isLast),
+    ...(canTerminate
+      ? [scalar('next.terminated', 'bool', (frame) => isLast(frame) && frame.episode.terminated)]
+      : []),
     scalar('next.success', 'bool', (frame) => isLast(frame) && frame.place.isSolved),
     scalar('timestamp', 'float32', ({ step }) => step / fps),
     scalar('frame_index', 'whole', ({ step }) => step),
@@ -175,7 +178,11 @@ class DataFiles {
 export async function writeLerobot(root: string, feed: Feed): Promise<void> {
   const shared = requireAlike(feed.sources, ['state', 'actions', 'dt']);
   const fps = rateOf(shared, feed);
-  const features = featuresOf(shared, fps);
+  const features = featuresOf(
+    shared,
+    fps,
+    feed.sources.some(({ canTerminate }) => canTerminate),
+  );
   const taskOf = ({ description, scenario }: RunMetadata): string => description || (scenario ?? '');
   const tasks = [...new Set(feed.sources.map(({ metadata }) => taskOf(metadata)))];
   const newStatistics = (): RunningStatistics[] =>

@@ -57,7 +57,7 @@ async function addRun(
   const [state, action] = [await topicOf('state', metadata.state), await topicOf('action', metadata.actions)];
   const [reward, summary] = [
     await topicOf('reward', unitless('reward', 'episode', 'step')),
-    await topicOf('episode', unitless('episode', 'return')),
+    await topicOf('episode', unitless('episode', 'return', ...(source.canTerminate ? ['terminated'] : []))),
   ];
   await writer.addMetadata({
     name: `droplab${prefix}`,
@@ -69,8 +69,8 @@ async function addRun(
     ),
   });
   let start = 0;
-  for await (const { number, states, actions, rewards, times } of feed.episodesOf(source)) {
-    await summary(start, [number, sum(rewards)]);
+  for await (const { number, states, actions, rewards, times, terminated } of feed.episodesOf(source)) {
+    await summary(start, [number, sum(rewards), Number(terminated)]);
     for (const [step, time] of times.entries()) {
       if (step > 0) await reward(start + time, [rewards[step - 1], number, step - 1]);
       await state(start + time, states[step]);

@@ -1,7 +1,9 @@
 import { badInput } from '../../errors.ts';
 import type { Vector } from '../../math/vectors.ts';
 import type { FeedbackForm } from '../../policy/policy.ts';
-import { headerInC, literal, moduleInPython, namesInC } from './code-file.ts';
+import { headerInC, literal, moduleInPython, namesInC, type Code, type Statement } from './code-file.ts';
+import { wrappedInC, wrappedInPython } from './estimator-code.ts';
+import { networkInC, networkInPython } from './network-code.ts';
 import type { PortablePolicy } from './policy.ts';
 import { trajectoryInC, trajectoryInPython } from './trajectory-code.ts';
 
@@ -9,7 +11,7 @@ import { trajectoryInC, trajectoryInPython } from './trajectory-code.ts';
 
 interface Program {
   /** Each names a value that later ones use. */
-  steps: (readonly [name: string, expression: string])[];
+  steps: Statement[];
   actions: string[];
 }
 
@@ -46,6 +48,13 @@ function bodyOf(form: FeedbackForm, x: readonly string[]): Program['steps'] {
             ] as const,
         ),
       ];
+    }
+    case 'periodic': {
+      const waves = ['cos', 'sin'].map((wave) => `${wave}(${literal(form.turn)} * step)`);
+      return form.outputs.map(({ weights, bias }, j) => [
+        `y${j}`,
+        `tanh(${weighted(weights, [...x, ...waves], bias)})`,
+      ]);
     }
     case 'linear':
       return squashed(form.outputs.map(({ weights, bias }) => weighted(weights, x, bias)));
@@ -104,30 +113,46 @@ function programOf(
   };
 }
 
-export function policyInC(policy: PortablePolicy): string {
+function functionInC(policy: PortablePolicy, name: string): Code {
   const { form } = policy;
-  if (form?.kind === 'trajectory') return trajectoryInC(policy, form.waypoints);
+  if (form?.kind === 'trajectory') return trajectoryInC(policy, form.waypoints, name);
+  if (form?.kind === 'network') return networkInC(policy, form.network, name);
   const { steps, actions } = programOf(policy, form, ['fmin', 'fmax']);
-  const { name, macro } = namesInC(policy);
-  return headerInC(policy, [
-    `static inline void ${name}(const double inputs[${macro}_INPUTS], double actions[${macro}_ACTIONS]) {`,
+  const { macro } = namesInC(policy);
+  const takesStep = form?.kind === 'periodic';
+  const lines = [
+    `static inline void ${name}(${takesStep ? 'long step, ' : ''}const double inputs[${macro}_INPUTS], double actions[${macro}_ACTIONS]) {`,
     ...steps.map(([variable, expression]) => `  const double ${variable} = ${expression};`),
     ...actions.map((expression, j) => `  actions[${j}] = ${expression};`),
     '}',
-  ]);
+  ];
+  return { lines, takesStep };
 }
 
-export function policyInPython(policy: PortablePolicy): string {
+function functionInPython(policy: PortablePolicy, name: string): Code {
   const { form } = policy;
-  if (form?.kind === 'trajectory') return trajectoryInPython(policy, form.waypoints);
+  if (form?.kind === 'trajectory') return trajectoryInPython(policy, form.waypoints, name);
+  if (form?.kind === 'network') return networkInPython(policy, form.network, name);
   const { steps, actions } = programOf(policy, form, ['min', 'max']);
-  const imports = ['cos', 'exp', 'sin', 'tanh'].filter((name) =>
-    steps.some(([, expression]) => expression.includes(`${name}(`)),
-  );
-  const code = [
-    ...['', '', 'def policy(inputs):'],
+  const takesStep = form?.kind === 'periodic';
+  const lines = [
+    ...['', '', `def ${name}(${takesStep ? 'step, ' : ''}inputs):`],
     ...steps.map(([variable, expression]) => `    ${variable} = ${expression}`),
     ...['    return [', ...actions.map((expression) => `        ${expression},`), '    ]'],
   ];
-  return moduleInPython(policy, code, { imports });
+  return { lines, takesStep };
+}
+
+export function policyInC(policy: PortablePolicy): string {
+  const { wrapping } = policy;
+  const name = namesInC(policy).name + (wrapping ? '_control' : '');
+  const code = functionInC(policy, name);
+  return headerInC(policy, wrapping ? wrappedInC(policy, wrapping, code, name) : code);
+}
+
+export function policyInPython(policy: PortablePolicy): string {
+  const { wrapping } = policy;
+  const name = wrapping ? 'control' : 'policy';
+  const code = functionInPython(policy, name);
+  return moduleInPython(policy, wrapping ? wrappedInPython(policy, wrapping, code, name) : code);
 }

@@ -36,6 +36,8 @@ export interface RunMetadata {
 
 export interface ExportedEpisode extends Trajectory {
   number: number;
+  /** Whether the task ended at its last step, and did not just run out of time. */
+  terminated: boolean;
   /** Seconds at each state: as measured on an arm, else nominal. Steps, if dt is not known. */
   times: Vector;
 }
@@ -44,6 +46,8 @@ export interface ExportedEpisode extends Trajectory {
 export interface Source extends FoundRun {
   metadata: RunMetadata;
   episodeCount: number;
+  /** Whether its episodes can terminate. Only then does a table have a column for that. */
+  canTerminate: boolean;
   read(number: number): Promise<ExportedEpisode>;
 }
 
@@ -85,7 +89,7 @@ async function readSteps(
 
 function exported(
   number: number,
-  { states, actions, rewards, plantLog }: Trajectory & Pick<Episode, 'plantLog'>,
+  { states, actions, rewards, terminated, plantLog }: Trajectory & Pick<Episode, 'terminated' | 'plantLog'>,
   dt: number | null,
 ): ExportedEpisode {
   return {
@@ -93,6 +97,7 @@ function exported(
     states,
     actions,
     rewards,
+    terminated: terminated === true,
     times: plantLog?.times ?? states.map((_, step) => Number((step * (dt ?? 1)).toPrecision(14))),
   };
 }
@@ -127,6 +132,7 @@ async function ownSource(run: FoundRun): Promise<Source> {
   return {
     ...run,
     metadata: metadataOf(run.name, manifest),
+    canTerminate: manifest.hasTerminated ?? scenario.terminates ?? scenario.plantRewards ?? false,
     episodeCount: (await listFolderIfAny(join(run.folder, EPISODES_FOLDER))).filter((name) =>
       /^\d+\.json$/.test(name),
     ).length,
@@ -185,6 +191,7 @@ async function originalSource(run: FoundRun): Promise<Source> {
       versions: { exporter: VERSION },
     },
     episodeCount: episodes.length,
+    canTerminate: false,
     read: (number) => Promise.resolve(exported(number, episodes[number - 1], dt)),
   };
 }

@@ -1,10 +1,7 @@
 // A trajectory as tables and the loop of ../../policy/trajectory.ts, so that the code does not grow with the steps.
-import type { Vector } from '../../math/vectors.ts';
 import type { Waypoint } from '../../policy/trajectory.ts';
-import { headerInC, literal, moduleInPython, namesInC } from './code-file.ts';
+import { formatTable, literal, namesInC, type Code } from './code-file.ts';
 import type { PortablePolicy } from './policy.ts';
-
-type Table = Vector | readonly Table[];
 
 function usageOf(steps: number): string[] {
   return [
@@ -15,15 +12,8 @@ function usageOf(steps: number): string[] {
   ];
 }
 
-function formatTable(table: Table, open: string, close: string): string {
-  const entries = table.map((entry) =>
-    typeof entry === 'number' ? literal(entry) : formatTable(entry, open, close),
-  );
-  return `${open}${entries.join(', ')}${close}`;
-}
-
-export function trajectoryInC(policy: PortablePolicy, waypoints: readonly Waypoint[]): string {
-  const { name, macro } = namesInC(policy);
+export function trajectoryInC(policy: PortablePolicy, waypoints: readonly Waypoint[], name: string): Code {
+  const { macro } = namesInC(policy);
   const steps = `${macro}_STEPS`;
   const inputs = `${macro}_INPUTS`;
   const actions = `${macro}_ACTIONS`;
@@ -34,7 +24,7 @@ export function trajectoryInC(policy: PortablePolicy, waypoints: readonly Waypoi
     ...waypoints.map((waypoint) => `  ${formatTable(waypoint[key], '{', '}')},`),
     '};',
   ];
-  const code = [
+  const lines = [
     `static const int ${name}_is_angle[${inputs}] = {${policy.inputs.map(({ angle }) => Number(angle)).join(', ')}};`,
     bounds('low'),
     bounds('high'),
@@ -54,24 +44,28 @@ export function trajectoryInC(policy: PortablePolicy, waypoints: readonly Waypoi
     `  for (int j = 0; j < ${actions}; j++) actions[j] = fmin(${name}_high[j], fmax(${name}_low[j], actions[j]));`,
     '}',
   ];
-  return headerInC(policy, code, { usage: usageOf(waypoints.length), sizes: { STEPS: waypoints.length } });
+  return { lines, takesStep: true, usage: usageOf(waypoints.length), sizes: { STEPS: waypoints.length } };
 }
 
-export function trajectoryInPython(policy: PortablePolicy, waypoints: readonly Waypoint[]): string {
-  const table = (name: string, key: keyof Waypoint): string[] => [
-    `${name} = [`,
+export function trajectoryInPython(
+  policy: PortablePolicy,
+  waypoints: readonly Waypoint[],
+  name: string,
+): Code {
+  const table = (title: string, key: keyof Waypoint): string[] => [
+    `${title} = [`,
     ...waypoints.map((waypoint) => `    ${formatTable(waypoint[key], '[', ']')},`),
     ']',
   ];
   const bounds = policy.actions.map(({ low, high }) => [low, high]);
-  const code = [
+  const lines = [
     `STEPS = ${waypoints.length}`,
     `IS_ANGLE = [${policy.inputs.map(({ angle }) => (angle ? 'True' : 'False')).join(', ')}]`,
     `BOUNDS = ${formatTable(bounds, '[', ']')}`,
     ...table('STATES', 'state'),
     ...table('ACTIONS', 'action'),
     ...table('GAINS', 'gains'),
-    ...['', '', 'def policy(step, inputs):'],
+    ...['', '', `def ${name}(step, inputs):`],
     '    k = min(STEPS - 1, max(0, step))',
     '    actions = list(ACTIONS[k])',
     '    for i, planned in enumerate(STATES[k]):',
@@ -82,5 +76,5 @@ export function trajectoryInPython(policy: PortablePolicy, waypoints: readonly W
     '            actions[j] += gains[i] * error',
     '    return [min(high, max(low, action)) for action, (low, high) in zip(actions, BOUNDS)]',
   ];
-  return moduleInPython(policy, code, { usage: usageOf(waypoints.length), imports: ['floor', 'pi'] });
+  return { lines, takesStep: true, usage: usageOf(waypoints.length) };
 }

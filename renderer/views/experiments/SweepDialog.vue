@@ -36,7 +36,8 @@ async function start(): Promise<void> {
   const entry = scenarios.selected;
   if (!entry) return;
   const plant = isForArms.value ? { [arms.isReal ? 'arm' : 'twin']: arms.selected?.name } : {};
-  const spec = { scenario: referenceOf(entry), seeds: seeds.value, ...settingsOf(rows), ...plant };
+  const gym = entry.environment && { args: entry.environment.args };
+  const spec = { scenario: referenceOf(entry), seeds: seeds.value, ...settingsOf(rows), ...plant, gym };
   const request = { name: name.value || entry.name, spec, confirmed: plant.arm !== undefined };
   const run = async (): Promise<void> => emit('started', await lab.call('startSweep', request));
   await arms.withWord(plant.arm, {

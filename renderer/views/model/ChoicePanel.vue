@@ -39,6 +39,12 @@ const largestError = computed(() => Math.max(...props.choice.model.errors.map(({
         </tbody>
       </table>
     </div>
+    <section v-if="choice.findings?.length" class="equations" aria-label="Found from the data">
+      <p class="muted">Found from the data</p>
+      <ul class="scroll findings" tabindex="0">
+        <li v-for="finding in choice.findings" :key="finding">{{ finding }}</li>
+      </ul>
+    </section>
     <section v-if="choice.model.equations.length > 0" class="equations" aria-label="Equations of motion">
       <p class="muted">
         {{ count(choice.model.equations.length, 'learned equation') }} of motion, where ′ is the rate of
@@ -128,6 +134,15 @@ ol {
 }
 li {
   padding: 3px 0;
+}
+.findings {
+  max-height: 16vh;
+  margin: 0;
+  padding-left: 22px;
+  font-size: 12px;
+}
+.findings li {
+  padding: 0;
 }
 li::marker {
   color: var(--muted);

@@ -1,6 +1,6 @@
 <script setup lang="ts">
 import { computed, onBeforeUnmount, shallowRef, watch } from 'vue';
-import { formatReturn } from '../../../core/text.ts';
+import { count, formatReturn } from '../../../core/text.ts';
 import type { ResultOf, RunDetail } from '../../../lab/api/protocol.ts';
 import { useQuery } from '../../api/use-query.ts';
 import AppBadge from '../../components/AppBadge.vue';
@@ -17,6 +17,7 @@ import { useArms } from '../../stores/arms.ts';
 import { useLab } from '../../stores/lab.ts';
 import { useRun } from '../../stores/run.ts';
 import { useTheme } from '../../stores/theme.ts';
+import EpisodeImages from './EpisodeImages.vue';
 import EpisodeScene from './EpisodeScene.vue';
 import EpisodeStrip from './EpisodeStrip.vue';
 import { learningCurve, signalPlots, type Take } from './plots.ts';
@@ -170,6 +171,13 @@ onBeforeUnmount(() => removeEventListener('keydown', onKey));
         :take
         :step="clock.time / dt"
       />
+      <EpisodeImages
+        v-else-if="detail.canRender && episode && !replay"
+        :folder
+        :episode="episode.number"
+        :step="clock.time / dt"
+        @ready="clock.restart()"
+      />
       <EmptyState
         v-else-if="run.episodeCount === 0"
         title="No episode yet"
@@ -203,6 +211,9 @@ onBeforeUnmount(() => removeEventListener('keydown', onKey));
           }}: return {{ formatReturn(replay.return) }}</AppBadge
         >
         <h2 v-else>Episode {{ episode?.number }}</h2>
+        <span v-if="!replay && episode?.terminated" class="muted"
+          >ended after {{ count(episode.rewards.length, 'step') }}</span
+        >
         <span class="grow" />
         <PlotLegend :entries="legendOf(signals[0], theme.palette)" />
       </div>

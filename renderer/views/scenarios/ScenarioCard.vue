@@ -25,13 +25,15 @@ const picture = computed(() => {
   <button ref="card" type="button" class="bare card" :aria-pressed="selected" :aria-label="entry.name">
     <span class="picture">
       <SceneSketch v-if="picture" v-bind="picture" :label="`${entry.name} at its start`" />
-      <span v-else class="muted">{{ entry.problem ? 'Does not load' : 'No view' }}</span>
+      <span v-else class="muted">{{
+        entry.problem ? 'Does not load' : entry.environment ? 'Drawn once it has run' : 'No view'
+      }}</span>
     </span>
     <span class="words padded">
       <span class="row">
         <strong class="clip grow">{{ entry.name }}</strong>
         <AppBadge v-if="entry.problem" tone="bad">error</AppBadge>
-        <AppBadge v-else>{{ entry.file ? 'yours' : 'built in' }}</AppBadge>
+        <AppBadge v-else>{{ entry.environment ? 'Gymnasium' : entry.file ? 'yours' : 'built in' }}</AppBadge>
       </span>
       <span class="task">{{ entry.scenario?.description ?? entry.problem?.cause }}</span>
       <span v-if="entry.scenario" class="muted">

@@ -7,6 +7,7 @@ import EmptyState from '../../components/EmptyState.vue';
 import ProblemNote from '../../components/ProblemNote.vue';
 import { useLab } from '../../stores/lab.ts';
 import { referenceOf, useScenarios } from '../../stores/scenarios.ts';
+import EnvironmentDialog from './EnvironmentDialog.vue';
 import ScenarioCard from './ScenarioCard.vue';
 import SettingsForm from './SettingsForm.vue';
 
@@ -14,6 +15,7 @@ const [lab, scenarios] = [useLab(), useScenarios()];
 const file = computed(() => scenarios.selected?.file ?? '');
 const isElsewhere = computed(() => file.value !== '' && !file.value.startsWith(lab.info?.workspace ?? ''));
 const name = ref('');
+const isAddingEnvironment = ref(false);
 
 async function create(): Promise<void> {
   scenarios.chosen = await lab.call('newScenario', {
@@ -31,6 +33,7 @@ async function create(): Promise<void> {
         <h1>Scenarios</h1>
         <span class="muted clip grow">Choose a task, and let a robot learn it.</span>
         <AppButton label="Open file…" icon="folder" :action="() => openByDialog('scenario')" />
+        <AppButton label="Gymnasium…" icon="plus" :action="() => (isAddingEnvironment = true)" />
         <AppButton label="New scenario…" icon="plus" :action="() => (scenarios.creating = true)" />
       </div>
       <ProblemNote v-if="scenarios.problem" :problem="scenarios.problem" />
@@ -84,6 +87,7 @@ async function create(): Promise<void> {
       />
     </section>
 
+    <EnvironmentDialog v-if="isAddingEnvironment" @close="isAddingEnvironment = false" />
     <AppDialog
       v-if="scenarios.creating"
       title="New scenario"

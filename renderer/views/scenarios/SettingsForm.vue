@@ -12,7 +12,7 @@ import { plantLabel } from '../../format.ts';
 import { useArms } from '../../stores/arms.ts';
 import { useLab } from '../../stores/lab.ts';
 import { referenceOf, useScenarios } from '../../stores/scenarios.ts';
-import { commandLine, differences, logFlags } from './command-line.ts';
+import { commandLine, differences, envArgFlags, logFlags } from './command-line.ts';
 import { formSettings, type Recommended } from './form-settings.ts';
 import LogDialog from './LogDialog.vue';
 import PlantSwitch from './PlantSwitch.vue';
@@ -70,6 +70,7 @@ const plant = computed(() => ({
 const command = computed(() =>
   commandLine(reference.value, changes.value, fields.value, [
     ...Object.entries(plant.value),
+    ...envArgFlags(props.entry.environment?.args),
     ...logFlags(logs.value),
   ]),
 );
@@ -95,6 +96,7 @@ async function start(): Promise<void> {
       scenario: reference.value,
       settings: changes.value,
       logs: logs.value,
+      envArgs: props.entry.environment?.args,
       ...plant.value,
       confirmed: arm !== undefined,
     };

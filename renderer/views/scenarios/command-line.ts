@@ -18,6 +18,10 @@ export function logFlags(logs: LogChoice | undefined): (readonly [string, string
   ];
 }
 
+export function envArgFlags(args: Record<string, unknown> = {}): (readonly [string, string])[] {
+  return Object.entries(args).map(([key, value]) => ['env-arg', `${key}=${JSON.stringify(value)}`]);
+}
+
 /** The command that starts the same run from a terminal. */
 export function commandLine(
   reference: string,
