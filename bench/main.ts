@@ -14,6 +14,7 @@ import { cartpole, pendulum, planarArm, reacher, simpleArm } from './parts/learn
 import { accuracy, fit, rollouts } from './parts/model.ts';
 import { parking, planning, steps, swaps } from './parts/planning.ts';
 import { large, memory, threads } from './parts/scaling.ts';
+import { TASK_PARTS } from './parts/tasks.ts';
 import { fittedTwin, recordedTwin } from './parts/twin.ts';
 
 const PARTS: Record<string, Part> = {
@@ -29,6 +30,7 @@ const PARTS: Record<string, Part> = {
   reacher2d: reacher,
   'simple-arm': simpleArm,
   ...AUTO_PARTS,
+  ...TASK_PARTS,
   dynamics,
   ik: inverseKinematics,
   'whole-body': wholeBody,

@@ -56,18 +56,26 @@ async function scaledActions(folder: string, episode: number): Promise<Vector[]>
   );
 }
 
-/** One run per seed, each on one thread, as many at a time as there are cores. */
-export async function measureSeeds(
+/** As many seeds at a time as there are cores. */
+export async function forSeeds<Result>(
+  firstSeed: number,
+  count: number,
+  measure: (seed: number) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  let next = 0;
+  const work = async (): Promise<void> => {
+    for (let i = next++; i < count; i = next++) results[i] = await measure(firstSeed + i);
+  };
+  await Promise.all(Array.from({ length: availableParallelism() }, work));
+  return results;
+}
+
+/** One run per seed, each on one thread. */
+export function measureSeeds(
   args: readonly (string | number)[],
   firstSeed: number,
   count: number,
 ): Promise<MeasuredRun[]> {
-  const runs: MeasuredRun[] = [];
-  let next = 0;
-  const work = async (): Promise<void> => {
-    for (let i = next++; i < count; i = next++)
-      runs[i] = await measureRun([...args, '--seed', firstSeed + i, '--threads', 1]);
-  };
-  await Promise.all(Array.from({ length: availableParallelism() }, work));
-  return runs;
+  return forSeeds(firstSeed, count, (seed) => measureRun([...args, '--seed', seed, '--threads', 1]));
 }

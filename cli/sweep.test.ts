@@ -3,6 +3,8 @@ import { mkdir, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises'
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { droplab, droplabJson, startDroplab } from '../testing/cli.ts';
+import { withoutGym } from '../testing/gym.ts';
+import { GYM_PYTHON } from '../testing/python.ts';
 import { writeSlider } from '../testing/scenarios.ts';
 import { scratchFolder } from '../testing/scratch.ts';
 import { slurmSays, startSlurm, withoutSlurm } from '../testing/slurm.ts';
@@ -132,6 +134,16 @@ describe('on this machine', () => {
 
 describe.skipIf(withoutSlurm)('on Slurm', () => {
   beforeAll(() => startSlurm({ MaxArraySize: 3 }));
+
+  test.skipIf(withoutGym)('a Gymnasium environment gives the returns of a local sweep', async () => {
+    const gym = `gym: { python: ${GYM_PYTHON}, args: { g: 5 } }`;
+    const home = await workspace(`scenario: gym:Pendulum-v1\nseeds: 2\nsettings: { episodes: 0 }\n${gym}`);
+    const sweep = async (...flags) =>
+      (await droplabJson(home, 'sweep', 'sweep.yaml', ...flags)).runs.map(({ returns }) => returns);
+    const local = await sweep('--out', 'local');
+    expect(local.flat()).toHaveLength(2);
+    expect(await sweep('--out', 'cluster', '--executor', 'slurm')).toEqual(local);
+  });
 
   test('the returns are those of a local sweep, also after a task is killed', async () => {
     const home = await workspace(SWEEP, GATED);

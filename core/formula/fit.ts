@@ -19,9 +19,10 @@ const POOL_SIZE = 240;
 const ROUNDS = 7;
 /** An error below this share is the rounding of float32, in which many environments compute. */
 const MIN_ERROR = 1e-5;
-/** A formula with an error above the first is an approximation, and gains nothing from one below the second. */
+/** A formula with a larger error is an approximation. A usual term of one has to explain this share of the variance. */
 const EXACT = 1e-3;
-const ROUGH_ERROR = 0.1;
+const ROUGH_SHARE = 0.02;
+const USUAL_PENALTY = 7;
 
 /** Values less their mean, scaled to a norm of 1. */
 interface Column {
@@ -59,7 +60,7 @@ export function fitFormula(
   const sharp = fit(MIN_ERROR);
   if (sharp.error < EXACT) return sharp;
   // The true formula is not among those offered. Terms that only chase the last of the error would mislead far from the data.
-  return fit(ROUGH_ERROR);
+  return fit(Math.sqrt((ROUGH_SHARE * samples.length) / (2 * USUAL_PENALTY)));
 }
 
 /** Half are spread over time and half over the range of the targets, since a long episode may stand still for most of it. */

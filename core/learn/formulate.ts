@@ -17,6 +17,7 @@ import {
 import { findEndings, findHold } from '../task/endings.ts';
 import { fitReward, type RewardSample } from '../task/fit-reward.ts';
 import type { Formulation } from '../task/formulation.ts';
+import { findPushes } from '../task/pushes.ts';
 import type { RegionVariable } from '../task/regions.ts';
 import { dependsOnState, rewardFunction, type PlantReward } from '../task/reward.ts';
 import type { LearnContext } from './context.ts';
@@ -99,6 +100,7 @@ export function formulate(given: Given, episodes: readonly Episode[]): Formulati
       (episode, e) => !resampled[e].terminated || isEndKnown(scenario, settings, episode),
     ),
     hold: findHold(structure, resampled, found, horizon),
+    pushes: structure.contact && findPushes(structure.contact, resampled, horizon),
   };
 }
 

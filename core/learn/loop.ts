@@ -7,7 +7,7 @@ import { randomParameters, type Controller } from '../policy/policy.ts';
 import type { Plant } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { isBlackdrops, isBlackdropsPolicy, type PolicyKind, type Settings } from '../scenario/settings.ts';
-import { drawsAction } from '../structure/repeat.ts';
+import { randomHold } from '../structure/repeat.ts';
 import { count } from '../text.ts';
 import type { LearnContext } from './context.ts';
 import { decide } from './decision.ts';
@@ -177,13 +177,16 @@ function latePlans(episode: number, steps: number): Problem {
 function randomActions(context: LearnContext, random: Random): Controller {
   const { description, discrete } = context.scenario;
   const repeat = givenRepeat(context);
-  let held: Vector = [];
+  const held = description.actions.map(() => ({ value: 0, until: 0 }));
   return (_input, { step }, action) => {
-    if (repeat === undefined ? drawsAction(step, description.steps) : step % repeat === 0)
-      held = description.actions.map(({ low, high }, j) =>
-        discrete.includes(j) ? low + random.integer(high - low + 1) : random.uniform(low, high),
-      );
-    held.forEach((value, j) => (action[j] = value));
+    description.actions.forEach(({ low, high }, j) => {
+      if (step === 0 || step >= held[j].until)
+        held[j] = {
+          value: discrete.includes(j) ? low + random.integer(high - low + 1) : random.uniform(low, high),
+          until: step + (repeat ?? randomHold(step, description.steps, random)),
+        };
+      action[j] = held[j].value;
+    });
   };
 }
 

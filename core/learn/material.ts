@@ -3,6 +3,7 @@ import { spreadEvenly } from '../formula/fit.ts';
 import { mean, minimum } from '../math/statistics.ts';
 import { range, type Vector } from '../math/vectors.ts';
 import { MODEL_KINDS, type ModelName } from '../model/kinds.ts';
+import { isLarge } from '../model/layout.ts';
 import type { TrainingData } from '../model/model.ts';
 import { sliceSegment, stepCount, thinned, type Segment } from '../model/segments.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
@@ -117,13 +118,17 @@ function withinBudget(segments: Segments): Segments {
   return segments;
 }
 
-/** The real starts. Beyond its horizon a policy has to carry on from wherever it is, unless it only has a goal to reach. */
+/**
+ * The real starts. Beyond its horizon a policy has to carry on from wherever it is, so later states are added. That is
+ * not so if it only has a goal to reach, or a gait, which would be judged on the wrong turns of earlier ones.
+ */
 function startsOf(
-  { horizon, steps, isSparse, endings }: Formulation,
+  { horizon, steps, isSparse, endings, hold, structure }: Formulation,
   episodes: readonly Resampled[],
 ): Vector[] {
   const firsts = episodes.map(({ states }) => states[0]);
-  if (horizon >= steps || (isSparse && endings.every(({ isGoal }) => isGoal))) return firsts;
+  const isGait = !hold && isLarge(structure.coordinates.length, episodes[0].actions[0].length);
+  if (horizon >= steps || isGait || (isSparse && endings.every(({ isGoal }) => isGoal))) return firsts;
   const later = episodes.flatMap(({ states, terminated }) =>
     terminated ? states.slice(0, -horizon) : states,
   );

@@ -8,9 +8,8 @@ import type { DynamicsModel } from '../model/model.ts';
 import { trajectoryShape } from '../policy/trajectory.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { ControlProblem } from '../search/ilqr/control-problem.ts';
-import { Guidance } from '../task/guidance.ts';
 import { betweenWholeValues } from './relaxation.ts';
-import { modelsOf, type RolloutModel } from './rollout-model.ts';
+import { guidanceOf, modelsOf, type RolloutModel } from './rollout-model.ts';
 
 /** Of a variable's scale. It is wide enough for a prior that runs a simulation with a tolerance of its own. */
 const DIFFERENCE_STEP = 1e-4;
@@ -71,7 +70,7 @@ export class MeanModel {
     const { definition, description, hooks } = scenario;
     const info = { ...scenario.infoAt(0, target) };
     const { formulation, scales } = this.model;
-    const guidance = formulation && new Guidance(formulation, description.actions);
+    const guidance = guidanceOf(this.model, description.actions);
     const rewardOf: ControlProblem['reward'] = (step, from, action, to) => {
       info.step = step;
       info.time = step * description.dt;

@@ -88,7 +88,12 @@ export async function findPolicy(scope: SearchScope): Promise<Found> {
       true,
     );
   if (formulation && scope.context.scenario.description.plantRewards) {
-    if (mayBeNeural && dynamics.kind === 'network' && formulation.horizon < formulation.steps)
+    if (
+      mayBeNeural &&
+      dynamics.kind === 'network' &&
+      !formulation.hold &&
+      formulation.horizon < formulation.steps
+    )
       return search(
         scope,
         'periodic',

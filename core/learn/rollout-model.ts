@@ -4,10 +4,12 @@ import { column, type Vector } from '../math/vectors.ts';
 import { assemble, type ConditionedModel } from '../model/fitted.ts';
 import type { DynamicsModel } from '../model/model.ts';
 import type { PriorValues } from '../scenario/definition.ts';
+import type { ScenarioDescription } from '../scenario/description.ts';
 import { rewardSpread } from '../search/ilqr/stages.ts';
 import { embedded } from '../structure/embedding.ts';
 import { keepsState } from '../structure/structure.ts';
 import type { Formulation } from '../task/formulation.ts';
+import { Guidance } from '../task/guidance.ts';
 
 /** What rollouts and plans run on. It is plain data, so threads can be sent it. */
 export interface RolloutModel {
@@ -63,6 +65,13 @@ export function modelsOf(
   if (formulation && !keepsState(formulation.structure))
     return [embedded(own, formulation.structure, actionCount)];
   return base && own.overPrior ? [own, assemble(base)] : [own];
+}
+
+export function guidanceOf(
+  { formulation, dynamics }: RolloutModel,
+  bounds: ScenarioDescription['actions'],
+): Guidance | undefined {
+  return formulation && new Guidance(formulation, bounds, dynamics.kind === 'contact');
 }
 
 /** Roughly the arithmetic operations in one step of one rollout: with the model's uncertainty, and on its mean. */

@@ -8,15 +8,18 @@ import type { Policy } from '../policy/policy.ts';
 import { expandAngles, type Scenario } from '../scenario/scenario.ts';
 import type { Candidates } from '../search/candidates.ts';
 import { LANES } from '../simd/arena.ts';
-import { Guidance } from '../task/guidance.ts';
+import type { Guidance } from '../task/guidance.ts';
 import { Lane } from './lane.ts';
 import { MeanModel } from './mean-model.ts';
 import { noveltyOf } from './novelty.ts';
-import { modelsOf, type RolloutModel } from './rollout-model.ts';
+import { guidanceOf, modelsOf, type RolloutModel } from './rollout-model.ts';
 import type { Trajectory } from './trajectory.ts';
 
 /** A model that integrates equations can blow up. It has, once a step moves a state by this many times its scale. */
 const DIVERGED = 200;
+
+/** With none at all, a search on a poor model could not tell one policy from another. */
+const LEAST_TRUST = 0.15;
 
 export interface RolloutBatch extends Omit<Candidates, 'meanOnly'> {
   stochastic: boolean;
@@ -77,7 +80,7 @@ export class Rollouts {
     const predictor = model.exact ? exactPredictor : fastPredictor;
     this.models = modelsOf(model, scenario.description.actions.length);
     const [dynamics] = this.models;
-    this.guidance = model.formulation && new Guidance(model.formulation, scenario.description.actions);
+    this.guidance = guidanceOf(model, scenario.description.actions);
     this.limits =
       dynamics.takes === 'state' ? model.scales.state.map((scale) => DIVERGED * scale) : undefined;
     this.planningModel = policy.replans ? new MeanModel(scenario, model) : undefined;
@@ -254,7 +257,8 @@ export class Rollouts {
       const earned = guidance
         ? lane.reward - guidance.boundedCost(lane.state, lane.action, lane.next)
         : lane.reward;
-      lane.total += earned - (1 - lane.trust) * Math.max(0, earned - (model.poorReward ?? earned));
+      lane.total +=
+        earned - (1 - Math.max(lane.trust, LEAST_TRUST)) * Math.max(0, earned - (model.poorReward ?? earned));
     }
   }
 

@@ -83,7 +83,9 @@ export function searchProblem(scope: SearchScope, kind: PolicyKind): SearchProbl
         scenario.definition.target !== undefined || (model.formulation?.structure.constants.length ?? 0) > 0,
     },
     isPartial:
-      model.formulation !== undefined && model.formulation.horizon < model.formulation.steps && isWide,
+      model.formulation !== undefined &&
+      model.formulation.horizon < model.formulation.steps &&
+      !model.formulation.isSparse,
     report,
     rollOut: (batch) => shared.rollOut(batch),
     climb: (state, end) => shared.climb(state, end),

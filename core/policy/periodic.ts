@@ -4,12 +4,14 @@ import { toRange, unitWeight, type Policy } from './policy.ts';
 
 /** A rollout has between so many periods. With fewer, a search would make one stroke and rest, and call that a gait. */
 const PERIODS = { fewest: 3, most: 20 };
-/** The changes that have a typical effect. Feedback and bias are kept small, so that the rhythm leads. */
-const SCALES = { period: 0.7, wave: 2, feedback: Number(process.env.FB ?? 0.15) };
+/** The most that feedback adds to the wave. With more, it can hold the plant still in a pose that the model gets wrong. */
+const FEEDBACK_LIMIT = 0.5;
+/** The changes that have a typical effect. */
+const SCALES = { wave: 2, feedback: 0.3, pace: 0.7 };
 
 /**
- * A rhythm with feedback, for a gait: u = tanh(W·(x, cos φ, sin φ) + b), mapped onto the action bounds, where the phase φ
- * grows by the same angle at each step. Parameters: per action its weights and then its bias; then the pace.
+ * A rhythm with a little feedback, for a gait: u = tanh(a·cos φ + b·sin φ + limit·tanh(w·x + c)), mapped onto the action
+ * bounds. The phase φ grows by the same angle at each step. Parameters: per action w, c, a and b; then the pace.
  */
 export function periodicPolicy({ actions, featureScale, steps }: ScenarioDescription): Policy {
   const width = featureScale.length + 3;
@@ -20,33 +22,34 @@ export function periodicPolicy({ actions, featureScale, steps }: ScenarioDescrip
     size,
     initial: zeros(size),
     scales(spreads) {
-      const feedback = spreads.map((spread, i) => SCALES.feedback * unitWeight(spread / featureScale[i]));
-      return [
-        ...actions.flatMap(() => [...feedback, SCALES.wave, SCALES.wave, SCALES.feedback]),
-        SCALES.period,
-      ];
+      const weights = spreads.map((spread, i) => SCALES.feedback * unitWeight(spread / featureScale[i]));
+      return [...actions.flatMap(() => [...weights, SCALES.feedback, SCALES.wave, SCALES.wave]), SCALES.pace];
     },
-    form: (parameters) => ({
-      kind: 'periodic',
-      scale: featureScale,
-      turn: turnOf(parameters[size - 1]),
-      outputs: range(actions.length).map((j) => ({
-        weights: parameters.slice(j * width, (j + 1) * width - 1),
-        bias: parameters[(j + 1) * width - 1],
-      })),
-    }),
+    form(parameters) {
+      const rows = range(actions.length).map((j) => parameters.slice(j * width, (j + 1) * width));
+      return {
+        kind: 'periodic',
+        scale: featureScale,
+        turn: turnOf(parameters[size - 1]),
+        limit: FEEDBACK_LIMIT,
+        outputs: rows.map((row) => ({
+          weights: row.slice(0, -3),
+          bias: row[width - 3],
+          wave: row.slice(-2),
+        })),
+      };
+    },
     bind(parameters) {
       const turn = turnOf(parameters[size - 1]);
       return (input, { step }, action) => {
-        const [cos, sin] = [Math.cos(turn * step), Math.sin(turn * step)];
+        const cos = Math.cos(turn * step);
+        const sin = Math.sin(turn * step);
         for (let j = 0, at = 0; j < actions.length; j++, at += 3) {
           let sum = 0;
           for (let i = 0; i < featureScale.length; i++)
             sum += (parameters[at++] * input[i]) / featureScale[i];
-          action[j] = toRange(
-            Math.tanh(sum + parameters[at] * cos + parameters[at + 1] * sin + parameters[at + 2]),
-            actions[j],
-          );
+          const wave = parameters[at + 1] * cos + parameters[at + 2] * sin;
+          action[j] = toRange(Math.tanh(wave + FEEDBACK_LIMIT * Math.tanh(sum + parameters[at])), actions[j]);
         }
       };
     },

@@ -39,8 +39,8 @@ export type PolicyForm =
 export type FeedbackForm = { scale: Vector } & (
   | { kind: 'neural'; hidden: Unit[]; outputs: Unit[] }
   | { kind: 'linear'; outputs: Unit[] }
-  /** Its units also take the cosine and the sine of `turn` times the step. */
-  | { kind: 'periodic'; turn: number; outputs: Unit[] }
+  /** `wave` weighs the cosine and the sine of `turn` times the step, and `limit` the unit's tanh. */
+  | { kind: 'periodic'; turn: number; limit: number; outputs: (Unit & { wave: Vector })[] }
   | { kind: 'gp'; points: Vector[]; outputs: { lengths: Vector; weights: Vector }[] }
 );
 

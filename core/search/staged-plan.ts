@@ -43,12 +43,14 @@ const COMPARISON_DRAWS = 32;
 /** The most of a capped budget that goes into comparing policies. */
 const COMPARISON_SHARE = 0.2;
 const MIDDLING = { parameters: 64, rolloutCost: 1.8e6 };
+/** Rollouts that are parts of an episode never start short, and so cost more. */
+const PARTIAL_EFFORT = 0.15;
 /** The best of the latest policies is where a warm search starts. */
 export const RECALLED_POLICIES = 8;
 
 export function planStages(problem: SearchProblem): StagedPlan {
   const { settings, policy } = problem;
-  const effort = settings.effort * urgency(problem);
+  const effort = settings.effort * urgency(problem) * (problem.isPartial ? PARTIAL_EFFORT : 1);
   // Effort buys both more starts and longer ones, unless the user has fixed their number.
   const starts = settings.restarts ?? clamp(Math.round(STARTS * Math.sqrt(effort)), 1, 64);
   const length =

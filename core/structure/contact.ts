@@ -8,8 +8,10 @@ import { isAngle, type Structure } from './structure.ts';
 
 /** An object has moved if it is displaced by this many times the lower quartile of its random steps, which is noise. */
 const MOVED = 6.5;
+/** Among hundreds of steps noise gets that far now and then, but never this far. */
+const SURELY_MOVED = 10;
 const MIN_PUSHES = 2;
-/** After a push the gap is at most this many times the smallest that was ever seen, and it has been this wide too. */
+/** At a push the gap is at most this many times the smallest that was ever seen, and it has been this wide too. */
 const GAP = { touching: 1.4, apart: 1.5 };
 /** The mean cosine between the object's motion and the line from the pusher to it. */
 const ALONG_NORMAL = 0.6;
@@ -41,11 +43,19 @@ export function withContact(
       if (pushes.length < MIN_PUSHES) continue;
       const pusher = points.find((point) => {
         if (point.some((i) => object.includes(i))) return false;
-        const offsets = steps.map(({ to }) => subtract(pointOf(object, to), pointOf(point, to)));
+        // A pusher may glance off, and be gone by the end of the step.
+        const offsets = steps.map(({ from, to }) => {
+          const [before, after] = [from, to].map((state) =>
+            subtract(pointOf(object, state), pointOf(point, state)),
+          );
+          return norm(before) < norm(after) ? before : after;
+        });
         const gaps = offsets.map(norm);
         const cosines = pushes.map((k) => dot(moves[k], offsets[k]) / (norm(moves[k]) * gaps[k]));
         return (
-          pushes.every((k) => gaps[k] < GAP.touching * minimum(gaps)) &&
+          pushes.every(
+            (k) => gaps[k] < GAP.touching * minimum(gaps) || norm(moves[k]) < SURELY_MOVED * noise,
+          ) &&
           maximum(gaps) > GAP.apart * minimum(gaps) &&
           mean(cosines) > ALONG_NORMAL
         );

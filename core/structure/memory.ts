@@ -13,8 +13,11 @@ import { isAngle, pairedIndices, restingAction, type Coordinate, type Structure 
 const MAX_FOUND = { delay: 5, history: 3 };
 export const MIN_STEPS = 30;
 const STEPS_PER_COLUMN = 2.5;
-/** An action counts as not yet felt if leaving it out raises no error by this factor, and as felt if it does by this. */
-const ACTION_EFFECT = { none: 1.04, clear: 1.25 };
+/**
+ * Factors by which leaving out an action raises an error: up to `none` it is not felt, and from `clear` on it is. A weak
+ * effect is at least that power of the clear one which follows it.
+ */
+const ACTION_EFFECT = { none: 1.08, clear: 1.25, weak: 0.2 };
 /** The past has to bring an error down to this share: for the first coordinate, the others, and beside measured rates. */
 const INERTIA = { first: 0.55, others: 0.8, besideRates: 0.25 };
 /** A longer past has to bring it down to this share. */
@@ -102,10 +105,12 @@ class Regressions {
       errors.push(this.error(i, changes));
       return lags.map((lag) => errors[lag + 1] / errors[lag]);
     });
-    const isFelt = (factor: number) => (lag: number) => effects.some((effect) => effect[lag] > factor);
-    const clear = lags.find(isFelt(ACTION_EFFECT.clear)) ?? 0;
+    const clear = lags.find((lag) => effects.some((effect) => effect[lag] > ACTION_EFFECT.clear)) ?? 0;
     // An action that arrives part of the way through a step is felt weakly in that step, and clearly in the next.
-    return Math.min(MAX_FOUND.delay, clear > 0 && isFelt(ACTION_EFFECT.none)(clear - 1) ? clear - 1 : clear);
+    const isEarly = effects.some(
+      (effect) => effect[clear - 1] > Math.max(ACTION_EFFECT.none, effect[clear] ** ACTION_EFFECT.weak),
+    );
+    return Math.min(MAX_FOUND.delay, isEarly ? clear - 1 : clear);
   }
 }
 

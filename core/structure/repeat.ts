@@ -1,4 +1,5 @@
 // In a long episode the learner holds each action for several steps, so that its model and its plans reach further.
+import type { Random } from '../math/random.ts';
 import { rootMeanSquare } from '../math/regression.ts';
 import { maximum, standardDeviation } from '../math/statistics.ts';
 import { column, range } from '../math/vectors.ts';
@@ -10,6 +11,8 @@ import type { Structure } from './structure.ts';
 const MAX_DECISIONS = 250;
 /** A random episode changes its action at each of its first steps, in case it ends at once. */
 const UNHELD_STEPS = 32;
+/** Later it holds each for the longest repeat, or twice that, and so on: this many lengths in all. */
+const HOLD_LENGTHS = 4;
 /** While an action is held, no position may usually move by more than this many of its standard deviations. */
 const MAX_MOVE = 0.8;
 
@@ -18,9 +21,13 @@ export function longestRepeat(steps: number): number {
   return 2 ** Math.max(0, Math.ceil(Math.log2(steps / MAX_DECISIONS)));
 }
 
-/** Whether a random episode draws a new action at that step, if the learner is to choose its own repeat. */
-export function drawsAction(step: number, steps: number): boolean {
-  return step < UNHELD_STEPS || step % longestRepeat(steps) === 0;
+/**
+ * For how many steps a random episode holds an action that it draws at that step, if the learner is to choose its own
+ * repeat. Long holds among the short ones take a slow plant to the ends of its range.
+ */
+export function randomHold(step: number, steps: number, random: Random): number {
+  const repeat = longestRepeat(steps);
+  return step < UNHELD_STEPS || repeat === 1 ? 1 : repeat * 2 ** random.integer(HOLD_LENGTHS);
 }
 
 export function chooseRepeat(

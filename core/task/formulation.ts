@@ -6,6 +6,7 @@ import { vector } from '../math/schemas.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
 import { haveSameState, keepsState, stateVariables, structureSchema } from '../structure/structure.ts';
 import { endingSchema, holdSchema } from './endings.ts';
+import { pushesSchema } from './pushes.ts';
 import { plantRewardSchema } from './reward.ts';
 
 export const formulationSchema = z.object({
@@ -23,6 +24,7 @@ export const formulationSchema = z.object({
   /** Whether the scenario's `terminated` accounts for every ending. The regions then only guide the search. */
   endsAreKnown: z.boolean(),
   hold: holdSchema.optional(),
+  pushes: pushesSchema.optional(),
 });
 
 export type Formulation = z.output<typeof formulationSchema>;

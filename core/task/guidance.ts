@@ -1,4 +1,5 @@
-// What a formulation adds to the reward on the model: where rollouts end, and the costs that keep a search clear of failure.
+// What a formulation adds to the reward on the model: where rollouts end, and the costs that keep a search clear of
+// failure and near the data.
 import { wrapAngle } from '../math/rotations.ts';
 import { zeros, type Vector } from '../math/vectors.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
@@ -6,6 +7,7 @@ import { taskValuesOf } from '../structure/estimator.ts';
 import { isAngle, taskVariables } from '../structure/structure.ts';
 import type { Ending } from './endings.ts';
 import type { Formulation } from './formulation.ts';
+import { distrustOf } from './pushes.ts';
 import { depthIn, isInside } from './regions.ts';
 
 /** What an action at its bound costs, against a coordinate at its scale. */
@@ -18,9 +20,11 @@ export class Guidance {
   private readonly isAngle: readonly boolean[];
   private readonly barriers: readonly Ending[];
 
+  /** `knowsContact` is for a model with a law of pushing, which holds on every side of the object. */
   constructor(
     private readonly formulation: Formulation,
     private readonly bounds: ScenarioDescription['actions'],
+    private readonly knowsContact: boolean,
   ) {
     const { structure, endings } = formulation;
     this.values = zeros(taskVariables(structure).length);
@@ -37,8 +41,27 @@ export class Guidance {
     return undefined;
   }
 
-  /** For a planner, whose plans do not end: it grows with the square of the distance. */
-  cost(_from: Vector, action: Vector, state: Vector): number {
+  /** For a planner, whose plans do not end. */
+  cost(from: Vector, action: Vector, to: Vector): number {
+    return this.distrust(from, to) + this.straying(action, to);
+  }
+
+  /** For rollouts, which do end. Straying costs less than a step is worth, so that failing never pays. */
+  boundedCost(from: Vector, action: Vector, to: Vector): number {
+    const worth = this.formulation.hold?.worth ?? 1;
+    const straying = this.straying(action, to);
+    return this.distrust(from, to) + (straying * worth) / (worth + 2 * straying);
+  }
+
+  private distrust(from: Vector, to: Vector): number {
+    const { structure, pushes } = this.formulation;
+    return pushes && structure.contact && !this.knowsContact
+      ? distrustOf(pushes, structure.contact, from, to)
+      : 0;
+  }
+
+  /** It grows with the square of the distance from the state of rest. */
+  private straying(action: Vector, state: Vector): number {
     const { structure, hold } = this.formulation;
     if (!hold) return 0;
     const { centre, scales } = hold;
@@ -57,13 +80,5 @@ export class Guidance {
       cost +=
         hold.worth * (Math.max(0, depthIn(region, this.values) - BARRIER.depth) / (1 - BARRIER.depth)) ** 2;
     return cost;
-  }
-
-  /** For rollouts, which do end: it stays below what a step is worth, so that failing never pays. */
-  boundedCost(from: Vector, action: Vector, state: Vector): number {
-    const worth = this.formulation.hold?.worth;
-    if (worth === undefined) return 0;
-    const cost = this.cost(from, action, state);
-    return (cost * worth) / (worth + 2 * cost);
   }
 }

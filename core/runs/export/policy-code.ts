@@ -51,9 +51,9 @@ function bodyOf(form: FeedbackForm, x: readonly string[]): Program['steps'] {
     }
     case 'periodic': {
       const waves = ['cos', 'sin'].map((wave) => `${wave}(${literal(form.turn)} * step)`);
-      return form.outputs.map(({ weights, bias }, j) => [
+      return form.outputs.map(({ weights, bias, wave }, j) => [
         `y${j}`,
-        `tanh(${weighted(weights, [...x, ...waves], bias)})`,
+        `tanh(${weighted([...wave, form.limit], [...waves, `tanh(${weighted(weights, x, bias)})`])})`,
       ]);
     }
     case 'linear':
