@@ -165,8 +165,12 @@ export default defineScenario({
     'no process is left when Droplab gets %s during a step that hangs',
     async (signal) => {
       const { home, run } = await withCart();
-      const started = startDroplab(home, ...run, ...words('--env-arg fault=hang --random-episodes 2'));
-      await started.saying(/episode 1\//);
+      const started = startDroplab(
+        home,
+        ...run,
+        ...words('--env-arg fault=hang --env-timeout 5 --random-episodes 2'),
+      );
+      await started.saying(/episode +1\//);
       started.child.kill(signal);
       await started.finished;
       await expectNoneLeft(home);

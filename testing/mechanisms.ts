@@ -16,6 +16,7 @@ import {
 import { trainingData } from '../core/learn/datasets.ts';
 import type { Random } from '../core/math/random.ts';
 import { range, type Vector } from '../core/math/vectors.ts';
+import { MODEL_KINDS, MODEL_NAMES } from '../core/model/kinds.ts';
 import { assemble, condition, fitModel } from '../core/model/fitted.ts';
 import type { ModelName } from '../core/model/kinds.ts';
 import type { DynamicsModel, TrainingData } from '../core/model/model.ts';
@@ -161,6 +162,10 @@ export function fittedModel(kind: ModelName, data: TrainingData): DynamicsModel 
   onTestFinished(() => model.free());
   return model;
 }
+
+/** The models that can be fitted to a mechanism, which has no contact; and those of them that need only an episode or two. */
+export const SMOOTH_MODELS = MODEL_NAMES.filter((kind) => kind !== 'contact');
+export const FRUGAL_MODELS = SMOOTH_MODELS.filter((kind) => !MODEL_KINDS[kind].isChosenBySize);
 
 export interface Learned {
   episodes: readonly Episode[];

@@ -15,7 +15,7 @@ const SEEDS = 10;
 const REACHING_SHARE = 0.8;
 const MAX_CPU_SECONDS = 180;
 const EVALUATIONS = 10;
-const REPORTED = { seeds: 3, episodes: 15 };
+const REPORTED = { seeds: 3, episodes: 10 };
 
 interface Outcome {
   /** The episode that reached the goal, and the CPU time of learning up to there. */

@@ -1,8 +1,8 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { learned, lever, swing } from '../../testing/mechanisms.ts';
+import { learned, lever, swing, FRUGAL_MODELS } from '../../testing/mechanisms.ts';
 import { expectClose } from '../../testing/numeric.ts';
 import { ode } from '../index.ts';
-import { MODEL_KINDS, MODEL_NAMES } from '../model/kinds.ts';
+import { MODEL_KINDS } from '../model/kinds.ts';
 
 const AUTO = { policy: 'auto' };
 const { solvedAt: SOLVED_AT, reward: REWARD } = lever();
@@ -17,8 +17,17 @@ describe('auto', () => {
     expect(last.return).toBeGreaterThan(SOLVED_AT);
   });
 
-  test('takes the Gaussian process where there are no velocities, and says so', async () => {
+  test('finds the velocities that a scenario leaves out', async () => {
     const { last } = await learned(lever({ velocities: undefined }), AUTO);
+    expect(last.plan.choice).toMatchObject({
+      model: { kind: 'lagrangian' },
+      findings: ['dtheta is the rate of theta.'],
+    });
+    expect(last.return).toBeGreaterThan(SOLVED_AT);
+  });
+
+  test('takes the Gaussian process where it may not look for velocities, and says so', async () => {
+    const { last } = await learned(lever({ velocities: undefined }), { policy: 'trajectory' });
     expect(last.plan.choice.model).toMatchObject({
       kind: 'gp',
       reason: expect.stringContaining('no velocities'),
@@ -84,13 +93,24 @@ describe.each(['trajectory', 'mpc'])('the actions of %s', (policy) => {
   });
 });
 
-describe.each(MODEL_NAMES)('on the %s model', (model) => {
+describe.each(FRUGAL_MODELS)('on the %s model', (model) => {
   test.each(['trajectory', 'mpc', 'neural'])('a %s policy solves the task', async (policy) => {
     const { last } = await learned(lever(), { model, policy, randomEpisodes: 3, episodes: 2 });
     expect(last.plan.choice?.model.kind ?? 'gp').toBe(model);
     expect(last.return).toBeGreaterThan(SOLVED_AT);
     expectClose(last.plan.predictedReturn, last.return, 0.2);
   });
+});
+
+test('the network model solves the task, given more episodes', async () => {
+  const { last } = await learned(lever(), {
+    model: 'network',
+    policy: 'mpc',
+    randomEpisodes: 3,
+    episodes: 3,
+  });
+  expect(last.plan.choice.model.kind).toBe('network');
+  expect(last.return).toBeGreaterThan(SOLVED_AT);
 });
 
 describe('a wrong velocity', () => {

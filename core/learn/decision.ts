@@ -19,6 +19,7 @@ import { recast } from './recast.ts';
 import type { RolloutModel } from './rollout-model.ts';
 import type { SearchedEpisode } from './search-problem.ts';
 import type { Tally } from './search-service.ts';
+import type { Trajectory } from './trajectory.ts';
 
 export interface Decision {
   policy: PolicyKind;
@@ -29,7 +30,7 @@ export interface Decision {
   /** Wall seconds. */
   timing: { fit: number; search: number };
   /** If the plant chooses its own start: what the plan lacks until that is known. */
-  foretell: ((start: Vector) => Forecast) | undefined;
+  foretell: ((trial: Trajectory) => Forecast) | undefined;
 }
 
 const PREDICTION_ROLLOUTS = 64;
@@ -77,13 +78,13 @@ async function decideOn(
   const predictedReturn = await predictReturn(context, formulation ? withoutReplanning(found) : found, tally);
   const timing = { fit: (fitted - began) / 1000, search: (performance.now() - fitted) / 1000 };
   const { logHyper, model: stored } = storedFit(fit, formulation !== undefined);
-  const foretell = (start?: Vector): Forecast =>
+  const foretell = (trial?: Trajectory): Forecast =>
     forecast(
       context,
       { policy: found.problem.policy, parameters: found.parameters },
       modelled,
       number,
-      start,
+      trial,
     );
   const findings = formulation && findingsOf(description, formulation);
   const plan: Plan = {

@@ -38,7 +38,7 @@ export function checkFeasible(scenario: Scenario, settings: Settings, begun: rea
     throw badInput(
       '--model',
       `${model} cannot model ${scenario.description.name}, since ${obstacle}`,
-      "Choose --model auto. A scenario says which state is the rate of which by `velocities: { theta: 'dtheta' }`.",
+      "Choose --model auto, or --policy auto, which looks in the data. A scenario says which state is the rate of which by `velocities: { theta: 'dtheta' }`.",
     );
   const steps =
     sum(begun.map(({ rewards }) => rewards.length)) +

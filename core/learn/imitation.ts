@@ -75,7 +75,7 @@ export async function imitate(
       });
       const rollouts = new Rollouts(scenario, fittedPolicy(description, network), model);
       const trials = range(TRIAL_ROLLOUTS).map(
-        (k) => rollouts.record([0], k, 1, false, starts.at(-1 - (k % starts.length)))[0],
+        (k) => rollouts.record([0], k, 1, false, { start: starts.at(-1 - (k % starts.length)) })[0],
       );
       rollouts.free();
       const returns = trials.map(({ rewards }) => sum(rewards));

@@ -137,7 +137,7 @@ async function nextEpisode(
       )
     : tryOut(randomActions(context, random)));
   if (replanning?.late) emit({ type: 'warning', problem: latePlans(number, replanning.late) });
-  const plan = decision ? { ...decision.plan, ...decision.foretell?.(trial.states[0]) } : null;
+  const plan = decision ? { ...decision.plan, ...decision.foretell?.(trial) } : null;
   const recorded = recordTrial({ scenario, base, values: decision?.plan.identified?.values }, trial);
 
   const { user, system } = process.cpuUsage(cpuBefore);

@@ -1,11 +1,11 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { lever, motorCart, randomData, swing } from '../../testing/mechanisms.ts';
+import { lever, motorCart, randomData, swing, SMOOTH_MODELS } from '../../testing/mechanisms.ts';
 import { expectJacobian, relativeError } from '../../testing/numeric.ts';
 import { ode } from '../index.ts';
 import { Random } from '../math/random.ts';
 import { subtract } from '../math/vectors.ts';
 import { condition, fitModel } from '../model/fitted.ts';
-import { MODEL_KINDS, MODEL_NAMES } from '../model/kinds.ts';
+import { MODEL_KINDS } from '../model/kinds.ts';
 import { stepsOf } from '../model/segments.ts';
 import { compileScenario } from '../scenario/compile.ts';
 import { surroundingsOf } from './datasets.ts';
@@ -50,12 +50,12 @@ function expectStepJacobian({ model, steps }) {
   }
 }
 
-describe.each(MODEL_NAMES)('a step on the %s model', (kind) => {
+describe.each(SMOOTH_MODELS)('a step on the %s model', (kind) => {
   test.each(Object.keys(CASES))('has the Jacobian of finite differences, %s', async (name) => {
     expectStepJacobian(await meanModelOf(kind, CASES[name]));
   });
 
-  test.each(MODEL_NAMES)(
+  test.each(SMOOTH_MODELS)(
     'has the Jacobian of finite differences, over a prior run’s %s model',
     async (baseKind) => {
       const data = await randomData(lever());

@@ -11,18 +11,19 @@ import { hasGuesses, stepCount } from '../model/segments.ts';
 import type { Resampled } from '../structure/resample.ts';
 import { haveSameState, plainStructure } from '../structure/structure.ts';
 import type { Formulation } from '../task/formulation.ts';
+import { count } from '../text.ts';
 import type { Choice } from './choice.ts';
 import type { LearnContext } from './context.ts';
 import { rewardData } from './datasets.ts';
 import { fitOfPlan, type Episode, type Plan } from './episode.ts';
 import { expectedChanges } from './head-start.ts';
 import { identifyPrior } from './identify.ts';
-import { materialOf } from './material.ts';
+import { materialOf, type Material } from './material.ts';
 import { chooseModel, generalChoice, titleOf, type ModelChoice } from './model-choice.ts';
 import type { RolloutModel } from './rollout-model.ts';
 
 const MIN_NEW_STEPS = 24;
-const MIN_NETWORK_STEPS = 200;
+const MIN_NETWORK_STEPS = 60;
 
 export interface Modelled {
   model: RolloutModel;
@@ -53,42 +54,22 @@ export async function buildModel(
     priorValues: identified?.values,
     exact: settings.exact,
   };
-  const last = episodes.at(-1)?.plan;
-  const [before, now] = [last?.formulation, formulation].map(
-    (each) => each?.structure ?? plainStructure(scenario.description),
-  );
-  // A few steps cannot tell models apart. Then all are held out in turn, and no fit that has seen them may be a start.
-  const isFresh =
-    !last ||
-    !haveSameState(before, now) ||
-    (formulation !== undefined && stepCount(material.latest) < MIN_NEW_STEPS);
-  const previous = isFresh ? undefined : fitOfPlan(last);
-  const isLong =
-    scenario.description.plantRewards === true &&
-    stepCount(material.dataFor('network').segments) >= MIN_NETWORK_STEPS;
-  const { layout, segments } = material.dataFor(GENERAL_MODEL);
-  const sizeReason = `With ${layout.state.length} states to predict and episodes this long, no other model is quick enough.`;
+  const previous = earlierFit(context, episodes, material);
   let chosen =
-    fallbackReason !== undefined
-      ? generalChoice(fallbackReason, previous)
-      : settings.model === 'auto' &&
-          isLong &&
-          isLarge(layout.state.length, scenario.description.actions.length)
-        ? {
-            ...generalChoice(sizeReason, last && haveSameState(before, now) ? fitOfPlan(last) : undefined),
-            kind: 'network' as const,
-          }
-        : await chooseModel({
-            scenario,
-            wanted: settings.model,
-            data: { layout, segments },
-            newCount: isFresh ? segments.length : material.latest.length,
-            previous,
-            tryModel(request) {
-              throwIfStopped(context.signal);
-              return pool.run('tryModel', { request, surroundings });
-            },
-          });
+    fallbackReason === undefined
+      ? (choiceBySize(context, material) ??
+        (await chooseModel({
+          scenario,
+          wanted: settings.model,
+          data: material.dataFor(GENERAL_MODEL),
+          newCount: previous ? material.latest.length : material.dataFor(GENERAL_MODEL).segments.length,
+          previous,
+          tryModel(request) {
+            throwIfStopped(context.signal);
+            return pool.run('tryModel', { request, surroundings });
+          },
+        })))
+      : generalChoice(fallbackReason, previous);
   const [{ fit, dynamics }, reward] = await Promise.all([
     fitDynamics(context, material.dataFor(chosen.kind), chosen).catch((error: unknown) => {
       if (chosen.kind === GENERAL_MODEL || (isDroplabError(error) && error.problem.kind === 'interrupted'))
@@ -121,6 +102,33 @@ export async function buildModel(
     choice: describe(chosen, fit, dynamics),
     warnings: chosen.warnings,
   };
+}
+
+/** Where a fit can start. If the last episode was too short to tell models apart, all are held out, so no fit may have seen them. */
+function earlierFit(
+  { scenario }: LearnContext,
+  episodes: readonly Episode[],
+  { latest, surroundings }: Material,
+): ModelFit | undefined {
+  const last = episodes.at(-1)?.plan;
+  const { formulation } = surroundings;
+  if (!last || (formulation && stepCount(latest) < MIN_NEW_STEPS)) return undefined;
+  const [before, now] = [last.formulation, formulation].map(
+    (each) => each?.structure ?? plainStructure(scenario.description),
+  );
+  return haveSameState(before, now) ? fitOfPlan(last) : undefined;
+}
+
+function choiceBySize(
+  { scenario: { description }, settings }: LearnContext,
+  material: Material,
+): ModelChoice | undefined {
+  const { layout, segments } = material.dataFor('network');
+  const isDue =
+    settings.model === 'auto' && description.plantRewards && stepCount(segments) >= MIN_NETWORK_STEPS;
+  if (!isDue || !isLarge(layout.state.length, description.actions.length)) return undefined;
+  const reason = `With ${count(layout.state.length, 'state')} to predict, no other model is quick enough.`;
+  return { ...generalChoice(reason, undefined), kind: 'network' };
 }
 
 function describe(

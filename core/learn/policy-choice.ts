@@ -56,9 +56,13 @@ async function search(scope: SearchScope, kind: PolicyKind, reason: string, isFl
   return { ...result, problem, choice: { kind, search: name, reason: reason + remark } };
 }
 
-function shapeOf(scope: SearchScope, kind: PolicyKind): Promise<RewardShape> {
+/** Random rollouts may miss a goal or a zone that is known. */
+async function shapeOf(scope: SearchScope, kind: PolicyKind): Promise<RewardShape> {
   const probe = searchProblem(scope, kind);
-  return probe.rewardShape(deriveSeed(probe.seed, 'slope'));
+  const shape = await probe.rewardShape(deriveSeed(probe.seed, 'slope'));
+  const { endings = [], reward } = scope.model.formulation ?? {};
+  const hasPrize = endings.some(({ isGoal }) => isGoal) || (reward?.zones.length ?? 0) > 0;
+  return shape === 'smooth' && hasPrize ? 'jumps' : shape;
 }
 
 export async function findPolicy(scope: SearchScope): Promise<Found> {
@@ -73,13 +77,7 @@ export async function findPolicy(scope: SearchScope): Promise<Found> {
       : found;
   }
   const mayBeNeural = SEARCHES[settings.search].policies.includes('neural');
-  const { formulation, dynamics } = scope.model;
-  const smoothest =
-    formulation?.endings.some(({ isGoal }) => isGoal) || formulation?.reward?.zones.length
-      ? 'jumps'
-      : 'smooth';
-  const measured = mayBeNeural ? await shapeOf(scope, 'mpc') : 'smooth';
-  const shape = measured === 'smooth' ? smoothest : measured;
+  const shape = mayBeNeural ? await shapeOf(scope, 'mpc') : 'smooth';
   if (shape === 'flat')
     return search(
       scope,
@@ -87,30 +85,7 @@ export async function findPolicy(scope: SearchScope): Promise<Found> {
       'The reward has no slope along the states for iLQR to follow, so CMA-ES searched.',
       true,
     );
-  if (formulation && scope.context.scenario.description.plantRewards) {
-    if (
-      mayBeNeural &&
-      dynamics.kind === 'network' &&
-      !formulation.hold &&
-      formulation.horizon < formulation.steps
-    )
-      return search(
-        scope,
-        'periodic',
-        'A plant this large, in episodes this long, is likely to need a gait.',
-      );
-    const planned = await search(
-      scope,
-      'mpc',
-      'The plant chooses its own start, so the policy plans as it goes.',
-    );
-    if (!mayBeNeural || shape === 'smooth') return planned;
-    return compare(
-      [planned, await search(scope, 'neural', '')],
-      planned.planned?.rewardSpread ?? 0,
-      `${JUMPS}, so CMA-ES searched too.`,
-    );
-  }
+  if (scope.context.scenario.description.plantRewards) return findForAnyStart(scope, shape, mayBeNeural);
 
   const { widely, target } = searchProblem(scope, 'mpc').varies;
   const reason = `The task is the same in every episode, and one plan with feedback serves ${widely ? 'all its starts' : 'its start'}.`;
@@ -124,6 +99,22 @@ export async function findPolicy(scope: SearchScope): Promise<Found> {
     ? `${doubt}, so CMA-ES searched too.`
     : `The ${target ? 'target' : 'start'} differs from one episode to the next.`;
   return compare(finalists, found.planned?.rewardSpread ?? 0, cause);
+}
+
+/** For a plant that chooses its own start, which no one trajectory serves. */
+async function findForAnyStart(scope: SearchScope, shape: RewardShape, mayUseCmaes: boolean): Promise<Found> {
+  const { formulation, dynamics } = scope.model;
+  const isEndless = formulation && !formulation.hold && formulation.horizon < formulation.steps;
+  if (mayUseCmaes && isEndless && dynamics.kind === 'network')
+    return search(scope, 'periodic', 'A plant this large, in episodes this long, is likely to need a gait.');
+  const planned = await search(
+    scope,
+    'mpc',
+    'The plant chooses its own start, so the policy plans as it goes.',
+  );
+  if (shape === 'smooth') return planned;
+  const finalists = [planned, await search(scope, 'neural', '')];
+  return compare(finalists, planned.planned?.rewardSpread ?? 0, `${JUMPS}, so CMA-ES searched too.`);
 }
 
 /** The plan that a re-planning policy begins with, as a policy of its own. */

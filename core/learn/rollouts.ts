@@ -118,15 +118,17 @@ export class Rollouts {
     return { returns, roughness, problem: this.problem };
   }
 
-  /** Up to LANES whole rollouts from the start and target of one seed. A rollout that fails ends early. */
+  /** Up to LANES whole rollouts from the target of one seed, and its start unless one is given. A rollout that fails ends early. */
   record(
     parameters: Vector,
     seed: number,
     count: number,
     stochastic: boolean,
-    start?: Vector,
+    {
+      start,
+      steps = this.model.formulation?.steps ?? this.scenario.description.steps,
+    }: { start?: Vector | undefined; steps?: number | undefined } = {},
   ): RecordedRollout[] {
-    const steps = this.model.formulation?.steps ?? this.scenario.description.steps;
     const batch = {
       candidates: Float64Array.from(parameters),
       seeds: new Uint32Array(count).fill(seed),

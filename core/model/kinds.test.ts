@@ -1,11 +1,10 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { fittedModel, lever, motorCart, randomData } from '../../testing/mechanisms.ts';
+import { fittedModel, lever, motorCart, randomData, SMOOTH_MODELS } from '../../testing/mechanisms.ts';
 import { expectClose, relativeError } from '../../testing/numeric.ts';
 import { mean, median } from '../math/statistics.ts';
 import { subtract } from '../math/vectors.ts';
 import { LANES } from '../simd/arena.ts';
 import { assemble, condition, fitModel, savedModelSchema } from './fitted.ts';
-import { MODEL_NAMES } from './kinds.ts';
 
 const NOISY = lever({ observationNoise: 0.01, duration: 4 });
 
@@ -19,7 +18,7 @@ function questionsFor({ takes }, { segments }) {
   );
 }
 
-describe.each(MODEL_NAMES)('the %s model', (kind) => {
+describe.each(SMOOTH_MODELS)('the %s model', (kind) => {
   test('predicts an episode that it has not seen, with a state outside the joints', async () => {
     const model = fittedModel(kind, await randomData(motorCart(), 3));
     const questions = questionsFor(model, await randomData(motorCart(), 1, 2));

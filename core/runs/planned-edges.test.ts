@@ -1,15 +1,14 @@
 import { describe, expect, test } from 'vitest';
-import { learned, lever, swing } from '../../testing/mechanisms.ts';
+import { learned, lever, swing, SMOOTH_MODELS } from '../../testing/mechanisms.ts';
 import { scratchFolder } from '../../testing/scratch.ts';
 import { ode, openRun } from '../index.ts';
 import { maximum } from '../math/statistics.ts';
-import { MODEL_NAMES } from '../model/kinds.ts';
 
 const { reward: REWARD } = lever();
 const CHOICES = [
   { policy: 'auto', model: 'auto' },
   { policy: 'mpc', model: 'auto' },
-  ...MODEL_NAMES.map((model) => ({ policy: 'trajectory', model })),
+  ...SMOOTH_MODELS.map((model) => ({ policy: 'trajectory', model })),
 ];
 
 /** A number that is not finite is stored as null, and the folder then does not open. */

@@ -1,11 +1,18 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { learned, lever, randomData, swing, untimed } from '../../testing/mechanisms.ts';
+import {
+  learned,
+  lever,
+  randomData,
+  swing,
+  untimed,
+  FRUGAL_MODELS,
+  SMOOTH_MODELS,
+} from '../../testing/mechanisms.ts';
 import { expectClose } from '../../testing/numeric.ts';
 import { scratchFolder } from '../../testing/scratch.ts';
 import { ode, replay, resume } from '../index.ts';
-import { MODEL_NAMES } from '../model/kinds.ts';
 
 const { solvedAt: SOLVED_AT } = lever();
 /** The same pendulum with a weaker motor, as a real rig differs from its simulation. */
@@ -39,7 +46,7 @@ describe('a replay repeats each episode exactly', () => {
     ['a trajectory', {}, { policy: 'trajectory' }],
     ['a neural policy on the Lagrangian', {}, { policy: 'neural', model: 'lagrangian' }],
     ['auto after a random neural policy', {}, { policy: 'auto', exploration: 'policy' }],
-    ...MODEL_NAMES.map((model) => [`mpc on the ${model} model`, {}, { policy: 'mpc', model }]),
+    ...SMOOTH_MODELS.map((model) => [`mpc on the ${model} model`, {}, { policy: 'mpc', model }]),
     ['mpc on the exact model', {}, { policy: 'mpc', model: 'gp', exact: true }],
     ['mpc with random targets', { target, reward }, { policy: 'mpc' }],
     ['mpc with a learned reward', { learnedReward: true }, { policy: 'mpc' }],
@@ -99,7 +106,7 @@ describe('a prior run', () => {
   });
 });
 
-describe.each(['auto', ...MODEL_NAMES])('--model %s', (model) => {
+describe.each(['auto', ...FRUGAL_MODELS])('--model %s', (model) => {
   const options = { policy: 'trajectory', model };
 
   test('corrects a prior function', async () => {

@@ -71,7 +71,7 @@ test.each([
   [{ dt: '0' }, /slider\.ts:6: dt: must be more than 0, not 0/],
   [{ duration: '1e9' }, /slider\.ts:7: duration makes 10,000,000,000 steps, and the limit is 10,000/],
   [{ state: 'Array.from({ length: 500 }, (_, i) => `s${i}`)' }, /state: must have at most 128 entries/],
-  [{ reward: 'undefined' }, /reward: is missing/],
+  [{ reward: 'undefined' }, /slider\.ts:11: reward is missing/],
   [{ rewrad: '() => 0' }, /slider\.ts:14: rewrad: is not a known key/],
   [{ settings: '{ episodes: -1 }' }, /slider\.ts:13: settings\.episodes: must be at least 0/],
   [{ plant: '{}' }, /slider\.ts:10: plant: must be ode/],
