@@ -12,6 +12,7 @@ import { outputsOf, trainNetwork } from '../../network/train.ts';
 import { expandAngles } from '../../scenario/scenario.ts';
 import type { Layout } from '../layout.ts';
 import type { Step } from '../segments.ts';
+import { findHeading, turnedTo } from './heading.ts';
 
 export const memberSchema = z.object({
   /** Per state, a weight for each input and then a constant. */
@@ -28,6 +29,8 @@ export type Member = z.output<typeof memberSchema>;
 const TRAINING = { perSample: 5, least: 2_000, most: 5_000 };
 /** As a share of a state's usual change. */
 const JITTER = { share: 0.25, copies: 4 };
+/** In radians, around the heading at the start. A policy that strays much further is not believed. */
+const HEADING_SPREAD = 0.7;
 /** The median size of a normal error, in standard deviations. */
 const MEDIAN_ERROR = 0.6745;
 
@@ -50,11 +53,15 @@ function withJitter(steps: readonly Step[], joints: Layout['joints'], random: Ra
 /** `isAngle` is of a point, which is a state followed by an action. */
 export function fitMember(
   given: readonly Step[],
-  { joints }: Layout,
+  layout: Layout,
   isAngle: readonly boolean[],
   seed: number,
 ): Member {
-  const steps = withJitter(given, joints, new Random(seed));
+  const random = new Random(seed);
+  const heading = findHeading(layout, given);
+  const steps = withJitter(given, layout.joints, random).map((step) =>
+    heading ? turnedTo(step, heading, random.normal(given[0].from[heading.angle], HEADING_SPREAD)) : step,
+  );
   const inputs = steps.map(({ from, action }) => expandAngles([...from, ...action], isAngle, []));
   const changes = steps.map(({ from, to }) => subtract(to, from));
   const states = range(changes[0].length);
