@@ -31,15 +31,34 @@ export function turnedTo({ from, action, to }: Step, { angle, x, y }: Heading, w
 function errorOf(steps: readonly Step[], { x, y }: Heading): number {
   const points = steps.map(({ from, action }) => [...from, ...action, 1]);
   const columns = points[0].map((_, d) => column(points, d));
-  return norm([x, y].map((i) => regress(columns, steps.map(({ to }) => to[i])).heldOutError));
+  return norm(
+    [x, y].map(
+      (i) =>
+        regress(
+          columns,
+          steps.map(({ to }) => to[i]),
+        ).heldOutError,
+    ),
+  );
 }
 
 export function findHeading({ state, joints }: Layout, steps: readonly Step[]): Heading | undefined {
-  const unpaired = range(state.length).filter((i) => joints.every(({ position, velocity }) => i !== position && i !== velocity));
-  const headings = runsOf(unpaired, 2).flatMap(([a, b]) =>
-    joints.flatMap(({ position: angle }) => [{ angle, x: a, y: b }, { angle, x: b, y: a }]),
+  const unpaired = range(state.length).filter((i) =>
+    joints.every(({ position, velocity }) => i !== position && i !== velocity),
   );
-  const shares = headings.map((heading) => errorOf(steps.map((step) => turnedTo(step, heading, 0)), heading) / errorOf(steps, heading));
+  const headings = runsOf(unpaired, 2).flatMap(([a, b]) =>
+    joints.flatMap(({ position: angle }) => [
+      { angle, x: a, y: b },
+      { angle, x: b, y: a },
+    ]),
+  );
+  const shares = headings.map(
+    (heading) =>
+      errorOf(
+        steps.map((step) => turnedTo(step, heading, 0)),
+        heading,
+      ) / errorOf(steps, heading),
+  );
   const least = Math.min(...shares);
   return least < GAIN ? headings[shares.indexOf(least)] : undefined;
 }
