@@ -53,8 +53,8 @@ describe.skipIf(withoutGym)('with Gymnasium', () => {
       ),
     );
     const { stdout } = await droplab(home, 'show', 'run');
-    expect(stdout).toContain('obs0 and obs1 are the cosine and sine of an angle');
-    expect(stdout).toContain('The reward is −wrap(angle(obs0, obs1))² − 0.1·obs2² − 0.001·action²');
+    expect(stdout).toContain('obs0 and obs1 are the cosine and sine of angle0');
+    expect(stdout).toContain('The reward is −wrap(angle0)² − 0.1·obs2² − 0.001·action²');
     await droplabJson(home, ...words('export run --out run.csv'));
     await expect(readFile(join(home, 'started'))).rejects.toThrow('ENOENT');
     expect((await droplabJson(home, 'replay', 'run', ...WITH_PYTHON)).return).toBe(episodes[1].return);

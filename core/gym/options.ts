@@ -24,7 +24,7 @@ export function isGymReference(reference: string): boolean {
 /** Later layers win, and arguments are merged one by one. Undefined if no layer says anything. */
 export function mergeOptions(...layers: (GymOptions | undefined)[]): GymOptions | undefined {
   const given = layers
-    .flatMap((layer) => Object.entries(layer ?? {}))
+    .flatMap((layer) => Object.entries<unknown>(layer ?? {}))
     .filter(([, value]) => value !== undefined);
   if (given.length === 0) return undefined;
   const args = Object.fromEntries(layers.flatMap((layer) => Object.entries(layer?.args ?? {})));

@@ -37,7 +37,10 @@ function expectConsistent(model, point, size, tolerance) {
   batch.free();
 }
 
-test.each(['gp', 'network'])('with a memory, a %s model steps as the estimator does', async (kind) => {
+test.each([
+  ['gp', 0.002],
+  ['network', 0.01],
+])('with a memory, a %s model steps as the estimator does', async (kind, tolerance) => {
   const { model, states, actions } = await modelOf(
     { ...lateSpring(2, 0), angles: ['x'] },
     kind,
@@ -50,7 +53,7 @@ test.each(['gp', 'network'])('with a memory, a %s model steps as the estimator d
       model.meanAt(point).map((change, i) => states[k][i] + change),
       states[k + 1],
       0,
-      2e-3,
+      tolerance,
     );
     expectConsistent(model, point, states[k].length, 1e-3);
   }

@@ -4,7 +4,7 @@ import { fitFormula } from '../formula/fit.ts';
 import { rootMeanSquare } from '../math/regression.ts';
 import { maximum, minimum, standardDeviation } from '../math/statistics.ts';
 import { column, range, type Vector } from '../math/vectors.ts';
-import type { ScenarioDescription } from '../scenario/description.ts';
+import { namesOf, type ScenarioDescription } from '../scenario/description.ts';
 import { resample, type Observed } from './resample.ts';
 import {
   isAngle,
@@ -69,8 +69,11 @@ export function sortObservations(description: ScenarioDescription, episodes: rea
   };
 }
 
-export function angleOf({ state }: ScenarioDescription, cos: number, sin: number): Coordinate {
-  return { name: `angle(${state[cos].name}, ${state[sin].name})`, unit: 'rad', kind: 'angle', cos, sin };
+/** It is numbered as its cosine is. */
+export function angleOf({ state, actions }: ScenarioDescription, cos: number, sin: number): Coordinate {
+  let name = `angle${cos}`;
+  while (namesOf([...state, ...actions]).includes(name)) name += '_';
+  return { name, unit: 'rad', kind: 'angle', cos, sin };
 }
 
 /** Such as the force of an end stop, or a flag for contact. It has no dynamics of its own to learn. */

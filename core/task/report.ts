@@ -31,7 +31,7 @@ function observationFindings(description: ScenarioDescription, structure: Struct
   const listed = (indices: readonly number[]): string => `(${indices.map((i) => names[i]).join(', ')})`;
   const angles = coordinates.flatMap((each) => {
     if (each.kind === 'angle')
-      return [`${observed[each.cos]} and ${observed[each.sin]} are the cosine and sine of an angle.`];
+      return [`${observed[each.cos]} and ${observed[each.sin]} are the cosine and sine of ${each.name}.`];
     return each.kind === 'value' && each.wrapsAt !== undefined
       ? [`${each.name} is an angle that wraps round.`]
       : [];

@@ -7,14 +7,16 @@ import { rows, vector } from '../math/schemas.ts';
 import { zeros } from '../math/vectors.ts';
 import { isInside, regionSchema } from './regions.ts';
 
-export const LINKS = {
-  identity: { apply: (value: number) => value, invert: (reward: number) => reward },
+type Link = Record<'apply' | 'invert', (value: number) => number>;
+
+export const LINKS: Record<PlantReward['link'], Link> = {
+  identity: { apply: (value) => value, invert: (reward) => reward },
   /** For a reward such as exp(−distance²). */
   exp: { apply: Math.exp, invert: Math.log },
   /** For one such as −|x − goal|, whose square is a simple formula. */
   root: {
-    apply: (value: number) => -Math.sqrt(Math.max(0, value)),
-    invert: (reward: number) => (reward <= 0 ? reward ** 2 : NaN),
+    apply: (value) => -Math.sqrt(Math.max(0, value)),
+    invert: (reward) => (reward <= 0 ? reward ** 2 : NaN),
   },
 };
 

@@ -64,10 +64,13 @@ function ensembleModel(layout: Layout, members: readonly Member[]): DynamicsMode
     return noise.map((_, i) => runners.map((runner) => runner.change(0, i)));
   };
   const predict: DynamicsModel['predict'] = (point) =>
-    changesAt(point).map((changes, i) => ({
-      mean: runners[0].bounded(mean(changes), i, point[i]),
-      variance: noise[i] ** 2 + standardDeviation(changes) ** 2,
-    }));
+    changesAt(point).map((changes, i) => {
+      const bounded = runners[0].bounded(mean(changes), i, point[i]);
+      return {
+        mean: bounded,
+        variance: noise[i] ** 2 + standardDeviation(changes) ** 2 + (bounded - mean(changes)) ** 2,
+      };
+    });
   return {
     takes: 'state',
     overPrior: false,

@@ -47,9 +47,13 @@ function addEpisodes(): Promise<void> {
   return arms.resume(entry.value, { episodes: learned + more.value, untilSolved: false });
 }
 
+const isEnvironment = computed(() => props.detail.reference?.startsWith('gym:'));
+
 async function runAgain(): Promise<void> {
-  const { reference, summary } = props.detail;
+  const { reference, summary, gym } = props.detail;
   if (reference === null) return;
+  if (isEnvironment.value)
+    scenarios.addEnvironment(await lab.call('describeEnvironment', { id: reference, envArgs: gym?.args }));
   scenarios.chosen = reference;
   const { settings: recommended, named = {} } = scenarios.selected ?? {};
   const rules = lab.info?.policyRules;
@@ -112,7 +116,12 @@ const isOnOffer = computed(() =>
       />
       <AppButton label="Add episodes…" icon="plus" :action="() => (adding = true)" />
     </template>
-    <AppButton v-if="isOnOffer" label="Run again with changes" icon="sliders" :action="runAgain" />
+    <AppButton
+      v-if="isOnOffer || isEnvironment"
+      label="Run again with changes"
+      icon="sliders"
+      :action="runAgain"
+    />
     <ExportButton :paths="[folder]" is-one-run />
     <AppButton
       label="Show in folder"

@@ -121,6 +121,14 @@ const canReplay = computed(
     props.detail.reference !== null && props.detail.summary.episodes.some(({ kind }) => kind !== 'random'),
 );
 
+const whyUndrawn = computed(() => {
+  if (props.detail.canRender)
+    return 'Only the episodes of the run can be rendered. The plots show the replay.';
+  return props.detail.entry.plant === 'gym'
+    ? 'Let the environment render to "rgb_array" to see it move. The plots work without that.'
+    : 'Give the scenario a view to see the robot move. The plots work without one.';
+});
+
 function onKey(event: KeyboardEvent): void {
   const stepBy = (steps: number): void => clock.seek((Math.round(clock.time / dt.value) + steps) * dt.value);
   const actions: Partial<Record<string, () => void>> = {
@@ -188,11 +196,7 @@ onBeforeUnmount(() => removeEventListener('keydown', onKey));
         title="Choose this run's scenario"
         hint="A folder of the original does not say what its robot looks like. Choose its scenario above."
       />
-      <EmptyState
-        v-else-if="take"
-        title="Nothing to draw"
-        hint="Give the scenario a view to see the robot move. The plots work without one."
-      />
+      <EmptyState v-else-if="take" title="Nothing to draw" :hint="whyUndrawn" />
       <span v-else class="grow" />
       <PlaybackBar :clock :duration :step="dt / 5" @speed="clock.speed = $event" />
     </section>

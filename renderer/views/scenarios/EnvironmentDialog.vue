@@ -15,13 +15,10 @@ const id = ref('');
 const argumentLines = ref('');
 
 /** Typing narrows the list. Choosing from it does not, so that another can still be chosen. */
-const shown = computed(() => {
-  const all = listing.value?.environments ?? [];
-  const typed = id.value.trim().toLowerCase();
-  return all.some((each) => each.id === id.value)
-    ? all
-    : all.filter((each) => each.id.toLowerCase().includes(typed));
-});
+const typed = ref('');
+const shown = computed(() =>
+  listing.value?.environments.filter((each) => each.id.toLowerCase().includes(typed.value)),
+);
 
 async function add(): Promise<void> {
   const lines = argumentLines.value.split('\n').filter((line) => line.trim() !== '');
@@ -43,6 +40,7 @@ async function add(): Promise<void> {
         required
         placeholder="An id, or file.py:Class in the workspace"
         spellcheck="false"
+        @input="typed = id.trim().toLowerCase()"
     /></label>
     <ProblemNote v-if="problem" :problem />
     <p v-else-if="!listing" class="muted" role="status">Asking Python what is installed…</p>
