@@ -107,6 +107,14 @@ test("the filter uses only the past, and hindsight's rates explain the steps bet
   expect(missOf(resampleAll(structure, description, episodes)[0].states)).toBeLessThan(0.1 * missOf(causal));
 });
 
+test('a speed that is thrown across a whole turn is no angle', () => {
+  const { description } = compileScenario(slider);
+  const states = range(41).map((k) => [k / 40, [0, 1, 2.6, -2.6, -1][k % 5]]);
+  const episodes = [{ states, actions: range(40).map(() => [0]), rewards: zeros(40) }];
+  const { coordinates } = findStructure(description, { episodes, randomCount: 1, mayFind: true, repeat: 1 });
+  expect(coordinates[1]).toMatchObject({ name: 'v', isAngle: false });
+});
+
 test('a whole state is left as it is, and what a scenario states is kept', async () => {
   const { structure } = await structureOf({ ...slider, duration: 6 });
   expect(keepsState(structure)).toBe(true);

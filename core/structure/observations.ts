@@ -2,7 +2,7 @@
 import { pairsOf, stateCandidates } from '../formula/candidates.ts';
 import { fitFormula } from '../formula/fit.ts';
 import { rootMeanSquare } from '../math/regression.ts';
-import { maximum, minimum, standardDeviation } from '../math/statistics.ts';
+import { maximum, median, minimum, standardDeviation } from '../math/statistics.ts';
 import { column, range, type Vector } from '../math/vectors.ts';
 import { namesOf, type ScenarioDescription } from '../scenario/description.ts';
 import { resample, type Observed } from './resample.ts';
@@ -48,7 +48,8 @@ export function sortObservations(description: ScenarioDescription, episodes: rea
     const circle = circles.find(([cos]) => cos === i);
     if (circle) return angleOf(description, circle[0], circle[1]);
     const own = plain.coordinates[i];
-    const wrapsAt = isAngle(own) ? undefined : wrapOf(series[i]);
+    const isRate = plain.joints.some(({ velocity }) => velocity === i);
+    const wrapsAt = isAngle(own) || isRate ? undefined : wrapOf(series[i]);
     return wrapsAt === undefined || own.kind !== 'value'
       ? own
       : { ...own, unit: 'rad', isAngle: true, wrapsAt };
@@ -111,7 +112,8 @@ function wrapOf(series: readonly Vector[]): number | undefined {
   );
   const jumps = series.flatMap((each) => each.slice(1).map((value, k) => Math.abs(value - each[k])));
   const isClear = jumps.every((jump) => Math.abs(jump - Math.PI) > 0.25 * Math.PI);
-  return isClear && maximum(jumps) > 1.5 * Math.PI ? start : undefined;
+  // A speed that is thrown about can cross that range in one step too, but its other steps are not small.
+  return isClear && median(jumps) < 0.2 * Math.PI && maximum(jumps) > 1.5 * Math.PI ? start : undefined;
 }
 
 /** Takes out of the coordinates those that belong to no joint and follow from the rest, such as a hand's position. */
