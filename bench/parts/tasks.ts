@@ -1,9 +1,15 @@
 // Other people's tasks: Gymnasium's environments, and rigs that are late, sparse or pushed. Episodes count the random ones.
 import { existsSync } from 'node:fs';
+import { formulationOf } from '../../core/learn/episode.ts';
+import { withController, type StoredPolicy } from '../../core/learn/policy-on-model.ts';
+import { modelOfEpisode } from '../../core/learn/stored-model.ts';
+import { runTrial, withPlant } from '../../core/learn/trial.ts';
 import { deriveSeed } from '../../core/math/random.ts';
-import { maximum, mean, median } from '../../core/math/statistics.ts';
+import { maximum, mean, median, sum } from '../../core/math/statistics.ts';
 import { range } from '../../core/math/vectors.ts';
-import { replay } from '../../core/runs/replay.ts';
+import { policyOfSize } from '../../core/policy/create.ts';
+import { bestWithPolicy, openRun } from '../../core/runs/open-run.ts';
+import { scenarioOfRun } from '../../core/runs/scenario-of-run.ts';
 import type { RunSummary } from '../../core/runs/summary.ts';
 import { withTemporaryFolder } from '../../testing/folders.ts';
 import { GYM_PYTHON } from '../../testing/python.ts';
@@ -65,14 +71,29 @@ function learnUntil(
 }
 
 /** The mean return of an episode's policy from new starts; −Infinity as soon as that cannot reach the goal. */
-async function scoreOf(folder: string, { seed }: RunSummary, episode: number, goal?: Goal): Promise<number> {
-  const returns: number[] = [];
-  for (const k of range(EVALUATIONS)) {
-    returns.push((await replay(folder, { episode, seed: deriveSeed(seed ?? 0, 'score', k) })).return);
-    if (goal && mean(range(EVALUATIONS).map((i) => returns.at(i) ?? goal.ceiling)) < goal.score)
-      return -Infinity;
-  }
-  return mean(returns);
+async function scoreOf(folder: string, number: number, goal?: Goal): Promise<number> {
+  const run = await openRun(folder);
+  const scenario = await scenarioOfRun(run);
+  const episode = bestWithPolicy(run, number);
+  const { parameters, policy = 'neural' } = episode;
+  const stored: StoredPolicy = {
+    policy: (own) => policyOfSize(own, policy, parameters.length, folder),
+    parameters,
+    formulation: formulationOf(episode),
+    model: () => modelOfEpisode(scenario, run.episodes.slice(0, number), undefined, false),
+  };
+  return withPlant(scenario, (plant) =>
+    withController(scenario, stored, async (controller) => {
+      const returns: number[] = [];
+      for (const k of range(EVALUATIONS)) {
+        const seed = deriveSeed(run.manifest?.seed ?? 0, 'score', k);
+        returns.push(sum((await runTrial(scenario, plant, controller, seed)).rewards));
+        if (goal && mean(range(EVALUATIONS).map((i) => returns.at(i) ?? goal.ceiling)) < goal.score)
+          return -Infinity;
+      }
+      return mean(returns);
+    }),
+  );
 }
 
 function figuresOf(outcomes: readonly Outcome[], episodes: number): Figure[] {
@@ -101,7 +122,7 @@ function inGymnasium(
 const scored = Object.entries(ENVIRONMENTS).map(([id, goal]) =>
   inGymnasium(id, async (args, { firstSeed, seeds = SEEDS }) => {
     const isDone = async (folder: string, summary: RunSummary): Promise<boolean> =>
-      (await scoreOf(folder, summary, summary.returns.length, goal)) >= goal.score;
+      (await scoreOf(folder, summary.returns.length, goal)) >= goal.score;
     const outcomes = await forSeeds(firstSeed, seeds, (seed) =>
       learnUntil([...args, '--seed', seed], goal.episodes, isDone),
     );
@@ -120,7 +141,7 @@ const reported = ['Hopper-v5', 'HalfCheetah-v5', 'Pusher-v5'].map((id) =>
         return {
           first,
           cpuSeconds,
-          score: await scoreOf(folder, summary, 2 + learned.indexOf(maximum(learned))),
+          score: await scoreOf(folder, 2 + learned.indexOf(maximum(learned))),
         };
       }),
     );
