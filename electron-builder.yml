@@ -48,6 +48,7 @@ mac:
     - { ext: zip, name: Zip of runs, role: Viewer, rank: Alternate }
   # The Dock takes a drop only of the types that are declared, and a run is a folder.
   extendInfo:
+    NSCameraUsageDescription: Droplab watches printed markers on the objects that an arm learns to move.
     CFBundleDocumentTypes:
       - CFBundleTypeName: Run
         CFBundleTypeRole: Viewer

@@ -3,6 +3,8 @@ import type { ArmConfig } from '../hardware/arms/config.ts';
 import { PRESETS } from '../hardware/arms/presets.ts';
 import { isServoProtocol } from '../hardware/protocols/servo-models.ts';
 import { assignId } from '../hardware/setup/assign-id.ts';
+import { nudgeAt } from '../hardware/setup/twin-check.ts';
+import { carry } from '../hardware/teach/virtual-hand.ts';
 import { listPorts } from '../hardware/transports/ports.ts';
 import { isCanInterface } from '../hardware/transports/socketcan.ts';
 import { isMemoryPort } from '../hardware/virtual/ports.ts';
@@ -104,7 +106,30 @@ export async function calibrateByHand(terminal: ArmTerminal): Promise<void> {
   }
 }
 
+/** A leader has no torque to be jogged with, so the user moves each joint, and its reading says which way it counts. */
+async function checkByHand({ arm, questions, signal }: ArmTerminal): Promise<void> {
+  const { supervisor, connection } = arm;
+  const poseNow = (): number[] => supervisor.status().joints.map(({ position }) => position ?? 0);
+  for (const [i, { name, isKnown }] of supervisor.arm.joints.entries()) {
+    for (let isSure = !isKnown; !isSure;) {
+      const before = poseNow();
+      const { by, twin } = nudgeAt(supervisor.arm, before, name);
+      if (connection.virtual) await carry(connection, [before.with(i, before[i] + by)], 2);
+      await questions.ask(
+        `Turn ${name} by hand, so that you can say: ${twin}. Hold it there, and press Enter.`,
+        signal,
+      );
+      const share = (poseNow()[i] - before[i]) / by;
+      isSure = Math.abs(share) > 0.5;
+      if (!isSure) say(`${name} has hardly turned.`);
+      else if (share < 0) await arm.reverse(name);
+    }
+  }
+  await arm.markChecked();
+}
+
 export async function checkAgainstTwin(terminal: ArmTerminal): Promise<void> {
+  if (terminal.arm.record.config.leader) return checkByHand(terminal);
   const { arm, questions } = terminal;
   const { supervisor } = arm;
   say('Each joint will now move a little, slowly. The floor and the other guards rest on your answers.');

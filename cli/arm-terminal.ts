@@ -107,12 +107,13 @@ export class ArmTerminal {
     );
   }
 
-  async release(): Promise<void> {
+  /** By default its own arm. */
+  async release(arm = this.arm): Promise<void> {
     await this.confirm(
-      `${this.arm.label} will go limp. Are you supporting it?`,
+      `${arm.label} will go limp. Are you supporting it?`,
       'falls when it is released, so it needs your word',
     );
-    await this.arm.supervisor.release();
+    await arm.supervisor.release();
   }
 
   /** Runs a job on the arm, once the user has allowed it. */

@@ -17,6 +17,8 @@ export type {
   StepReport,
   StepResult,
 } from './scenario/plant.ts';
+export { withSensors } from './scenario/sensors.ts';
+export type { OpenSensor, Sensor, SensorReading, TimedValue } from './scenario/sensors.ts';
 export type { Body, Placement, Shape } from './scenario/scene.ts';
 export type { Settings } from './scenario/settings.ts';
 export { ode } from './sim/ode.ts';

@@ -72,3 +72,11 @@ export function formatFixed(value: number, digits: number): string {
 export function foldName(name: string): string {
   return name.toLowerCase().replace(/[-_ ]/g, '');
 }
+
+/** The cause of a refusal that the lab answers by asking the user. */
+export const AMBIGUOUS_UNITS = 'does not show whether its joints are in degrees or normalised';
+
+/** A user's text as the name of a folder. */
+export function plainName(text: string): string {
+  return text.replace(/[^\p{L}\p{N}_-]+/gu, '-').slice(0, 40);
+}

@@ -14,9 +14,9 @@ export function menuTemplate(
   { isMac, isPackaged }: { isMac: boolean; isPackaged: boolean },
 ): MenuItemConstructorOptions[] {
   const separator = { type: 'separator' } as const;
-  const views = VIEWS.map(({ label, name }, i) => ({
+  const views = VIEWS.map(({ label, name, key }) => ({
     label,
-    accelerator: `CmdOrCtrl+${(i + 1) % 10}`,
+    accelerator: `CmdOrCtrl+${key}`,
     click: () => actions.send(name),
   }));
   return [

@@ -35,7 +35,7 @@ export function guardQuitting(electron: ElectronApi, window: AppWindow, lab: Lab
     try {
       await lab.stopRuns();
       lab.bench.hear();
-      await lab.bench.arm.parkAndRelease();
+      for (const arm of lab.bench.falling) await arm.parkAndRelease();
       return true;
     } catch (error) {
       await dialogs.showProblem(error);

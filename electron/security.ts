@@ -7,6 +7,16 @@ function isOwn(url: string): boolean {
   return url.startsWith(`${ORIGIN}/`);
 }
 
+/** The camera is for the top frame of our own page alone, and never comes with the microphone. */
+function isGranted(
+  permission: string,
+  { isMainFrame, requestingUrl = '' }: { isMainFrame: boolean; requestingUrl?: string | undefined },
+  media: readonly string[] = [],
+): boolean {
+  if (permission !== 'media') return permission === 'clipboard-sanitized-write';
+  return isMainFrame && isOwn(requestingUrl) && media.length > 0 && media.every((type) => type === 'video');
+}
+
 /** Must run before the app is ready. */
 export function declareScheme({ protocol, app }: ElectronApi): void {
   protocol.registerSchemesAsPrivileged([
@@ -21,17 +31,18 @@ export function declareScheme({ protocol, app }: ElectronApi): void {
   });
 }
 
-/** Serves the renderer from our own scheme, and grants it nothing but copying text. */
+/** Serves the renderer from our own scheme, and grants it nothing but copying text and the camera. */
 export function secureSession({ protocol, session }: ElectronApi): void {
   protocol.handle(SCHEME, async ({ url }) => {
     const { body, status, headers } = await rendererPage(isOwn(url) ? new URL(url).pathname : '');
     return new Response(body, { status, headers });
   });
-  const isGranted = (permission: string): boolean => permission === 'clipboard-sanitized-write';
-  session.defaultSession.setPermissionRequestHandler((_contents, permission, answer) =>
-    answer(isGranted(permission)),
+  session.defaultSession.setPermissionRequestHandler((_contents, permission, answer, details) =>
+    answer(isGranted(permission, details, 'mediaTypes' in details ? details.mediaTypes : undefined)),
   );
-  session.defaultSession.setPermissionCheckHandler((_contents, permission) => isGranted(permission));
+  session.defaultSession.setPermissionCheckHandler((_contents, permission, _origin, details) =>
+    isGranted(permission, details, details.mediaType && [details.mediaType]),
+  );
 }
 
 /** Only the top frame of our own window, showing our own page, may use IPC. */

@@ -12,3 +12,9 @@ export type { PortInfo } from './transports/ports.ts';
 
 export { lerobotToTicks, ticksToLerobot } from './arms/lerobot.ts';
 export type { LerobotEntry, LerobotFamily, LerobotMode } from './arms/lerobot.ts';
+export { markerSensor } from './sensors/marker-sensor.ts';
+export type { MarkerOptions } from './sensors/marker-sensor.ts';
+export { serialSensor } from './sensors/serial-sensor.ts';
+export type { SerialSensorOptions } from './sensors/serial-sensor.ts';
+export type { ArmSensor, TwinMoment } from './sensors/arm-sensor.ts';
+export type { TaskInput } from './tasks/schema.ts';

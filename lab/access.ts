@@ -1,6 +1,7 @@
 import { realpath } from 'node:fs/promises';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import * as z from 'zod';
+import { isTaskText } from '../core/arm-formats.ts';
 import { badInput } from '../core/errors.ts';
 import { isGymReference } from '../core/gym/options.ts';
 import { isInside, listFolder, makeFolder, onFile, pathKind, writeAtomically } from '../core/io/files.ts';
@@ -44,7 +45,7 @@ export const SHELVES = {
 export type Shelf = (typeof SHELVES)[keyof typeof SHELVES];
 
 export const OPENABLE =
-  'Open a run, a sweep or a zip of runs, a .ts or .js scenario file, a robot file or its folder, or a planning problem.';
+  "Open a run, a sweep or a zip of runs, a .ts or .js scenario file, an arm's task, a robot file or its folder, or a planning problem.";
 
 export function isZipFile(path: string): boolean {
   return /\.zip$/i.test(path);
@@ -58,6 +59,8 @@ export async function classify(path: string): Promise<Opened> {
   if (!isFolder && hasRobotExtension(real)) return { kind: 'robot', path: real };
   if (!isFolder && isProblemFile(real) && /\brobots['"]?\s*:/i.test(await readText(real)))
     return { kind: 'problem', path: real };
+  if (!isFolder && isProblemFile(real) && isTaskText(await readText(real)))
+    return { kind: 'scenario', path: real };
   const folder = isFolder ? real : dirname(real);
   const names = await listFolder(folder);
   if (isRunFolder(names)) return { kind: 'run', path: folder };

@@ -25,7 +25,7 @@ export class Exports {
     return this.turns.run(async () => {
       const name = paths.length === 1 ? basename(paths[0]) : `${paths.length}-runs`;
       const out = await freePath(
-        join(this.folder, format === 'lerobot' ? `${name}-lerobot` : name),
+        join(this.folder, format.startsWith('lerobot') ? `${name}-${format}` : name),
         EXPORT_FORMATS[format].extension,
       );
       this.job = startJob(

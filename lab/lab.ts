@@ -58,7 +58,7 @@ export class Lab {
         else if (event.type !== 'progress') changed('runs');
       },
     });
-    const bench = new Bench(new ArmShelf(access.root), (arm) => this.emit({ type: 'arm', arm }));
+    const bench = new Bench(new ArmShelf(access.root), (views) => this.emit({ type: 'arm', ...views }));
     const sweeps: LabSweeps = new LabSweeps({
       ...{ access, bench },
       onChange: () => {
@@ -163,7 +163,7 @@ export class Lab {
     this.emit({ type: 'opened', opened: { kind: 'run', path } });
   }
 
-  /** The arm holds at once. */
+  /** The arms hold at once. */
   async stopRuns(): Promise<void> {
     this.bench.stop();
     await Promise.all([this.services.active.stop(), this.services.sweeps.stop()]);

@@ -39,6 +39,7 @@ export async function rendererPage(pathname: string, socket = "'none'"): Promise
   const headers = {
     'content-type': (body ? type : undefined) ?? 'text/plain; charset=utf-8',
     'content-security-policy': policy,
+    'permissions-policy': 'camera=(self), microphone=()',
     'x-content-type-options': 'nosniff',
     'referrer-policy': 'no-referrer',
     'cross-origin-resource-policy': 'same-origin',

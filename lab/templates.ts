@@ -26,15 +26,7 @@ export async function newScenario(
   const hasExtension = isScenarioFile(nameOrPath);
   const isPath = hasExtension || /[\\/]/.test(nameOrPath);
   const name = hasExtension ? basename(nameOrPath, extname(nameOrPath)) : basename(nameOrPath);
-  if (!/^[\p{L}\p{N}][\p{L}\p{M}\p{N} ._-]{0,79}$/u.test(name)) {
-    throw badInput(
-      JSON.stringify(name),
-      'cannot name a scenario',
-      'Use up to 80 letters, digits, spaces, dots and dashes, starting with a letter or digit.',
-    );
-  }
-  if (!isPath && (await findBuiltIn(name)))
-    throw badInput(name, 'is the name of a built-in scenario', 'Choose another name.');
+  await requireScenarioName(name, isPath);
   const file = isPath
     ? resolve(hasExtension ? nameOrPath : `${nameOrPath}.ts`)
     : join(workspace.scenarios, `${name}.ts`);
@@ -57,4 +49,17 @@ async function sampleRobotFor(scenario: string): Promise<RobotChoice> {
   const file = await freePath(scenario.slice(0, -extname(scenario).length), '.urdf');
   await writeNewFile(file, await readText(packageFile('dist', 'scenarios', 'simple-arm.urdf')));
   return { file };
+}
+
+/** A file outside the workspace may share its name with a built-in scenario, since it is run by its path. */
+export async function requireScenarioName(name: string, isPath = false): Promise<void> {
+  if (!/^[\p{L}\p{N}][\p{L}\p{M}\p{N} ._-]{0,79}$/u.test(name)) {
+    throw badInput(
+      JSON.stringify(name),
+      'cannot name a scenario',
+      'Use up to 80 letters, digits, spaces, dots and dashes, starting with a letter or digit.',
+    );
+  }
+  if (!isPath && (await findBuiltIn(name)))
+    throw badInput(name, 'is the name of a built-in scenario', 'Choose another name.');
 }

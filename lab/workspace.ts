@@ -6,10 +6,10 @@ import { fileError, listFolderIfAny, makeFolder, pathKind } from '../core/io/fil
 import { isProblemFile } from '../core/plan/files/built-in.ts';
 import type { ModelPlaces } from '../core/plan/systems/load.ts';
 import { builtInScenarioNames, findBuiltIn, isScenarioFile } from '../core/scenario/load.ts';
+import { plainName } from '../core/text.ts';
 
-/** A user's text as the name of a folder. */
-export function plainName(text: string): string {
-  return text.replace(/[^\p{L}\p{N}_-]+/gu, '-').slice(0, 40);
+export function isTaskFile(path: string): boolean {
+  return /\.ya?ml$/i.test(path);
 }
 
 /** The folder in which runs and scenarios are kept unless the user names another place. */
@@ -21,6 +21,7 @@ export class Workspace {
   readonly problems: string;
   readonly plans: string;
   readonly primitives: string;
+  readonly recordings: string;
 
   constructor(root?: string, documents = join(homedir(), 'Documents')) {
     this.root = resolve([root, process.env.DROPLAB_HOME].find(Boolean) ?? join(documents, 'Droplab'));
@@ -30,6 +31,7 @@ export class Workspace {
     this.problems = join(this.root, 'problems');
     this.plans = join(this.root, 'plans');
     this.primitives = join(this.root, 'primitives');
+    this.recordings = join(this.root, 'recordings');
   }
 
   /** The user's own systems and model files. */
@@ -47,7 +49,7 @@ export class Workspace {
 
   async scenarioFiles(): Promise<string[]> {
     const names = (await listFolderIfAny(this.scenarios)).filter(
-      (name) => isScenarioFile(name) && !name.startsWith('.'),
+      (name) => (isScenarioFile(name) || isTaskFile(name)) && !name.startsWith('.'),
     );
     return names.sort().map((name) => join(this.scenarios, name));
   }
@@ -64,11 +66,21 @@ export class Workspace {
     return files.find((file) => [basename(file), basename(file, extname(file))].includes(name)) ?? name;
   }
 
-  /** An existing path as it is; else the workspace's run or sweep of that name, if there is one. */
+  /** An existing path as it is; else the workspace's run, sweep or recording of that name, if there is one. */
   async findRun(name: string): Promise<string> {
-    for (const path of [name, join(this.runs, name), join(this.sweeps, name)])
+    for (const path of [name, ...[this.runs, this.sweeps, this.recordings].map((shelf) => join(shelf, name))])
       if (await pathKind(path)) return path;
     return name;
+  }
+
+  /** A name is that of a recording in the workspace, and anything with a slash is a path. */
+  recordingFolder(name: string): string {
+    return /[\\/]/.test(name) ? resolve(name) : join(this.recordings, plainName(name));
+  }
+
+  /** The workspace's recording of that name, if there is one; else the path as it is. */
+  async findRecording(name: string): Promise<string> {
+    return (await pathKind(this.recordingFolder(name))) ? this.recordingFolder(name) : name;
   }
 
   /** Makes an empty folder for a run, with a name that no other has. */

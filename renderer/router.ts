@@ -10,6 +10,7 @@ import RunView from './views/run/RunView.vue';
 import RunsView from './views/runs/RunsView.vue';
 import SandboxView from './views/sandbox/SandboxView.vue';
 import ScenariosView from './views/scenarios/ScenariosView.vue';
+import TeachView from './views/teach/TeachView.vue';
 
 /** The views of one run take its folder from the query, so a reload comes back to the same place. */
 export const router = createRouter({
@@ -20,6 +21,7 @@ export const router = createRouter({
     { name: 'sandbox', path: '/sandbox', component: SandboxView },
     { name: 'planning', path: '/planning', component: PlanningView },
     { name: 'hardware', path: '/hardware', component: HardwareView },
+    { name: 'teach', path: '/teach', component: TeachView },
     { name: 'runs', path: '/runs', component: RunsView },
     { name: 'experiments', path: '/experiments', component: ExperimentsView },
     {

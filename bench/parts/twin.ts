@@ -78,6 +78,10 @@ async function solvesAtOnce(arm: Arm, seed: number, choices: SettingChoices): Pr
     await learnOn({ twin }, 'arm-reach', { ...settings, out: folder });
     const { manifest, episodes: tried } = await onHiddenArm(arm, seed, async (supervisor) => {
       const episodes = new ArmEpisodes(supervisor, () => Promise.resolve());
+      const noCamera = (): never => {
+        throw new Error('arm-reach has no object to look at');
+      };
+      const port = Object.assign(episodes, { markers: noCamera, putBack: noCamera });
       const details = {
         arm: arm.name,
         protocol: arm.config.bus.protocol,
@@ -87,7 +91,7 @@ async function solvesAtOnce(arm: Arm, seed: number, choices: SettingChoices): Pr
       };
       const plant = {
         twin,
-        swap: (scenario: Parameters<typeof onArm>[0]) => onArm(scenario, episodes, details),
+        swap: (scenario: Parameters<typeof onArm>[0]) => onArm(scenario, port, details),
       };
       return learnOn(plant, 'arm-reach', { ...settings, prior: folder, episodes: 0 }).finally(episodes.close);
     });

@@ -11,11 +11,13 @@ import { addKindFlags, type KindFlags } from './arm-find.ts';
 
 const PORT = `its serial port or CAN interface, or "${MEMORY_PORT}" for a virtual arm`;
 
-function formatEntry({ name, title, virtual, port, needs }: ArmEntry): string {
-  const fitting = needs ? '' : `\nTo fit its twin to it first: droplab arm identify ${name}`;
+function formatEntry({ name, title, virtual, port, needs, leader }: ArmEntry): string {
+  const fitting = (needs ?? leader) ? '' : `\nTo fit its twin to it first: droplab arm identify ${name}`;
   const next = needs
     ? `droplab arm ${needs === 'calibration' ? 'calibrate' : 'check'} ${name}`
-    : `droplab run arm-reach --arm ${name}`;
+    : leader
+      ? `droplab arm teleoperate <its follower> --leader ${name}`
+      : `droplab run arm-reach --arm ${name}`;
   return `${name} is ${virtual ? 'a virtual' : 'your'} ${title ?? 'arm'} on ${port ?? ''}. Next: ${next}${fitting}`;
 }
 

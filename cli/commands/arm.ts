@@ -7,15 +7,19 @@ import { formatTable } from '../../lab/terminal/output.ts';
 import { MOTOR_FAULTS } from '../../hardware/buses/motor-faults.ts';
 import { ArmTerminal, shelfOf, YES } from '../arm-terminal.ts';
 import { report } from '../context.ts';
+import { addCameraCommands } from './arm-camera.ts';
 import { addEmulateCommand } from './arm-emulate.ts';
 import { addFindCommands } from './arm-find.ts';
 import { addIdentifyCommand } from './arm-identify.ts';
 import { addSetUpCommands } from './arm-setup.ts';
+import { addTeachCommands } from './arm-teach.ts';
 
 export function addArmCommands(program: Command): void {
   const arm = program.command('arm').description('set up and look after a physical arm');
   addSetUpCommands(arm);
   addIdentifyCommand(arm);
+  addCameraCommands(arm);
+  addTeachCommands(arm);
   addFindCommands(arm);
 
   arm
@@ -66,7 +70,8 @@ export function addArmCommands(program: Command): void {
 }
 
 function formatList({ arms, presets }: Record<'arms' | 'presets', ArmEntry[]>): string {
-  const holding = ({ holdsWithoutHost }: ArmEntry): string => (holdsWithoutHost ? 'holds' : 'falls');
+  const holding = ({ holdsWithoutHost, leader }: ArmEntry): string =>
+    leader ? 'is limp' : holdsWithoutHost ? 'holds' : 'falls';
   const rows = arms.map((entry) =>
     entry.problem
       ? [entry.name, '', '', '', `${entry.problem.place ?? ''}: ${entry.problem.cause}`]

@@ -8,7 +8,9 @@ import { freePath, makeFolder, writeAtomically } from '../../core/io/files.ts';
 import type { Exported } from '../../core/runs/export/export.ts';
 import { FORMAT_NAMES, type ExportFormat } from '../../core/runs/export/formats.ts';
 import type { LogPreview } from '../../core/runs/import/import.ts';
+import type { LerobotUnits } from '../../core/scenario/plant.ts';
 import { count, quoted } from '../../core/text.ts';
+import { isLerobotArmDataset } from '../../hardware/lerobot/read.ts';
 import { startJob } from '../../lab/jobs/job.ts';
 import { formatTable, warn } from '../../lab/terminal/output.ts';
 import { RunProgress } from '../../lab/terminal/progress.ts';
@@ -16,6 +18,7 @@ import { isZipFile } from '../../lab/access.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
 import { addColumnFlag, collect, countArgument } from '../flags.ts';
 import { addPythonFlags, gymOptionsOf } from '../gym-flags.ts';
+import { importDataset, unitsOption } from '../recordings.ts';
 import { twinNamed } from '../twin-flag.ts';
 
 const RUNS = ['<runs...>', 'runs, sweeps or folders of those, or their names in the workspace'] as const;
@@ -99,12 +102,21 @@ function formatPreview({ header, matches, episodes, steps, problem }: LogPreview
       : `${header[column - 1]}${factor === 1 ? '' : ', converted'}`,
     first.join('  '),
   ]);
-  return `${formatTable([['what', 'column', 'first values'], ...rows])}${problem ? '' : `\n\n${count(episodes, 'episode')} and ${count(steps, 'step')}.`}`;
+  return [
+    ...(rows.length > 0 ? [formatTable([['what', 'column', 'first values'], ...rows])] : []),
+    ...(problem ? [] : [`${count(episodes, 'episode')} and ${count(steps, 'step')}.`]),
+  ].join('\n\n');
 }
 
 async function importAction(
   paths: string[],
-  flags: { scenario?: string; twin?: string; column?: Record<string, string>; out?: string },
+  flags: {
+    scenario?: string;
+    twin?: string;
+    column?: Record<string, string>;
+    out?: string;
+    units?: LerobotUnits;
+  },
   command: Command,
 ): Promise<void> {
   const workspace = workspaceOf(command);
@@ -116,6 +128,8 @@ async function importAction(
     report(command, { folder: out, runs }, () => `Unpacked ${count(runs.length, 'run')} in ${out}`);
     return;
   }
+  if (flags.scenario === undefined && paths.length === 1 && (await isLerobotArmDataset(paths[0])))
+    return importDataset(command, paths[0], flags);
   if (flags.scenario === undefined)
     throw badInput(
       paths[0],
@@ -125,7 +139,7 @@ async function importAction(
   const twin = flags.twin === undefined ? undefined : await twinNamed(command, flags.twin);
   const preview = await untilDone(
     startJob('previewLogs', {
-      logs: { paths, columns: flags.column },
+      logs: { paths, columns: flags.column, units: flags.units },
       scenario: await workspace.findScenario(flags.scenario),
       twin,
     }),
@@ -139,6 +153,7 @@ async function importAction(
     ...(twin ? ['--twin', twin.name] : []),
     ...paths.flatMap((path) => ['--import', path]),
     ...columns,
+    ...(flags.units ? ['--units', flags.units] : []),
   ]
     .map(quoted)
     .join(' ');
@@ -173,24 +188,30 @@ export function addDataCommands(program: Command): void {
     .action(compare);
 
   addPythonFlags(program.command('export'))
-    .description('write runs as a data set or a zip, or a policy as code')
+    .description('write runs or recordings as a data set, runs as a zip, or a policy as code')
     .argument(...RUNS)
     .addOption(
       new Option('--format <kind>', 'by default what the ending of --out says').choices(FORMAT_NAMES),
     )
     .requiredOption('--out <path>', 'a new file, or for lerobot a new folder')
+    .addOption(unitsOption('for lerobot-arm (default: those that LeRobot uses for that arm)'))
     .option('--episode <n>', 'whose policy, counting from 1 (default: the best)', countArgument)
     .action(
       async (
         names: string[],
-        { format, out, episode }: { format?: ExportFormat; out: string; episode?: number },
+        {
+          format,
+          out,
+          episode,
+          units,
+        }: { format?: ExportFormat; out: string; episode?: number; units?: LerobotUnits },
         command: Command,
       ) => {
         const progress = new RunProgress();
         const exported = await untilDone(
           startJob(
             'exportRuns',
-            { format, out, episode, gym: gymOptionsOf(command), paths: await findAll(command, names) },
+            { format, out, episode, units, gym: gymOptionsOf(command), paths: await findAll(command, names) },
             progress.onEvent,
           ),
         ).finally(() => progress.clear());
@@ -200,10 +221,13 @@ export function addDataCommands(program: Command): void {
     );
 
   addColumnFlag(program.command('import'))
-    .description('unpack a zip of runs; or show how logged trajectories would be read by `run --import`')
+    .description(
+      'unpack a zip of runs; keep a LeRobot data set of an arm as a recording; or show how logged trajectories would be read by `run --import`',
+    )
     .argument('<paths...>', 'a .zip; or CSV, Parquet, LeRobot or traj_real files or folders')
     .option('--scenario <name or file>', 'whose states and actions the log has')
-    .option('--twin <name>', 'for a scenario of arms, the arm or preset')
-    .option('--out <dir>', 'a new folder for what a zip holds (default: one in the workspace)')
+    .option('--twin <name>', 'for a scenario or a data set of arms, the arm or preset')
+    .addOption(unitsOption())
+    .option('--out <dir>', 'a new folder for what a zip or a data set holds (default: one in the workspace)')
     .action(importAction);
 }

@@ -6,11 +6,13 @@ import type { Predictions } from '../../core/runs/predict.ts';
 import type { Replay } from '../../core/runs/replay.ts';
 import { POLICY_KINDS, type PolicyKind } from '../../core/scenario/settings.ts';
 import { count, formatReturn } from '../../core/text.ts';
+import { isRecording } from '../../hardware/teach/recording.ts';
 import { startJob } from '../../lab/jobs/job.ts';
 import { report, untilDone, workspaceOf } from '../context.ts';
 import { numberArgument } from '../flags.ts';
 import { addPythonFlags, gymOptionsOf } from '../gym-flags.ts';
 import { addPlantFlags, runOnPlant, type PlantFlags } from '../plant-flags.ts';
+import { replayRecording, showRecording } from '../recordings.ts';
 import { say, warn } from '../../lab/terminal/output.ts';
 import { formatRun } from '../../lab/terminal/run-report.ts';
 
@@ -24,19 +26,25 @@ interface ReplayFlags extends PlantFlags {
 export function addInspectCommands(program: Command): void {
   program
     .command('show')
-    .description("summarise a run, Droplab's or the original's")
+    .description("summarise a run, Droplab's or the original's, or a recording")
     .argument('<run>', 'a run folder, or its name in the workspace')
     .action(async (name: string, _flags: unknown, command: Command) => {
-      const summary = await untilDone(startJob('show', { folder: await workspaceOf(command).findRun(name) }));
+      const folder = await workspaceOf(command).findRun(name);
+      if (await isRecording(folder)) return showRecording(command, folder);
+      const summary = await untilDone(startJob('show', { folder }));
       summary.warnings.forEach(warn);
       report(command, summary, formatRun);
     });
 
   addPythonFlags(addPlantFlags(program.command('replay')))
-    .description('run a policy once')
-    .argument('<run or policy>', 'a run folder, or a policy .bin file')
+    .description('run a policy once, or play a recorded episode')
+    .argument('<run or policy>', 'a run folder, a policy .bin file, or a recording')
     .option('--scenario <name or file>', "by default the run's own")
-    .option('--episode <n>', 'whose policy to run, counting from 1 (default: the best)', numberArgument)
+    .option(
+      '--episode <n>',
+      "whose policy to run, counting from 1 (default: the best, or a recording's last)",
+      numberArgument,
+    )
     .option(
       '--seed <n>',
       "for the start and the noise (default: the run's, which repeats the episode)",
@@ -48,6 +56,8 @@ export function addInspectCommands(program: Command): void {
     .action(async (name: string, flags: ReplayFlags, command: Command) => {
       const workspace = workspaceOf(command);
       const { episode, seed, policy } = flags;
+      const source = await workspace.findRun(name);
+      if (await isRecording(source)) return replayRecording(command, source, flags);
       const scenario = flags.scenario && (await workspace.findScenario(flags.scenario));
       const input = {
         episode,
@@ -55,7 +65,7 @@ export function addInspectCommands(program: Command): void {
         policy,
         scenario,
         gym: gymOptionsOf(command),
-        source: await workspace.findRun(name),
+        source,
       };
       await runOnPlant(command, flags, {
         kind: 'replay',

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { DroplabError, isDroplabError } from '../../core/errors.ts';
 import { armOfRun } from '../../core/runs/plant-of-run.ts';
 import type { RunSummary } from '../../core/runs/summary.ts';
+import type { LerobotUnits } from '../../core/scenario/plant.ts';
 import { RESUME_SETTINGS, type SettingChoices } from '../../core/scenario/settings.ts';
 import { quoted } from '../../core/text.ts';
 import { settingsOnArm } from '../../lab/arms/arm-job.ts';
@@ -9,6 +10,7 @@ import { report, workspaceOf } from '../context.ts';
 import { addColumnFlag, addSettingFlags, collect, MODELS, settingsOf } from '../flags.ts';
 import { addGymFlags, addPythonFlags, gymOptionsOf } from '../gym-flags.ts';
 import { addPlantFlags, runOnPlant, type PlantFlags, type PlantJob } from '../plant-flags.ts';
+import { askForUnits, unitsOption } from '../recordings.ts';
 import { formatChoice } from '../../lab/terminal/choice-report.ts';
 import { RunProgress } from '../../lab/terminal/progress.ts';
 import { formatOutcome } from '../../lab/terminal/run-report.ts';
@@ -18,6 +20,8 @@ interface RunFlags extends PlantFlags {
   prior?: string;
   models?: string;
   import?: string[];
+  demonstrations?: string[];
+  units?: LerobotUnits;
   column?: Record<string, string>;
   verbose?: boolean;
 }
@@ -33,7 +37,7 @@ export function addLearnCommands(program: Command): void {
     .description('learn a scenario')
     .argument(
       '<scenario>',
-      'a name from `droplab scenarios`, a .ts or .js file, a planning problem, or gym:ID, gym:module:ID or gym:./file.py:Class',
+      "a name from `droplab scenarios`, a .ts or .js file, an arm's task, a planning problem, or gym:ID, gym:module:ID or gym:./file.py:Class",
     )
     .option('--out <dir>', 'a new or empty folder for the run (default: one in the workspace)')
     .option(
@@ -41,6 +45,12 @@ export function addLearnCommands(program: Command): void {
       'begin with logged trajectories, in place of random episodes; repeatable',
       collect,
     )
+    .option(
+      '--demonstrations <recording>',
+      "for an arm's task: begin with a recording or a LeRobot data set; repeatable",
+      collect,
+    )
+    .addOption(unitsOption())
     .option('--prior <run>', "begin with that run's model and policy, usually a simulated one's")
     .option(...MODELS)
     .option(...VERBOSE)
@@ -49,14 +59,29 @@ export function addLearnCommands(program: Command): void {
       "\nDefaults are in [brackets]; a scenario's recommended settings take their place.",
     );
   addSettingFlags(addGymFlags(addPlantFlags(addColumnFlag(run)))).action(
-    async (name: string, { out, prior, models, import: paths, column, verbose, ...plant }: RunFlags) => {
+    async (name: string, flags: RunFlags) => {
+      const {
+        out,
+        prior,
+        models,
+        import: logs = [],
+        demonstrations = [],
+        column,
+        units,
+        verbose,
+        ...plant
+      } = flags;
       const workspace = workspaceOf(run);
+      const paths = [...logs, ...(await Promise.all(demonstrations.map((each) => workspace.findRecording(each))))];
       const input = {
         scenario: await workspace.findScenario(name),
         settings: settingsFor(run, plant),
         workspace: workspace.root,
         prior: prior && (await workspace.findRun(prior)),
-        logs: paths && { paths, columns: column },
+        logs:
+          paths.length > 0
+            ? { paths, columns: column, units: units ?? (await askForUnits(paths)) }
+            : undefined,
         gym: gymOptionsOf(run),
         models,
         out,

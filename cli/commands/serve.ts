@@ -42,7 +42,7 @@ export function addServeCommand(program: Command): void {
         await lab.welcome();
         await stopped;
         await lab.windDown();
-        if (lab.bench.needsHost) await ArmTerminal.takeOver(lab.bench.handOver());
+        for (const arm of lab.bench.handOver()) await ArmTerminal.takeOver(arm);
       } finally {
         await lab.close();
         await server?.close();

@@ -33,14 +33,19 @@ const planSchema = z.object({
   formulation: formulationSchema.optional(),
 });
 
+const motionSchema = z.object({
+  joints: z.array(z.string()).readonly(),
+  times: vector,
+  commands: rows,
+  positions: rows,
+});
+
 const plantLogSchema = z.object({
   times: vector,
   period: z.number().nullable(),
   longestGap: z.number().nullable(),
   lostReplies: z.record(z.string(), z.number()),
-  motion: z
-    .object({ joints: z.array(z.string()).readonly(), times: vector, commands: rows, positions: rows })
-    .optional(),
+  motion: motionSchema.optional(),
 });
 
 /** One trial on the plant and all that led to it: the unit of a run folder. */
@@ -74,8 +79,12 @@ export const episodeSchema = playbackSchema.extend({
   formulation: formulationSchema.optional(),
   /** Whether it was logged elsewhere. */
   imported: z.literal(true).optional(),
+  /** The indices of the states in which a sensor's value was stale. No model is fitted to the steps beside them. */
+  gaps: z.array(z.int().min(0)).readonly().optional(),
   /** On hardware. */
   plantLog: plantLogSchema.optional(),
+  /** On the twin of an arm. */
+  motion: motionSchema.optional(),
   /** Wall seconds, and CPU seconds of the whole process. The only part that a seed does not fix. */
   timing: z.object({ fit: z.number(), search: z.number(), total: z.number(), cpu: z.number().nullable() }),
 });
@@ -85,7 +94,8 @@ export type Plan = z.output<typeof planSchema>;
 export type Episode = z.output<typeof episodeSchema>;
 
 /** An episode on hardware that a fault or a stop cut short. It is kept, and neither counted nor learned from. */
-export interface PartialEpisode extends Playback, Pick<Episode, 'number' | 'parameters' | 'plantLog'> {
+export interface PartialEpisode
+  extends Playback, Pick<Episode, 'number' | 'parameters' | 'gaps' | 'plantLog'> {
   partial: true;
   problem: Problem;
 }

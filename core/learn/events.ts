@@ -8,7 +8,7 @@ export interface EpisodeSummary {
   /** From 1, the random episodes included. */
   number: number;
   /** A `prior` run's policy and `imported` episodes take the place of random ones. */
-  kind: 'random' | 'prior' | 'imported' | 'learning';
+  kind: 'random' | 'first plan' | 'prior' | 'imported' | 'learning';
   return: number;
   /** After how many steps the task ended, if it did. */
   terminatedAfter?: number;
@@ -33,7 +33,7 @@ export function summariseEpisode(episode: Episode): EpisodeSummary {
   const { number, plan, evaluatedReturn, timing } = episode;
   return {
     number,
-    kind: plan ? 'learning' : episode.fromPrior ? 'prior' : episode.imported ? 'imported' : 'random',
+    kind: kindOf(episode),
     return: episode.return,
     ...(episode.terminated && { terminatedAfter: episode.rewards.length }),
     predictedReturn: plan?.predictedReturn ?? null,
@@ -43,4 +43,10 @@ export function summariseEpisode(episode: Episode): EpisodeSummary {
     ...(plan?.identified && { priorValues: plan.identified.values }),
     ...(plan?.choice && { choice: plan.choice }),
   };
+}
+
+function kindOf({ plan, fromPrior, imported, policy }: Episode): EpisodeSummary['kind'] {
+  if (plan) return 'learning';
+  if (fromPrior ?? imported) return fromPrior ? 'prior' : 'imported';
+  return policy === 'trajectory' ? 'first plan' : 'random';
 }

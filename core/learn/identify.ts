@@ -8,6 +8,7 @@ import { column, dot, range, type Vector } from '../math/vectors.ts';
 import { maximiseIpop } from '../optim/ipop.ts';
 import type { PriorValues, TunablePrior } from '../scenario/definition.ts';
 import type { Episode } from './episode.ts';
+import { whereMeasured } from './gaps.ts';
 import { baseChanges, type Expectation } from './head-start.ts';
 
 /** The parameters are identified on at most this many steps. */
@@ -45,7 +46,7 @@ export async function identifyPrior(prior: TunablePrior, options: IdentifyOption
       input: modelInputs[step],
     })),
   );
-  const chosen = shuffled(range(all.length), new Random(seed)).slice(0, MOST_STEPS);
+  const chosen = shuffled(whereMeasured(episodes, range(all.length)), new Random(seed)).slice(0, MOST_STEPS);
   const steps = chosen.map((i) => all[i]);
   const known = base && baseChanges(base, episodes);
   const inputs = steps.map(({ input }) => input);

@@ -13,6 +13,7 @@ import type { LearnContext } from './context.ts';
 import { decide } from './decision.ts';
 import { policyKindOf, scoredReturns, solvedEpisode, type Episode, type PartialEpisode } from './episode.ts';
 import { summariseEpisode, type LearnEvent } from './events.ts';
+import { firstTrajectory } from './first-plan.ts';
 import { givenRepeat } from './formulate.ts';
 import { baseModel, type HeadStart } from './head-start.ts';
 import { playbackOfRollout } from './playback.ts';
@@ -78,13 +79,18 @@ export async function runLoop(scenario: Scenario, settings: Settings, options: L
   }
 }
 
-/** The policy of an episode that comes before any model: a prior run's or a random one. Undefined for random actions. */
+/** The policy of an episode that comes before any model: a prior run's, the scenario's or a random one. Undefined for random actions. */
 function firstPolicy(
   { scenario, settings }: LearnContext,
   headStart: HeadStart | undefined,
   random: Random,
+  number: number,
 ): { policy: PolicyKind; parameters: Vector } | undefined {
   if (headStart) return { policy: policyKindOf(headStart, settings), parameters: headStart.parameters };
+  const planned = isBlackdrops(settings)
+    ? undefined
+    : firstTrajectory(scenario, trialSeed(settings.seed, number));
+  if (planned) return { policy: 'trajectory', parameters: planned };
   if (settings.exploration !== 'policy') return undefined;
   // A trajectory means nothing without a model, so a neural policy explores in its place.
   const policy = isBlackdropsPolicy(settings.policy) ? policyKindOf({}, settings) : 'neural';
@@ -105,17 +111,25 @@ async function nextEpisode(
   const number = episodes.length + 1;
   const random = new Random(deriveSeed(settings.seed, 'exploration', number));
   const decision = number > settings.randomEpisodes ? await decide(context, episodes) : undefined;
-  const chosen = decision ?? firstPolicy(context, headStart, random);
+  const chosen = decision ?? firstPolicy(context, headStart, random, number);
   const parameters = chosen?.parameters ?? null;
 
   emit({ type: 'progress', episode: number, phase: 'trial', progress: 0 });
   const seed = trialSeed(settings.seed, number);
   const keepPartial = async (
-    { states, actions, rewards, target, plantLog }: Trial,
+    { states, actions, rewards, target, gaps, plantLog }: Trial,
     problem: Problem,
   ): Promise<void> => {
     const playback = playbackOfRollout(scenario, { states, actions, rewards }, target);
-    await savePartial?.({ number, partial: true, problem, ...playback, parameters, plantLog });
+    await savePartial?.({
+      number,
+      partial: true,
+      problem,
+      ...playback,
+      parameters,
+      ...(gaps?.length && { gaps }),
+      plantLog,
+    });
   };
   const tryOut = async (
     controller: Controller,

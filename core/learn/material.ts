@@ -3,7 +3,7 @@ import { spreadEvenly } from '../formula/fit.ts';
 import { mean, minimum } from '../math/statistics.ts';
 import { range, type Vector } from '../math/vectors.ts';
 import { MODEL_KINDS, type ModelName } from '../model/kinds.ts';
-import { isLarge } from '../model/layout.ts';
+import { isLarge, layoutOf } from '../model/layout.ts';
 import type { TrainingData } from '../model/model.ts';
 import { sliceSegment, stepCount, thinned, type Segment } from '../model/segments.ts';
 import type { ScenarioDescription } from '../scenario/description.ts';
@@ -12,8 +12,9 @@ import { modelLayout } from '../structure/embedding.ts';
 import { resampleAll, type Resampled } from '../structure/resample.ts';
 import { driverIndices, keepsState, stateVariables, type Structure } from '../structure/structure.ts';
 import type { Formulation } from '../task/formulation.ts';
-import { surroundingsOf, trainingData } from './datasets.ts';
+import { segmentsByEpisode, surroundingsOf } from './datasets.ts';
 import type { Episode } from './episode.ts';
+import { keptRuns } from './gaps.ts';
 import { scalesOf, type RolloutModel } from './rollout-model.ts';
 
 /** From a plant with long episodes, a model whose cost grows with its data learns no more steps than these. */
@@ -40,12 +41,14 @@ export function materialOf(
     guesses,
   }: { formulation?: Formulation | undefined; guesses?: readonly Vector[] | undefined },
 ): Material {
-  const asStored = trainingData(description, episodes, guesses);
+  const stored = segmentsByEpisode(episodes, guesses);
   if (!formulation) {
-    const { starts, scales } = surroundingsOf(asStored, episodes, { exact: false });
+    const asStored = { layout: layoutOf(description), segments: stored.flat() };
+    const { scales } = surroundingsOf(asStored, episodes, { exact: false });
+    const starts = episodes.map(({ states }) => states[0]);
     return {
       dataFor: () => asStored,
-      latest: asStored.segments.slice(-1),
+      latest: stored[stored.length - 1],
       surroundings: { starts, scales, poorReward: poorRewardOf(episodes) },
       resampled: undefined,
     };
@@ -55,7 +58,7 @@ export function materialOf(
   const layout = modelLayout(structure, description, resampled);
   const isAngle = layout.state.map((variable) => variable.isAngle);
   const all = keepsState(structure)
-    ? asStored.segments.map((segment, e) => [sliceSegment(segment, 0, resampled[e].actions.length)])
+    ? stored.map((own, e) => own.map((segment) => sliceSegment(segment, 0, resampled[e].actions.length)))
     : resampled.map((episode) => segmentsOf(structure, isAngle, episode));
   const affordable = description.plantRewards ? withinBudget(all) : all;
   const scales = scalesOf(
@@ -94,16 +97,7 @@ function segmentsOf(
     indices.map((i) => states[k].at(i) ?? action[i - states[k].length]),
   );
   const inputs = drivers.map((each, k) => [...expandAngles(coordinates[k], isAngle, []), ...each]);
-  const whole = { states: coordinates, actions: drivers, inputs, guesses: null };
-  return range(actions.length)
-    .filter((k) => isWhole[k] && !isWhole[k - 1])
-    .map((first) =>
-      sliceSegment(
-        whole,
-        first,
-        isWhole.includes(false, first) ? isWhole.indexOf(false, first) : actions.length,
-      ),
-    );
+  return keptRuns({ states: coordinates, actions: drivers, inputs, guesses: null }, isWhole);
 }
 
 /** Shortens the longest episodes first, since a short one that failed says more than a long one that stood still. */

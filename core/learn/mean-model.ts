@@ -8,6 +8,7 @@ import type { DynamicsModel } from '../model/model.ts';
 import { trajectoryShape } from '../policy/trajectory.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { ControlProblem } from '../search/ilqr/control-problem.ts';
+import { firstActions } from './first-plan.ts';
 import { betweenWholeValues } from './relaxation.ts';
 import { guidanceOf, modelsOf, type RolloutModel } from './rollout-model.ts';
 
@@ -93,6 +94,7 @@ export class MeanModel {
       rest:
         formulation?.hold &&
         scales.state.map((_, i) => formulation.hold?.centre.at(i) ?? this.model.starts[0][i]),
+      guess: definition.firstPlan && ((start) => firstActions(scenario, start, target)),
       step: scenario.discrete.length > 0 ? betweenWholeValues(this.step, scenario) : this.step,
       reward: guidance
         ? (step, from, action, to) => rewardOf(step, from, action, to) - guidance.cost(from, action, to)

@@ -10,7 +10,7 @@ type Recorded = Omit<Episode, 'number' | 'evaluatedReturn' | 'parameters' | 'pla
 /** Adds what takes the scenario's code to work out, so that the stored episode can be used without it. */
 export function recordTrial(
   expectation: Expectation,
-  { states, trueStates, actions, rewards, target, terminated, plantLog }: Trial,
+  { states, trueStates, actions, rewards, target, terminated, gaps = [], plantLog, motion }: Trial,
 ): Recorded {
   const { scenario, base } = expectation;
   const { hasPrior, rewardInputs } = scenario.description;
@@ -36,6 +36,8 @@ export function recordTrial(
         )
       : null,
     frames: framesOf(scenario, trueStates, target),
+    ...(gaps.length > 0 && { gaps }),
     plantLog,
+    motion,
   };
 }

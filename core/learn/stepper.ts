@@ -11,6 +11,7 @@ type Tape = Record<'states' | 'trueStates' | 'actions', Vector[]> & {
   rewards: number[];
   target: unknown;
   terminated: boolean;
+  gaps: number[];
 };
 
 export async function callPlant<Result>(
@@ -33,6 +34,7 @@ export class Stepper {
     rewards: [],
     target: undefined,
     terminated: false,
+    gaps: [],
   };
   private readonly disturbance: Random;
   private readonly sensor: Random;
@@ -55,6 +57,16 @@ export class Stepper {
 
   get isOver(): boolean {
     return this.tape.terminated || this.isTruncated;
+  }
+
+  /** Where the episode will start, if that is known before its reset. */
+  async arrange(): Promise<{ state: Vector | undefined; target: unknown }> {
+    const { scenario, plant, tape } = this;
+    const { state, target } = scenario.drawStart(this.seed);
+    if (!plant.arrange) return { state: scenario.definition.initialState ? state : undefined, target };
+    tape.target = target;
+    const reached = await callPlant(scenario, () => plant.arrange?.([...state], this.contextAt(0)));
+    return { state: scenario.hooks.vector('plant.arrange', scenario.stateNames, () => reached), target };
   }
 
   async reset(): Promise<void> {
@@ -91,6 +103,7 @@ export class Stepper {
       this.tape.terminated =
         hooks.flag("plant.step's terminated", () => report.terminated ?? false) ||
         scenario.terminated(to, info);
+      if (hooks.flag("plant.step's stale", () => report.stale ?? false)) this.tape.gaps.push(step + 1);
       this.isCutOff = hooks.flag("plant.step's truncated", () => report.truncated ?? false);
     } catch (error) {
       if (!isDroplabError(error)) throw error;

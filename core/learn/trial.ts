@@ -2,7 +2,7 @@ import { problemOf, throwIfStopped, type Problem } from '../errors.ts';
 import { deriveSeed } from '../math/random.ts';
 import { zeros, type Vector } from '../math/vectors.ts';
 import type { Controller } from '../policy/policy.ts';
-import type { Plant, PlantLog } from '../scenario/plant.ts';
+import type { MotionLog, Plant, PlantLog } from '../scenario/plant.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { callPlant, Stepper } from './stepper.ts';
 import type { Trajectory } from './trajectory.ts';
@@ -13,7 +13,10 @@ export interface Trial extends Trajectory {
   trueStates: readonly Vector[];
   target: unknown;
   terminated: boolean;
+  /** The indices of the states that had a stale value. */
+  gaps?: readonly number[] | undefined;
   plantLog?: PlantLog | undefined;
+  motion?: MotionLog | undefined;
 }
 
 export interface TrialOptions {
@@ -77,7 +80,7 @@ export async function runTrial(
   try {
     await finishing(
       async () => {
-        if (plant.log) prepareOnHardware(scenario, controller, seed);
+        if (plant.log ?? plant.arrange) await prepare(stepper, controller, plant.log !== undefined);
         await stepThrough(stepper, controller, signal);
       },
       () => callPlant(scenario, () => plant.stop?.()),
@@ -87,14 +90,15 @@ export async function runTrial(
       await keepPartial?.({ ...tape, plantLog: plant.log() }, problemOf(error));
     throw error;
   }
-  return { ...tape, plantLog: plant.log?.() };
+  return { ...tape, plantLog: plant.log?.(), motion: plant.motion?.() };
 }
 
-/** A real plant does not wait, so the long first plan is made before it moves, for the start that it is sent to. */
-function prepareOnHardware(scenario: Scenario, controller: Controller, seed: number): void {
-  const { state, target } = scenario.drawStart(seed);
-  const seconds = Math.min(PLANNING_TIME.shareOfStep * scenario.description.dt, PLANNING_TIME.seconds);
-  controller.prepare?.(scenario.definition.initialState ? state : undefined, target, seconds);
+/** A real plant does not wait, so the long first plan is made before its episode begins. */
+async function prepare(stepper: Stepper, controller: Controller, isHardware: boolean): Promise<void> {
+  const { state, target } = await stepper.arrange();
+  const { dt } = stepper.scenario.description;
+  if (isHardware)
+    controller.prepare?.(state, target, Math.min(PLANNING_TIME.shareOfStep * dt, PLANNING_TIME.seconds));
 }
 
 async function stepThrough(stepper: Stepper, controller: Controller, signal?: AbortSignal): Promise<void> {

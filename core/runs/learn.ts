@@ -39,7 +39,7 @@ export interface LearnOptions extends SettingChoices, RunControls {
   out?: string | ((manifest: Manifest) => string | Promise<string>) | undefined;
   /** A run of the same scenario, usually a simulated one, whose model and policy this one begins with. */
   prior?: string | undefined;
-  /** Logged trajectories, which take the place of the random episodes. */
+  /** Logged trajectories or demonstrations, which take the place of the random episodes. */
   logs?: LogChoice | undefined;
   /** For a Gymnasium environment: its Python, and its arguments. */
   gym?: GymOptions | undefined;
@@ -78,7 +78,8 @@ export async function learnOn(
       'Give one of the two.',
     );
   const prior = earlier === undefined ? undefined : await priorFrom(earlier, scenario);
-  const { episodes = [], files, warnings = [] } = (logs && (await importLogs(logs, scenario))) ?? {};
+  const plans = !isBlackdrops(resolveSettings(scenario.recommendedSettings, choices));
+  const { episodes = [], files, warnings = [] } = (logs && (await importLogs(logs, scenario, plans))) ?? {};
   const beginning = (prior ?? logs) && { ...prior?.settings, randomEpisodes: Math.max(1, episodes.length) };
   const settings = resolveSettings({ ...scenario.recommendedSettings, ...beginning }, choices);
   checkFeasible(scenario, settings, episodes);
@@ -88,6 +89,7 @@ export async function learnOn(
   const manifest = {
     ...newManifest(scenario, settings, headStart),
     ...(prior && { prior: prior.record }),
+    ...(episodes.some(({ gaps }) => gaps) && ({ format: RUN_FORMAT, hasGaps: true } as const)),
     ...(files && { imported: { files, episodes: episodes.length } }),
   };
   if (out !== undefined) {

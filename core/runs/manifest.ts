@@ -44,6 +44,8 @@ const manifestSchema = z.looseObject({
   imported: z.object({ files: z.array(z.string()), episodes: z.number() }).optional(),
   /** Whether some episode has terminated, so that a list or an export need not open them all to tell. */
   hasTerminated: z.literal(true).optional(),
+  /** Whether some episode has a stale value. */
+  hasGaps: z.literal(true).optional(),
   /** Episodes that were cut short, each in its own file. */
   partial: z
     .array(z.object({ episode: z.number(), steps: z.number(), file: z.string(), problem: problemSchema }))

@@ -31,7 +31,7 @@ export function bestWithPolicy({ folder, episodes }: Run, number?: number): Epis
     throw badInput(folder ?? 'the run', 'has no policy yet', 'Let the run finish a learning episode first.');
   const chosen =
     number === undefined
-      ? withPolicy[orderDescending(withPolicy.map((episode) => episode.return))[0]]
+      ? withPolicy[orderDescending(withPolicy.map((each) => (each.imported ? -Infinity : each.return)))[0]]
       : withPolicy.find((episode) => episode.number === number);
   if (chosen) return chosen;
   throw badInput(

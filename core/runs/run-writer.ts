@@ -71,6 +71,9 @@ export class RunWriter {
     // A reader of format 1 would take the episode for one that merely stopped.
     if (episode.terminated && !this.manifest.hasTerminated)
       await this.saveManifest({ format: RUN_FORMAT, hasTerminated: true });
+    // It would also take a stale value for a measured one.
+    if (episode.gaps && !this.manifest.hasGaps)
+      await this.saveManifest({ format: RUN_FORMAT, hasGaps: true });
     await writeEpisode(this.folder, episode);
     this.episodes.push(episode);
     await this.update({});

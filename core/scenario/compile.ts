@@ -158,6 +158,7 @@ function describeOutline(definition: ScenarioDefinition, hooks: Hooks): Scenario
     ...(delay !== undefined && { delay }),
     ...(history !== undefined && { history }),
     ...(definition.terminated && { terminates: true }),
+    ...(definition.firstPlan && { hasFirstPlan: true }),
     ...((!definition.reward || isGymPlant(definition.plant)) && { plantRewards: true }),
     features: definition.state.flatMap((name) =>
       angles.includes(name) ? [`cos ${name}`, `sin ${name}`] : [name],

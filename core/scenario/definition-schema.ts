@@ -99,6 +99,7 @@ export const definitionSchema = z.strictObject({
       { error: 'must be a function, or an object with parameters, each [low, high], and change' },
     )
     .optional(),
+  firstPlan: hook.optional(),
   policy: z
     .union(
       [

@@ -48,6 +48,12 @@ export interface TunablePrior {
   change(state: Vector, action: Vector, values: PriorValues): Vector;
 }
 
+/** What a person showed: H + 1 states and H actions. */
+export interface Shown {
+  states: readonly Vector[];
+  actions: readonly Vector[];
+}
+
 export interface View<Target = unknown> extends Scene {
   meshes?: Meshes;
   /** The bodies that move, by name, each placed in its parent's frame. */
@@ -104,6 +110,11 @@ export interface ScenarioDefinition<Target = unknown> {
   learnedReward?: boolean | LearnedReward<Target>;
   /** A guess at the change of state over one step. The model then learns only what the guess gets wrong. */
   prior?: ((state: Vector, action: Vector) => Vector) | TunablePrior;
+  /** A guess at the actions, one to a step. Plans begin from it and stay near it, in place of random ones. */
+  firstPlan?: (
+    start: Vector,
+    given: { target: Target; demonstration?: Shown | undefined },
+  ) => readonly Vector[];
   policy?: Exclude<PolicyKind, 'custom'> | 'auto' | CustomPolicy<Target>;
   /** Recommended settings, which flags override. */
   settings?: SettingChoices;

@@ -15,12 +15,13 @@ export const descriptionSchema = z.object({
   /** The name of each position's rate, by the position's name. It is absent if the scenario gives none. */
   velocities: z.record(z.string(), z.string()).optional(),
   actions: z.array(variable.extend({ low: z.number(), high: z.number() })).max(LIMITS.actions),
-  /** The actions that take only whole values. This key and the next four are absent where they do not apply. */
+  /** The actions that take only whole values. This key and the next five are absent where they do not apply. */
   discrete: names.optional(),
   delay: z.int().min(0).max(LIMITS.delay).optional(),
   history: z.int().min(0).max(LIMITS.history).optional(),
   /** The scenario has a `terminated` function. */
   terminates: z.literal(true).optional(),
+  hasFirstPlan: z.literal(true).optional(),
   /** The recorded rewards are the plant's, and so is the start. Nothing is then taken to depend on the time. */
   plantRewards: z.literal(true).optional(),
   /** What the model sees of the state; its inputs are these, then the actions. */

@@ -1,4 +1,5 @@
 import { extname, resolve } from 'node:path';
+import { armFormats, isTaskText } from '../arm-formats.ts';
 import { badInput } from '../errors.ts';
 import { isGymReference } from '../gym/options.ts';
 import { isGymPlant } from '../gym/plant.ts';
@@ -59,7 +60,7 @@ async function loadNamed(
     throw badInput(
       nameOrFile,
       'is neither a built-in scenario nor an existing .ts, .js or .yaml file',
-      `Give a scenario file, a planning problem, a Gymnasium environment as gym:ID, or one of: ${names}.`,
+      `Give a scenario file, an arm's task, a planning problem, a Gymnasium environment as gym:ID, or one of: ${names}.`,
     );
   }
   const file = resolve(nameOrFile);
@@ -70,6 +71,10 @@ async function loadNamed(
 export async function loadSource(source: ScenarioSource): Promise<Scenario> {
   const { reference, text, models, gym, spec } = source;
   if (spec) return compileScenario(gymDefinition(reference, gym ?? {}, spec), source);
+  if (text !== undefined && isProblemFile(reference) && isTaskText(text)) {
+    const family = (await armFormats()).taskFamily(text, reference);
+    return compileScenario(await family.forArm(source.twin, source), source);
+  }
   if (text === undefined ? reference.includes('/') : isProblemFile(reference)) {
     const file = text === undefined ? builtInProblemFile(reference) : reference;
     const { scenarioOfText } = await import('../plan/learning/problem-scenario.ts');

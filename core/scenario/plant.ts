@@ -1,6 +1,7 @@
+import type { Problem } from '../errors.ts';
 import type { Random } from '../math/random.ts';
 import type { Vector } from '../math/vectors.ts';
-import type { View } from './definition.ts';
+import type { Shown, View } from './definition.ts';
 import type { ScenarioDescription } from './description.ts';
 
 export type Awaitable<Value> = Value | Promise<Value>;
@@ -31,6 +32,8 @@ export interface StepReport {
   terminated?: boolean;
   /** The plant's own time is up. That says nothing of the state. */
   truncated?: boolean;
+  /** Some of the state is only the last that a sensor measured. The learner leaves it out of its fit. */
+  stale?: boolean;
 }
 
 /** How an episode on hardware went. All times are in seconds. */
@@ -53,8 +56,20 @@ export interface MotionLog {
   positions: readonly Vector[];
 }
 
+/** Demonstrations in a scenario's own states and steps. `gaps` are the indices of the stale states. */
+export interface Demonstrations {
+  episodes: (Shown & { gaps: number[] })[];
+  warnings: Problem[];
+}
+
+/** The units of a LeRobot data set's joints. */
+export const LEROBOT_UNITS = ['degrees', 'normalised'] as const;
+export type LerobotUnits = (typeof LEROBOT_UNITS)[number];
+
 /** Anything that can be reset, stepped with an action and stopped. The learner knows no more of it. */
 export interface Plant {
+  /** Does the slow part of a reset, and returns where the episode will start. The first plan is made after it. */
+  arrange?(state: Vector, context: PlantContext): Awaitable<Vector>;
   /** Starts an episode at `state`. A plant that starts elsewhere returns where. */
   reset(state: Vector, context: PlantContext): Awaitable<Vector> | Awaitable<void>;
   step(action: Vector, context: PlantContext): Awaitable<StepResult>;
@@ -62,6 +77,8 @@ export interface Plant {
   stop?(): Awaitable<void>;
   /** Called after `stop`. A plant that has this is hardware, so an episode that is cut short on it is kept. */
   log?(): PlantLog | undefined;
+  /** Called after `stop`, on a simulated arm: what a real one would have in its log. */
+  motion?(): MotionLog | undefined;
   /** Called once, when the run ends. */
   close?(): Awaitable<void>;
 }
@@ -74,7 +91,13 @@ export interface PlantFactory {
   /** More that they record of it, as plain data. */
   details?: Record<string, unknown>;
   /** Called once all else has been checked, and before anything is written. */
-  prepare?: (scenario: ScenarioDescription) => Awaitable<unknown>;
+  prepare?: ((scenario: ScenarioDescription) => Awaitable<unknown>) | undefined;
+  /** Reads a recording of this plant. Undefined if the path is not one, so that it is read as a table. */
+  demonstrations?: (
+    path: string,
+    scenario: ScenarioDescription,
+    units: LerobotUnits | undefined,
+  ) => Promise<Demonstrations | undefined>;
   /** Used if the scenario has no view of its own. */
   view?: View;
 }

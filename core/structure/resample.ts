@@ -12,6 +12,8 @@ export interface Observed {
   actions: readonly Vector[];
   rewards: Vector;
   terminated?: boolean | undefined;
+  /** The indices of the states that had a stale value. */
+  gaps?: readonly number[] | undefined;
 }
 
 /** As a share of the episode's highest. Less may be too little to move a position that is rounded. */
@@ -22,7 +24,7 @@ export interface Resampled extends Observed {
   times: number[];
   /** Per state, the task's variables, with the outputs as they were observed. */
   values: Vector[];
-  /** Per step, whether one action was held for the whole repeat. Only such steps teach the model. */
+  /** Per step, whether one action was held for the whole repeat, between two measured states. Only such steps teach the model. */
   isWhole: boolean[];
 }
 
@@ -54,8 +56,10 @@ export function resample(
       ...outputs.map(({ source }) => episode.states[times[k]][source]),
     ]),
     isWhole: windows.map(
-      (held) =>
-        held.length === repeat && held.every((action) => action.every((value, j) => value === held[0][j])),
+      (held, k) =>
+        !episode.gaps?.some((gap) => gap === times[k] || gap === times[k + 1]) &&
+        held.length === repeat &&
+        held.every((action) => action.every((value, j) => value === held[0][j])),
     ),
   };
 }
@@ -81,6 +85,7 @@ export function untilFrozen({ coordinates, joints }: Structure, episode: Observe
     actions: actions.slice(0, end),
     rewards: [...rewards.slice(0, end - 1), sum(rewards.slice(end - 1))],
     terminated: true,
+    gaps: episode.gaps,
   };
 }
 

@@ -1,17 +1,25 @@
 import type { ArmConfig } from './config.ts';
 
-// Format 2 of an arm's config adds `fit`, a motor's `closedAt` and `zero: closed`. In format 1 the presets' grippers had
+// Format 2 of an arm's config adds `fit`, `leader`, a motor's `closedAt` and `zero: closed`. In format 1 the presets' grippers had
 // `zero: middle`, and every goal kept its margin from both stops.
 
 export const ARM_FORMAT = 2;
 
 /** Whether a config, or the part of one that a file gives, has what a reader of format 1 does not know. */
-export function hasNewerKeys({ fit, motors = {} }: { fit?: unknown; motors?: unknown }): boolean {
+export function hasNewerKeys({
+  fit,
+  leader,
+  motors = {},
+}: {
+  fit?: unknown;
+  leader?: unknown;
+  motors?: unknown;
+}): boolean {
   const isNewer = (motor: unknown): boolean => {
     const { zero, closedAt } = Object(motor) as { zero?: unknown; closedAt?: unknown };
     return closedAt !== undefined || (typeof zero === 'string' && zero.toLowerCase() === 'closed');
   };
-  return fit !== undefined || Object.values(Object(motors) as object).some(isNewer);
+  return (fit ?? leader) !== undefined || Object.values(Object(motors) as object).some(isNewer);
 }
 
 /** The format of a run or a sweep that stores this config as its twin's. */

@@ -73,6 +73,8 @@ export const configSchema = z.strictObject({
     watchdog: positive.min(0.1).max(2).optional(),
   }),
   control: word(CONTROLS).default('position'),
+  /** It is only moved by hand, to lead another arm, and its torque is never turned on. */
+  leader: z.boolean().optional(),
   robot: z.string().min(1),
   tip: z.string().optional(),
   motors: z

@@ -144,6 +144,9 @@ const MATCHES_LEROBOT: Record<Preset, boolean> = {
   // These have fixed zeros, which a homing offset would move.
   'open-manipulator-x': false,
   yam: false,
+  'so101-leader': true,
+  'so100-leader': true,
+  'koch-leader': false,
 };
 
 /** Whether LeRobot's calibration of an arm can stand in for a check against the twin. */

@@ -2,7 +2,8 @@ import { badInput } from '../../core/errors.ts';
 import { packageFile } from '../../core/package-files.ts';
 import { foldName } from '../../core/text.ts';
 
-export const PRESETS = ['so101', 'so100', 'koch', 'open-manipulator-x', 'yam'] as const;
+export const DRIVEN_PRESETS = ['so101', 'so100', 'koch', 'open-manipulator-x', 'yam'] as const;
+export const PRESETS = [...DRIVEN_PRESETS, 'so101-leader', 'so100-leader', 'koch-leader'] as const;
 export type Preset = (typeof PRESETS)[number];
 
 /** Marks a robot file that ships with Droplab, so that what is stored names no installation's path. */

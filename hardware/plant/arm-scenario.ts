@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { vector3, type Vector3 } from '../../core/math/rotations.ts';
 import { RobotState } from '../../core/robot/dynamics/robot-state.ts';
 import type { Robot } from '../../core/robot/model/robot.ts';
-import type { ScenarioDefinition } from '../../core/scenario/definition.ts';
+import type { RewardedDefinition, ScenarioDefinition } from '../../core/scenario/definition.ts';
 import type { ScenarioFamily } from '../../core/scenario/family.ts';
 import type { PlantFactory } from '../../core/scenario/plant.ts';
 import { validate } from '../../core/validate.ts';
@@ -11,6 +11,9 @@ import { withOlderGripper } from '../arms/arm-format.ts';
 import { Arm } from '../arms/arm.ts';
 import { configSchema } from '../arms/config.ts';
 import { isPassable } from '../safety/paths.ts';
+import { exampleTask } from '../tasks/examples.ts';
+import { taskScenario } from '../tasks/scenario.ts';
+import type { TaskInput } from '../tasks/schema.ts';
 import { calibratedByDesign } from '../virtual/mounting.ts';
 import { twinPlant, type TwinPlantOptions } from './twin-plant.ts';
 
@@ -47,6 +50,10 @@ export interface Twin {
   canMove(from: JointPose, to: JointPose): boolean;
   /** The simulated twin. A run on an arm puts the real one in its place. */
   plant<Target>(options: TwinPlantOptions<Target>): PlantFactory;
+  /** The whole scenario of a task, as a task file gives it. */
+  task(task: TaskInput): RewardedDefinition;
+  /** A task of that kind which suits the arm's size. */
+  exampleTask(kind: TaskInput['task']): TaskInput;
 }
 
 function twinOf(arm: Arm, hasIdealServos: boolean): Twin {
@@ -74,6 +81,8 @@ function twinOf(arm: Arm, hasIdealServos: boolean): Twin {
       }),
     canMove: (from, to) => isPassable(arm, poseOf(from), poseOf(to)),
     plant: (options) => twinPlant(arm, options, { hasIdealServos }),
+    task: (task) => taskScenario(arm, task) as RewardedDefinition,
+    exampleTask: (kind) => exampleTask(arm, kind),
   };
 }
 
@@ -83,18 +92,21 @@ async function defaultTwin(format: number | undefined): Promise<TwinChoice> {
   return { name, config: format === 1 ? withOlderGripper(config) : config };
 }
 
+/** The arm that a choice of twin stands for, by default an SO-101. */
+export async function armOfChoice(choice: unknown, format?: number): Promise<Arm> {
+  const { name, config } = validate(twinSchema, choice ?? (await defaultTwin(format)), {
+    place: (keys) => ['the twin', ...keys].join('.'),
+    remedy: 'Choose an arm or a preset with --twin.',
+  });
+  return calibratedByDesign(await Arm.load(name, config));
+}
+
 /** A scenario for any arm: `build` is given the one that the user chose, by default an SO-101. */
 export function defineArmScenario<Target = undefined>(
   build: (twin: Twin) => ScenarioDefinition<Target> | Promise<ScenarioDefinition<Target>>,
 ): ScenarioFamily {
   return {
-    async forArm(choice, { format } = {}) {
-      const { name, config } = validate(twinSchema, choice ?? (await defaultTwin(format)), {
-        place: (keys) => ['the twin', ...keys].join('.'),
-        remedy: 'Choose an arm or a preset with --twin.',
-      });
-      const arm = calibratedByDesign(await Arm.load(name, config));
-      return (await build(twinOf(arm, format === 1))) as ScenarioDefinition;
-    },
+    forArm: async (choice, { format } = {}) =>
+      (await build(twinOf(await armOfChoice(choice, format), format === 1))) as ScenarioDefinition,
   };
 }

@@ -4,6 +4,7 @@ import { subtract, zeros, type Vector } from '../../core/math/vectors.ts';
 import type { PlantLog } from '../../core/scenario/plant.ts';
 import type { Sample } from '../safety/control-loop.ts';
 import type { Supervisor } from '../safety/supervisor.ts';
+import { playPath, type TimedPath } from '../safety/tracking.ts';
 import { motionOf } from './motion-log.ts';
 import { SETTLING, TaskMap, VELOCITY_WINDOW, type ArmTask } from './task.ts';
 
@@ -70,6 +71,21 @@ export class ArmEpisodes {
     return null;
   }
 
+  async goal(): Promise<Vector> {
+    const { goal, pose } = await this.sampleFrom(0);
+    return goal ?? pose;
+  }
+
+  moveTo(pose: Vector): Promise<void> {
+    this.requirePlan();
+    return this.supervisor.moveTo(pose);
+  }
+
+  play(path: TimedPath): Promise<void> {
+    this.requirePlan();
+    return playPath(this.supervisor, path);
+  }
+
   async reset(state: Vector): Promise<Vector> {
     const { map, task } = this.requirePlan();
     this.samples = [];
@@ -84,7 +100,7 @@ export class ArmEpisodes {
       [...this.supervisor.lostReplies],
     ];
     this.expectCommand();
-    return map.stateOf(first.pose, this.velocityAt(first));
+    return map.stateOf(first.pose, this.velocityAt(first), first.goal);
   }
 
   async step(action: Vector): Promise<{ state: Vector; action: Vector }> {
@@ -93,13 +109,14 @@ export class ArmEpisodes {
     const now = performance.now();
     // Steps end on a fixed grid. After a stall the grid starts anew, or the next steps would have no length.
     this.due = (now - this.due > (1000 * dt) / 2 ? now : this.due) + 1000 * dt;
-    this.supervisor.drive(map.velocitiesOf(action), (this.due - now) / 1000 + GRACE);
     const before = this.samples[this.samples.length - 1];
+    const { goal = [] } = this.recent[this.recent.length - 1];
+    this.supervisor.drive(map.velocitiesOf(action, goal, dt), (this.due - now) / 1000 + GRACE);
     const after = await this.sampleFrom(this.due - 1000 / this.supervisor.rate / 2);
     this.samples.push(after);
     this.expectCommand();
     return {
-      state: map.stateOf(after.pose, this.velocityAt(after)),
+      state: map.stateOf(after.pose, this.velocityAt(after), after.goal),
       action: map.appliedBetween(before.goal ?? [], after.goal ?? [], dt),
     };
   }

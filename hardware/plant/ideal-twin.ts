@@ -23,7 +23,7 @@ export async function idealTwin<Target>(
   const names = arm.joints.map(({ name }) => name);
   const whole = (values: Record<string, number[]>): number[] => names.map((name) => values[name][0]);
   const world = await simulate({
-    ...scene,
+    objects: scene.objects ?? [],
     // The makers' files often have placeholders for their efforts.
     robot: withDofs(arm.robot, () => ({ maxEffort: Infinity })),
     joints: names,
@@ -45,7 +45,7 @@ export async function idealTwin<Target>(
     },
     async step(action, context) {
       const before = governor.goal;
-      const wanted = map.velocitiesOf(action);
+      const wanted = map.velocitiesOf(action, before, context.dt);
       const cycles = cyclesIn(context.dt);
       for (let cycle = 0; cycle < cycles; cycle++) {
         governor.advance(wanted, measured, context.dt / cycles);

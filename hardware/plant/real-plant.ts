@@ -1,15 +1,13 @@
 import { badInput } from '../../core/errors.ts';
-import type { Awaitable, Plant, PlantLog } from '../../core/scenario/plant.ts';
+import type { Plant, PlantLog } from '../../core/scenario/plant.ts';
 import { Scenario } from '../../core/scenario/scenario.ts';
-import type { ArmEpisodes } from './episodes.ts';
+import { SensorSet, sensing } from '../../core/scenario/sensors.ts';
+import { objectSensor } from '../sensors/marker-sensor.ts';
+import type { ArmPort } from './arm-port.ts';
+import { PutBack } from './put-back.ts';
+import { YawCounter } from './table.ts';
+import { TaskMap } from './task.ts';
 import type { TwinPlant } from './twin-plant.ts';
-
-/** ArmEpisodes, perhaps in another process. If that has ended, `stop` has no log. */
-export type ArmPort = {
-  [Name in 'begin' | 'reset' | 'step']: (
-    ...args: Parameters<ArmEpisodes[Name]>
-  ) => Awaitable<Awaited<ReturnType<ArmEpisodes[Name]>>>;
-} & { stop: () => Awaitable<PlantLog | undefined> };
 
 /** What a run records of the arm that it learns on. */
 export interface ArmDetails {
@@ -21,21 +19,9 @@ export interface ArmDetails {
   virtual: boolean;
 }
 
-/** The switch: the same scenario, with the arm in place of its twin. Preparing its plant turns the torque on. */
-export function onArm(
-  { definition, description, hooks, source }: Scenario,
-  port: ArmPort,
-  details: ArmDetails,
-): Scenario {
-  const { task } = definition.plant as Partial<TwinPlant>;
-  if (!task)
-    throw badInput(
-      hooks.place('plant'),
-      'is not the twin of an arm, so no arm can stand in for it',
-      'Run it without --arm, or write it with defineArmScenario, as docs/arms.md shows.',
-    );
+function bareArm(port: ArmPort): Plant {
   let log: PlantLog | undefined;
-  const plant: Plant = {
+  return {
     reset: (state) => port.reset(state),
     step: (action) => port.step(action),
     async stop() {
@@ -43,10 +29,53 @@ export function onArm(
     },
     log: () => log,
   };
-  const factory = Object.assign(() => plant, {
+}
+
+/** The arm with its object and its sensors. */
+async function equippedArm({ arm, task, object, reset, sensors }: TwinPlant, port: ArmPort): Promise<Plant> {
+  if (!object && sensors.length === 0) return bareArm(port);
+  const surroundings = { markers: () => port.markers() };
+  const yaw = object && new YawCounter(object);
+  const tracking = object && yaw ? [objectSensor(arm, object, yaw)] : [];
+  const eye = await SensorSet.open(tracking, surroundings);
+  const look = (seconds?: number): Promise<number[]> => {
+    yaw?.restart();
+    return eye.next({ seconds });
+  };
+  const plant: Plant = {
+    ...bareArm(port),
+    async arrange(state) {
+      const pose = new TaskMap(arm, task).poseOf(state, await port.goal());
+      if (object) await new PutBack(arm, task.joints, pose, object, port, look).run(reset);
+      else await port.moveTo(pose);
+      yaw?.restart();
+      return state;
+    },
+  };
+  const all = [...tracking, ...sensors];
+  return sensing(plant, await SensorSet.open(all, surroundings), all.flatMap(({ names }) => names).length);
+}
+
+/** The switch: the same scenario, with the arm in place of its twin. Preparing its plant turns the torque on. */
+export function onArm(
+  { definition, description, hooks, source }: Scenario,
+  port: ArmPort,
+  details: ArmDetails,
+): Scenario {
+  if (!('task' in definition.plant))
+    throw badInput(
+      hooks.place('plant'),
+      'is not the twin of an arm, so no arm can stand in for it',
+      'Run it without --arm, or write it with defineArmScenario, as docs/arms.md shows.',
+    );
+  const twin = definition.plant as TwinPlant;
+  const { task, object, sensors, demonstrations } = twin;
+  const usesCamera = object !== undefined || sensors.some((sensor) => sensor.marker !== undefined);
+  const factory = Object.assign(() => equippedArm(twin, port), {
     kind: details.virtual ? 'virtual-arm' : 'arm',
-    details: { ...details },
-    prepare: () => port.begin({ task, dt: description.dt }),
+    details: { ...twin.details, ...details },
+    prepare: () => port.begin({ task, dt: description.dt, usesCamera, object }),
+    demonstrations,
   });
   // Its encoders bring their own noise, and it runs no extra episodes that nobody asked for.
   return new Scenario(

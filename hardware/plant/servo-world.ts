@@ -1,3 +1,4 @@
+import type { Pose } from '../../core/math/pose.ts';
 import { zeros, type Vector } from '../../core/math/vectors.ts';
 import { withDofs } from '../../core/robot/model/edit.ts';
 import type { Robot } from '../../core/robot/model/robot.ts';
@@ -28,7 +29,7 @@ export class ServoWorld {
   private constructor(
     private readonly arm: Arm,
     private readonly world: World,
-    private readonly period: number,
+    readonly period: number,
   ) {
     this.joints = new MotorJoints(
       world.robots[0],
@@ -68,6 +69,15 @@ export class ServoWorld {
     this.joints.place(pose, zeros(pose.length));
     for (const line of this.commands) line.clear();
     this.last = undefined;
+  }
+
+  /** Puts the first of the objects at those positions of its joint. */
+  placeObject(positions: Vector): void {
+    this.world.robots[1].setState(positions);
+  }
+
+  poseOf(link: string): Pose {
+    return this.world.pose(link);
   }
 
   /** One period under these commanded positions. */

@@ -1,5 +1,6 @@
 import { WholeBodyCommand } from '../../core/control/whole-body/command.ts';
 import type { WholeBodyOutcome } from '../../core/control/whole-body/control.ts';
+import type { Vector } from '../../core/math/vectors.ts';
 import { Arm } from '../arms/arm.ts';
 import type { ArmConfig } from '../arms/config.ts';
 import type { Connection } from '../connection.ts';
@@ -7,8 +8,11 @@ import type { Excitation } from '../identify/excitation.ts';
 import { recordExcitation } from '../identify/recording.ts';
 import type { MotionEpisode } from '../identify/types.ts';
 import { startsWith, type Bytes } from '../protocols/bytes.ts';
+import type { Sample } from '../safety/control-loop.ts';
+import { nearestAllowed, playPath, type TimedPath } from '../safety/tracking.ts';
 import { Calibration, type TravelSoFar } from '../setup/calibration.ts';
 import { nudge } from '../setup/twin-check.ts';
+import { Following } from '../teach/following.ts';
 import type { LoggedPacket } from '../transports/packet-log.ts';
 
 export interface SentPacket {
@@ -28,6 +32,7 @@ export function systemTime(): number {
  */
 export class ArmService {
   private calibration: Calibration | undefined;
+  private following: Following | undefined;
 
   constructor(private readonly connection: Connection) {}
 
@@ -42,6 +47,50 @@ export class ArmService {
 
   recordExcitation(episodes: Excitation[], onProgress: (share: number) => void): Promise<MotionEpisode[]> {
     return recordExcitation(this.connection.supervisor, episodes, onProgress);
+  }
+
+  /** Tells each pose that is read, with its time by this process's clock, until `until` resolves. */
+  async streamPoses(onPose: (pose: Vector, time: number) => void, until: () => Promise<void>): Promise<void> {
+    const unobserve = this.connection.supervisor.observe({
+      onSample: ({ pose, time }) => onPose(pose, time),
+    });
+    await until().finally(unobserve);
+  }
+
+  /** Follows the poses of `lead` from this first one on, until `endFollowing`. */
+  followLeader(
+    leader: string,
+    first: readonly (number | null)[],
+    time: number,
+    onCaughtUp: () => void,
+  ): Promise<void> {
+    this.following = new Following(this.connection.supervisor, leader);
+    this.following.lead(first, time);
+    return this.following.run(onCaughtUp);
+  }
+
+  lead(positions: readonly (number | null)[], time: number): void {
+    this.following?.lead(positions, time);
+  }
+
+  endFollowing(): void {
+    this.following?.end();
+  }
+
+  /** Every sample from now until `until` resolves. `began` is the time of the first by `Date.now()`. */
+  async recordSamples(until: () => Promise<void>): Promise<{ began: number; samples: Sample[] }> {
+    const samples: Sample[] = [];
+    const offset = Date.now() - performance.now();
+    const unobserve = this.connection.supervisor.observe({ onSample: (sample) => samples.push(sample) });
+    await until().finally(unobserve);
+    return { began: offset + (samples.at(0)?.time ?? performance.now()), samples };
+  }
+
+  /** Goes to the start of a path by a checked way, and then along it. */
+  async play(path: TimedPath, onTime: (seconds: number) => void): Promise<void> {
+    const { supervisor } = this.connection;
+    await supervisor.moveTo(nearestAllowed(supervisor.arm, path.poses[0]));
+    await playPath(supervisor, path, onTime);
   }
 
   redefine(config: ArmConfig): void {

@@ -1,18 +1,26 @@
 import type { ArmRecord } from '../arms/arm-file.ts';
 import { Arm } from '../arms/arm.ts';
 import type { ArmConfig } from '../arms/config.ts';
+import type { ArmPort } from '../plant/arm-port.ts';
 import type { ArmEpisodes } from '../plant/episodes.ts';
-import type { ArmDetails, ArmPort } from '../plant/real-plant.ts';
+import type { ArmDetails } from '../plant/real-plant.ts';
 import type { TravelSoFar } from '../setup/calibration.ts';
 import type { Faults } from '../virtual/faults.ts';
 import type { VirtualArm } from '../virtual/virtual-arm.ts';
+import { VirtualCamera } from '../virtual/virtual-camera.ts';
+import { ArmCamera } from '../vision/camera.ts';
 import { ArmClient } from './arm-client.ts';
 import type { Greeting } from './arm-host.ts';
 import type { ArmService } from './arm-service.ts';
 import { unawaited, type Remote } from './channel.ts';
 import { RemoteSupervisor } from './remote-supervisor.ts';
 
-export type RemoteVirtualArm = Remote<Pick<VirtualArm, 'setFaults' | 'poseByHand' | 'sweepByHand'>>;
+export type RemoteVirtualArm = Remote<
+  Pick<
+    VirtualArm,
+    'setFaults' | 'poseByHand' | 'sweepByHand' | 'guideByHand' | 'setObject' | 'putObjectBack' | 'table'
+  >
+>;
 
 export interface RemoteEpisodes extends ArmPort {
   close(): void;
@@ -39,6 +47,7 @@ export class RemoteConnection {
     private readonly client: ArmClient,
     arm: Arm,
     { port, isVirtual, rate, snapshot }: Greeting,
+    readonly camera: ArmCamera,
   ) {
     this.supervisor = new RemoteSupervisor(client, arm, rate);
     this.service = client.channel.remote('service');
@@ -54,7 +63,16 @@ export class RemoteConnection {
       // This process has a twin of its own, for drawing and for scenarios.
       const loading = unawaited(Arm.load(record.name, record.config));
       const greeting = await client.connect();
-      return new RemoteConnection(client, await loading, greeting);
+      const arm = await loading;
+      const virtual =
+        greeting.snapshot.faults &&
+        new VirtualCamera(arm, client.channel.remote<VirtualArm>('virtual').table);
+      return new RemoteConnection(
+        client,
+        arm,
+        greeting,
+        await ArmCamera.of(record.name, record.path, virtual),
+      );
     } catch (error) {
       await client.close();
       throw error;
@@ -93,9 +111,30 @@ export class RemoteConnection {
         }
       },
     });
+    const { camera, virtual } = this;
+    let stopWatching: (() => void) | undefined;
+    let isClosed = false;
     void unawaited(host.openEpisodes(name));
     return {
-      begin: episodes.begin,
+      async begin({ task, dt, usesCamera, object }) {
+        if (object) await virtual?.setObject(object);
+        if (usesCamera && !isClosed) {
+          camera.requireCalibration();
+          stopWatching ??= camera.watch(() => undefined);
+          await camera.frames(1);
+          camera.requireCalibration();
+        }
+        return episodes.begin({ task, dt });
+      },
+      goal: () => episodes.goal(),
+      moveTo: episodes.moveTo,
+      play: episodes.play,
+      markers: () => camera.markers(),
+      async putBack({ request, isPlanned }) {
+        // Nobody can reach onto a virtual table, so a virtual hand does it.
+        if (isPlanned || !camera.isVirtual) await ask(request);
+        await virtual?.putObjectBack();
+      },
       reset(state) {
         refusal = undefined;
         return episodes.reset(state).catch((error: unknown) => {
@@ -110,6 +149,8 @@ export class RemoteConnection {
           return undefined;
         }),
       close() {
+        isClosed = true;
+        stopWatching?.();
         stopServing();
         void unawaited(host.closeEpisodes(name));
       },
@@ -130,7 +171,7 @@ export class RemoteConnection {
   }
 
   /** Holds, and lets go of the port. An arm that `needsHost` then falls: park and release it first. */
-  close(): Promise<void> {
-    return this.client.close();
+  async close(): Promise<void> {
+    await Promise.all([this.client.close(), this.camera.close()]);
   }
 }

@@ -3,7 +3,7 @@ import type { WholeBodyOutcome } from '../../core/control/whole-body/control.ts'
 import { STOPPED, type Problem } from '../../core/errors.ts';
 import type { Vector } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
-import { requireCalibrated, requireChecked } from '../safety/preflight.ts';
+import { requireCalibrated, requireChecked, requireDriven } from '../safety/preflight.ts';
 import { notConfirmed, numbersError } from '../safety/refusals.ts';
 import type { ArmState, ArmStatus } from '../safety/status.ts';
 import type { Observer, Supervisor } from '../safety/supervisor.ts';
@@ -110,6 +110,7 @@ export class RemoteSupervisor {
   }
 
   requireReady(): void {
+    requireDriven(this.arm);
     requireCalibrated(this.arm);
     requireChecked(this.arm);
   }

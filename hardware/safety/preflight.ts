@@ -6,6 +6,15 @@ import type { MotorWatch } from './motor-watch.ts';
 
 // What must hold before the torque comes on.
 
+export function requireDriven({ name, config }: Arm): void {
+  if (config.leader)
+    throw badInput(
+      name,
+      'is a leader arm, which is only moved by hand',
+      `Name the arm that should move. This one can lead it, as in \`--leader ${name}\`.`,
+    );
+}
+
 export function requireCalibrated({ name, joints }: Arm): void {
   const unknown = joints.filter(({ isKnown, config }) => !isKnown && !config.grips);
   if (unknown.length > 0)

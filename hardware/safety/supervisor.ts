@@ -8,13 +8,14 @@ import type { CalibrationMemory, MotorBus, Reading } from '../buses/motor-bus.ts
 import type { LedgerStore } from '../buses/register-ledger.ts';
 import { ControlLoop, type Sample } from './control-loop.ts';
 import { measureLink, type LinkSpeed } from './link-speed.ts';
-import { along, commanded, settled, settling, timed } from './motions.ts';
+import { along, commanded, settled, settling, timed, type Motion } from './motions.ts';
 import type { Verdict } from './motor-watch.ts';
 import { findPath } from './paths.ts';
 import {
   requireAnswering,
   requireCalibrated,
   requireChecked,
+  requireDriven,
   requireFit,
   requireStoredCalibration,
 } from './preflight.ts';
@@ -130,6 +131,7 @@ export class Supervisor {
     await loop.alone(async () => {
       this.requireConnected();
       if (!loop.governor || this.problem) {
+        requireDriven(this.arm);
         requireCalibrated(this.arm);
         if (this.speed.refusal) throw new DroplabError(this.speed.refusal);
         if (loop.governor) requireAnswering(loop.watch);
@@ -193,8 +195,14 @@ export class Supervisor {
   /** Carries out a whole-body command. It fails if a guard stands in its way. */
   async follow(command: WholeBodyCommand): Promise<WholeBodyOutcome> {
     const control = this.arm.controlFor(command, this.requireMotion(true));
-    await this.loop.run(settled(commanded(this.arm.joints, control)));
+    await this.perform(settled(commanded(this.arm.joints, control)));
     return control.outcome;
+  }
+
+  /** Carries out any motion, as far as the limits allow. */
+  async perform(motion: Motion): Promise<void> {
+    this.requireMotion(true);
+    await this.loop.run(motion);
   }
 
   /** Moves one joint slowly by that much, or as far as its limits allow. Returns how far its goal went. */
@@ -255,6 +263,7 @@ export class Supervisor {
 
   /** Throws if the arm's set-up is not complete. */
   requireReady(): void {
+    requireDriven(this.arm);
     requireCalibrated(this.arm);
     requireChecked(this.arm);
   }

@@ -1,4 +1,4 @@
-import { orderDescending } from '../../core/math/vectors.ts';
+import { orderDescending, type Vector } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
 import type { ArmConfig } from '../arms/config.ts';
 import { rounded } from '../arms/lerobot.ts';
@@ -33,19 +33,23 @@ function describe(
   return `it turned ${spin[largest(spin)] > 0 ? 'anticlockwise' : 'clockwise'}, seen from ${VIEWS[largest(spin)]}`;
 }
 
-/** Jogs a joint a little, towards the middle of its range, and says what the twin did. */
-export async function nudge(supervisor: Supervisor, name: string): Promise<{ by: number; twin: string }> {
-  const { arm } = supervisor;
+/** A small turn of a joint towards the middle of its range, and what the twin does in that. */
+export function nudgeAt(arm: Arm, pose: Vector, name: string): { by: number; twin: string } {
   const index = arm.indexOf(name);
   const { low, high, scale } = arm.joints[index];
-  const pose = supervisor.status().joints.map(({ position }) => position ?? 0);
   const sign = pose[index] <= (low + high) / 2 ? 1 : -1;
-  const by = await supervisor.jog(name, sign * NUDGE * scale);
   const state = arm.posed(pose);
   const column = state.indexOf(name);
   const jacobianOf = (link: string): number[] =>
     Array.from(state.jacobian('world', link)).filter((_, at) => at % state.size === column);
-  return { by, twin: describe(arm, jacobianOf, index, sign) };
+  return { by: sign * NUDGE * scale, twin: describe(arm, jacobianOf, index, sign) };
+}
+
+/** Jogs a joint by that, and says how far it went and what the twin did. */
+export async function nudge(supervisor: Supervisor, name: string): Promise<{ by: number; twin: string }> {
+  const pose = supervisor.status().joints.map(({ position }) => position ?? 0);
+  const { by, twin } = nudgeAt(supervisor.arm, pose, name);
+  return { by: await supervisor.jog(name, by), twin };
 }
 
 /** The calibration with one joint turned the other way. */

@@ -1,12 +1,24 @@
+import { badInput } from '../../core/errors.ts';
+import type { Pose } from '../../core/math/pose.ts';
 import { Random } from '../../core/math/random.ts';
 import { vector3, type Vector3 } from '../../core/math/rotations.ts';
 import { clamp, zeros, type Vector } from '../../core/math/vectors.ts';
 import { floor } from '../../core/robot/model/build.ts';
-import { withDofs, withPointMass } from '../../core/robot/model/edit.ts';
+import { withDofs, withPointMass, withStart } from '../../core/robot/model/edit.ts';
 import type { Robot } from '../../core/robot/model/robot.ts';
+import type { SimulatedRobot } from '../../core/sim/mujoco/simulated-robot.ts';
 import { World } from '../../core/sim/mujoco/world.ts';
 import type { Arm } from '../arms/arm.ts';
 import { fingerStops } from '../arms/jaws.ts';
+import {
+  OBJECT_JOINT,
+  OBJECT_LINK,
+  objectBody,
+  restingAt,
+  tableHeight,
+  type TableObject,
+} from '../plant/table.ts';
+import { valueAt, type TimedPath } from '../safety/tracking.ts';
 import { MotorJoints } from '../servos/motor-joints.ts';
 import { frictionBound } from '../servos/parameters.ts';
 import type { VirtualMotor } from './motor.ts';
@@ -22,8 +34,8 @@ const WARM_UP_STEPS = 100;
 const HEAVIER = [1.05, 1.2] as const;
 /** Rad/s. */
 const HAND_SPEED = 8;
-/** Metres between the floor guard and the table. */
-const TABLE_GAP = 0.005;
+/** Metres behind the arm at which a new object appears, before it is put in its place. */
+const OUT_OF_THE_WAY = 10;
 
 function unlikeTwin(arm: Arm, motors: readonly VirtualMotor[], payload: number): Robot {
   const random = new Random(1);
@@ -59,7 +71,9 @@ export class Body {
   jammed: { index: number; position: number } | undefined;
   private readonly joints: MotorJoints;
   private readonly zeros: readonly number[];
-  private hand: { target: Vector; arrived: () => void } | undefined;
+  /** A hand follows its path, and then holds the arm at the end of that. */
+  private hand: { path: TimedPath; time: number; arrived: () => void } | undefined;
+  private object: { shape: TableObject; body: SimulatedRobot } | undefined;
   private time = performance.now();
 
   private constructor(
@@ -79,10 +93,9 @@ export class Body {
   }
 
   static async create(arm: Arm, motors: readonly VirtualMotor[], payload = 0): Promise<Body> {
-    const height = arm.config.limits.floor;
     const contents = [
       MotorJoints.member(unlikeTwin(arm, motors, payload), Object.keys(arm.config.motors)),
-      ...(height === null ? [] : [floor(height - TABLE_GAP)]),
+      ...(arm.config.limits.floor === null ? [] : [floor(tableHeight(arm))]),
     ];
     return new Body(arm, motors, await World.create(contents, { step: STEP }));
   }
@@ -105,11 +118,32 @@ export class Body {
 
   /** Carries a released arm to a pose, and supports it there until its torque comes on. */
   moveByHand(target: Vector): Promise<void> {
+    return this.guideByHand({ times: [0], poses: [target] });
+  }
+
+  /** The same along a path. */
+  guideByHand(path: TimedPath): Promise<void> {
     this.letGo();
-    return new Promise(
-      (arrived) =>
-        (this.hand = { target: this.arm.joints.map(({ range }, i) => clamp(target[i], ...range)), arrived }),
-    );
+    return new Promise((arrived) => (this.hand = { path, time: 0, arrived }));
+  }
+
+  get objectNow(): { shape: TableObject; pose: Pose } | undefined {
+    return this.object && { shape: this.object.shape, pose: this.world.pose(OBJECT_LINK) };
+  }
+
+  /** Takes any other object off the table, and puts this one at its start. */
+  setObject(shape: TableObject): void {
+    const { arm, world } = this;
+    if (arm.config.limits.floor === null)
+      throw badInput(arm.name, 'has no table to put an object on', "Give limits.floor in the arm's file.");
+    if (this.object) world.remove(this.object.body);
+    const aside = { [OBJECT_JOINT]: restingAt(arm, shape, [-OUT_OF_THE_WAY, 0]) };
+    this.object = { shape, body: world.add(withStart(objectBody(shape), aside)) };
+    this.placeObject(shape.at);
+  }
+
+  placeObject(place: Vector): void {
+    this.object?.body.setState(restingAt(this.arm, this.object.shape, place));
   }
 
   letGo(): void {
@@ -122,13 +156,26 @@ export class Body {
     this.world.close();
   }
 
-  private follow({ target, arrived }: NonNullable<Body['hand']>): void {
-    const reach = (i: number): number => HAND_SPEED * STEP * this.arm.joints[i].scale;
-    if (target.every((position, i) => position === this.pose[i])) arrived();
-    else
-      this.place(
-        target.map((position, i) => clamp(position, this.pose[i] - reach(i), this.pose[i] + reach(i))),
+  private follow(hand: NonNullable<Body['hand']>): void {
+    const { path, time } = hand;
+    const target = valueAt(path, time).map((position, i) => clamp(position, ...this.arm.joints[i].range));
+    const pose = target.map((position, i) => {
+      const reach = HAND_SPEED * STEP * this.arm.joints[i].scale;
+      return clamp(position, this.pose[i] - reach, this.pose[i] + reach);
+    });
+    const isThere = pose.every((position, i) => position === target[i]);
+    const isStill = pose.every((position, i) => position === this.pose[i]);
+    if (isThere) hand.time += STEP;
+    if (isThere && isStill && time >= path.times[path.times.length - 1]) hand.arrived();
+    if (this.object) {
+      // The arm is given its speed for one step, so that it pushes what is in its way.
+      this.joints.place(
+        this.pose,
+        pose.map((position, i) => (position - this.pose[i]) / STEP),
       );
+      this.world.step();
+    }
+    if (!isStill || this.object) this.place(pose);
   }
 
   private step(isPowered: boolean): void {

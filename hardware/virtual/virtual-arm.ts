@@ -1,10 +1,13 @@
+import { isDeepStrictEqual } from 'node:util';
 import { failure, type DroplabError } from '../../core/errors.ts';
 import { Random } from '../../core/math/random.ts';
-import { clamp, range } from '../../core/math/vectors.ts';
+import { clamp, range, type Vector } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
 import { storedForm } from '../arms/lerobot.ts';
+import type { TableObject } from '../plant/table.ts';
 import type { Bytes } from '../protocols/bytes.ts';
 import { isServoProtocol, TICKS_PER_TURN } from '../protocols/servo-models.ts';
+import type { TimedPath } from '../safety/tracking.ts';
 import { Listeners, type ByteLink } from '../transports/link.ts';
 import { Body } from './body.ts';
 import { CanAdapter, type CanDevice } from './can-adapter.ts';
@@ -19,6 +22,7 @@ import { VirtualOdrive } from './odrive.ts';
 import { MEMORY_PORT } from './ports.ts';
 import { ServoChain } from './servo-chain.ts';
 import type { VirtualServo } from './servo.ts';
+import { unlikeTask } from './table-scene.ts';
 import { buildOf, type Variation } from './variation.ts';
 
 const TICK_MS = 20;
@@ -26,7 +30,15 @@ const TICK_MS = 20;
 const DWELL_MS = 80;
 /** °C, and °C a second. */
 const HEAT = { usual: 32, most: 95, rate: 15 };
+/** How far off a hand puts an object, in metres and rad. */
+const BY_HAND = { place: 0.003, yaw: 0.08 };
 const FACTORY_CALIBRATION = { offset: 0, min: 0, max: TICKS_PER_TURN - 1 };
+
+/** The truth that a virtual camera looks at. */
+export interface TableMoment {
+  pose: Vector;
+  object: Body['objectNow'];
+}
 
 function motorFor(arm: Arm, index: number, variation: Variation): VirtualMotor {
   const { bus, calibration } = arm.config;
@@ -127,6 +139,32 @@ export class VirtualArm {
       }
     }
     await this.body.moveByHand(this.arm.poseOf(config.rest));
+  }
+
+  /** As a user would who moves a limp arm. It is supported at the end of the path, until its torque comes on. */
+  guideByHand(path: TimedPath): Promise<void> {
+    return this.body.guideByHand(path);
+  }
+
+  /** Puts a task's object on the table, unless it is there already. It is not quite as the task says. */
+  setObject(object: TableObject): void {
+    const shape = unlikeTask(this.arm, object);
+    if (!isDeepStrictEqual(shape, this.body.objectNow?.shape)) this.body.setObject(shape);
+  }
+
+  /** As a user would: near its start, and a little askew. */
+  putObjectBack(): void {
+    const [x, y] = this.body.objectNow?.shape.at ?? [0, 0];
+    const { random } = this;
+    this.body.placeObject([
+      random.normal(x, BY_HAND.place),
+      random.normal(y, BY_HAND.place),
+      random.normal(0, BY_HAND.yaw),
+    ]);
+  }
+
+  table(): TableMoment {
+    return { pose: this.body.pose, object: this.body.objectNow };
   }
 
   close(): void {

@@ -3,27 +3,19 @@ import { badInput } from '../../core/errors.ts';
 import { decodeText, parseJson } from '../../core/io/text.ts';
 import { readPreset } from '../../hardware/arms/arm-file.ts';
 import { lerobotCalibration, toLerobotCalibration } from '../../hardware/arms/lerobot.ts';
-import type { RemoteVirtualArm } from '../../hardware/process/remote-connection.ts';
 import { EXCITATION_SECONDS } from '../../hardware/identify/excitation.ts';
 import { armMjcf } from '../../hardware/identify/mjcf.ts';
 import { assignId } from '../../hardware/setup/assign-id.ts';
+import { virtualOf } from '../../hardware/teach/virtual-hand.ts';
 import { listPorts } from '../../hardware/transports/ports.ts';
 import { faultsSchema } from '../../hardware/virtual/faults.ts';
 import { listPresets } from '../arms/arm-shelf.ts';
 import { sceneOfTwin } from '../arms/bench-view.ts';
-import type { Bench } from '../arms/bench.ts';
 import { lastIdentification } from '../arms/identification.ts';
 import { scanFor, withPort } from '../arms/scanning.ts';
 import { method, path, shortName as name } from './method.ts';
 
-function virtualOf({ arm }: Bench): RemoteVirtualArm {
-  const { virtual } = arm.connection;
-  if (!virtual)
-    throw badInput(arm.record.name, 'is not a virtual arm of this lab', 'Add one on the port `virtual`.');
-  return virtual;
-}
-
-/** Finding, adding and calibrating an arm. A new one may be on the port of the connected arm, so none stays connected. */
+/** Finding, adding and calibrating an arm. An arm that is connected on the port in question is let go of first. */
 const setUpMethods = {
   listArms: method({}, async ({ bench }) => ({
     arms: await bench.shelf.list(),
@@ -34,30 +26,31 @@ const setUpMethods = {
   listPorts: method({}, () => listPorts()),
 
   scanPort: method({ port: path, preset: name }, async ({ bench }, { port, preset }) => {
-    await bench.disconnect();
+    await bench.freePort(port);
     return scanFor((await readPreset(preset)).config, port);
   }),
 
   assignId: method({ port: path, preset: name, joint: name }, async ({ bench }, { port, preset, joint }) => {
-    await bench.disconnect();
+    await bench.freePort(port);
     const { config } = await readPreset(preset);
     return withPort(port, (link) => assignId(link, config, joint));
   }),
 
   addArm: method({ name, preset: name, port: path }, async ({ bench, changed }, args) => {
-    await bench.disconnect();
+    await bench.freePort(args.port);
     await bench.shelf.add(args);
     changed('arms');
   }),
 
-  beginCalibration: method({}, ({ bench }) => bench.beginCalibration()),
+  beginCalibration: method({}, ({ bench }) => bench.current.beginCalibration()),
 
-  cancelCalibration: method({}, ({ bench }) => bench.cancelCalibration()),
+  cancelCalibration: method({}, ({ bench }) => bench.current.cancelCalibration()),
 
   finishCalibration: method({}, async ({ bench, changed }) => {
-    if (!bench.calibration) throw badInput('the lab', 'is not calibrating', 'Start the calibration first.');
-    await bench.idleArm.saveCalibration(bench.calibration);
-    bench.cancelCalibration();
+    const { calibration } = bench.current;
+    if (!calibration) throw badInput('the lab', 'is not calibrating', 'Start the calibration first.');
+    await bench.idleArm.saveCalibration(calibration);
+    bench.current.cancelCalibration();
     changed('arms');
   }),
 
@@ -92,7 +85,8 @@ const setUpMethods = {
       seconds: z.number().min(EXCITATION_SECONDS.least).max(EXCITATION_SECONDS.most).optional(),
     },
     async ({ bench, changed }, { seconds }) => {
-      await bench.identify(seconds);
+      bench.hear();
+      await bench.current.identify(seconds);
       changed('arms');
     },
   ),
@@ -108,11 +102,11 @@ const setUpMethods = {
 /** Playing the part of the world, for a virtual arm. */
 const virtualMethods = {
   setArmFaults: method({ faults: faultsSchema.partial() }, ({ bench }, { faults }) =>
-    virtualOf(bench).setFaults(faults),
+    virtualOf(bench.arm.connection).setFaults(faults),
   ),
 
   moveByHand: method({ how: z.enum(['pose', 'sweep']) }, ({ bench }, { how }) =>
-    virtualOf(bench)[how === 'pose' ? 'poseByHand' : 'sweepByHand'](),
+    virtualOf(bench.arm.connection)[how === 'pose' ? 'poseByHand' : 'sweepByHand'](),
   ),
 };
 
@@ -120,14 +114,15 @@ export const armMethods = {
   ...setUpMethods,
   ...virtualMethods,
 
-  connectArm: method({ name }, ({ bench }, args) => bench.connect(args.name)),
+  /** It becomes the arm that the methods without a name act on. Others stay connected. */
+  connectArm: method({ name }, async ({ bench }, args) => void (await bench.connect(args.name))),
 
   disconnectArm: method({}, ({ bench }) => bench.disconnect()),
 
   /** A page says that it is there. */
   watchArm: method({}, ({ bench }) => bench.hear()),
 
-  /** Holds the arm, and so ends any run on it. */
+  /** Holds every arm, and so ends whatever was being done with them. */
   stopArm: method({}, ({ bench }) => bench.stop()),
 
   confirmArm: method({}, ({ bench }) => bench.idleArm.supervisor.confirm()),
@@ -155,11 +150,15 @@ export const armMethods = {
 
   parkArm: method({}, ({ bench }) => bench.idleArm.supervisor.park()),
 
-  releaseArm: method({ supported: z.literal(true) }, ({ bench }) => bench.idleArm.supervisor.release()),
+  releaseArm: method({ name: name.optional(), supported: z.literal(true) }, ({ bench }, args) =>
+    (args.name === undefined ? bench.current : bench.named(args.name)).claim().supervisor.release(),
+  ),
 
-  answerArm: method({}, ({ bench }) => bench.answer()),
+  answerArm: method({ name: name.optional() }, ({ bench }, args) =>
+    (args.name === undefined ? bench.current : bench.named(args.name)).answer(),
+  ),
 
-  getTwin: method({ name }, ({ bench }) => sceneOfTwin(bench.arm.supervisor.arm)),
+  getTwin: method({ name }, ({ bench }, args) => sceneOfTwin(bench.named(args.name).arm.supervisor.arm)),
 
   getPackets: method({}, ({ bench }) => bench.arm.connection.service.packets()),
 };

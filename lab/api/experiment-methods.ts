@@ -6,11 +6,11 @@ import { freePath, isInside } from '../../core/io/files.ts';
 import { FORMAT_NAMES } from '../../core/runs/export/formats.ts';
 import { findRuns } from '../../core/runs/find-runs.ts';
 import { readManifest } from '../../core/runs/manifest.ts';
+import { plainName } from '../../core/text.ts';
 import { SHELVES } from '../access.ts';
 import { startJob } from '../jobs/job.ts';
 import { readSpec, type SweepSpec } from '../sweeps/spec.ts';
 import { readSweep } from '../sweeps/sweep-file.ts';
-import { plainName } from '../workspace.ts';
 import { episodeNumber, logsShape, method, path, shortName, type Services } from './method.ts';
 import { runnableScenario } from './run-methods.ts';
 

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { gymOptionsSchema } from '../../core/gym/options.ts';
 import type { Queue } from '../../core/queue.ts';
+import { LEROBOT_UNITS } from '../../core/scenario/plant.ts';
 import type { Access, Shelf } from '../access.ts';
 import type { ActiveRuns } from '../active-runs.ts';
 import type { Bench } from '../arms/bench.ts';
@@ -18,7 +19,7 @@ import type { Uploads } from '../uploads.ts';
 import type { Workspace } from '../workspace.ts';
 
 /** The lists that pages keep current. */
-export type Changeable = Shelf | 'arms';
+export type Changeable = Shelf | 'arms' | 'recordings';
 
 /** The parts of a lab that its methods work with. */
 export interface Services {
@@ -68,4 +69,5 @@ export const envArgs = gymOptionsSchema.shape.args;
 export const logsShape = {
   paths: z.array(path).min(1).max(1_000),
   columns: z.record(shortName, z.string().max(1_000)).optional(),
+  units: z.enum(LEROBOT_UNITS).optional(),
 };

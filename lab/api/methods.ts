@@ -6,6 +6,7 @@ import { POLICY_RULES } from '../policy-rules.ts';
 import { TEMPLATES } from '../templates.ts';
 import { uploadPathSchema } from '../uploads.ts';
 import { armMethods } from './arm-methods.ts';
+import { cameraMethods } from './camera-methods.ts';
 import { experimentMethods } from './experiment-methods.ts';
 import { gymMethods } from './gym-methods.ts';
 import { method } from './method.ts';
@@ -14,6 +15,8 @@ import { robotMethods } from './robot-methods.ts';
 import { runMethods } from './run-methods.ts';
 import { sandboxMethods } from './sandbox-methods.ts';
 import { scenarioMethods } from './scenario-methods.ts';
+import { taskMethods } from './task-methods.ts';
+import { teachMethods } from './teach-methods.ts';
 import { viewMethods } from './view-methods.ts';
 
 const upload = z.string().max(100);
@@ -24,7 +27,7 @@ export const methods = {
     version: VERSION,
     workspace: access.root,
     active: active.list,
-    arm: bench.view,
+    ...bench.views,
     sweeps: sweeps.folders,
     settingFields: SETTING_FIELDS,
     policyRules: POLICY_RULES,
@@ -55,6 +58,9 @@ export const methods = {
   ...sandboxMethods,
   ...planningMethods,
   ...armMethods,
+  ...cameraMethods,
+  ...teachMethods,
+  ...taskMethods,
   ...runMethods,
   ...viewMethods,
   ...experimentMethods,

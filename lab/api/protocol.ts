@@ -14,6 +14,8 @@ export type { ActiveRun, RunEnding } from '../active-runs.ts';
 export type { ArmEntry } from '../arms/arm-shelf.ts';
 export type { BenchView } from '../arms/bench-view.ts';
 export type { IdentificationView } from '../arms/identification.ts';
+export type { Task, TaskInput } from '../../hardware/tasks/schema.ts';
+export type { RecordingEntry } from '../reading/recordings.ts';
 export type { Playback, ProblemPicture, SystemFacts } from '../planning/service.ts';
 export type { PolicyRules } from '../policy-rules.ts';
 export type { LandscapeChoices, ModelReport, OutputReport } from '../reading/model-report.ts';
@@ -41,7 +43,8 @@ export type Reply = { value: unknown } | { problem: Problem };
 export type LabEvent =
   | { type: 'active'; active: ActiveRun[] }
   | { type: 'changed'; what: Changeable }
-  | { type: 'arm'; arm: BenchView | null }
+  /** `arm` is the current one of the connected `arms`. */
+  | { type: 'arm'; arm: BenchView | null; arms: BenchView[] }
   /** The folders of the sweeps that this lab is working on. */
   | { type: 'sweeps'; sweeps: string[] }
   /** Null when it has ended. */

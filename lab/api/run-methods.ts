@@ -60,11 +60,11 @@ async function launcher<Kind extends ArmJobKind>(
   }
   if (!confirmed) throw badInput(arm, 'may not move without your word', 'Confirm that it may.');
   const { stops } = bench;
-  await bench.connect(arm);
-  bench.arm.supervisor.requireReady();
+  const connected = await bench.connect(arm);
+  connected.arm.supervisor.requireReady();
   // Connecting takes a while, and a Stop meanwhile takes the user's word back.
   if (bench.stops !== stops) throw new DroplabError(STOPPED);
-  return (onEvent) => bench.startJob(kind, input, onEvent);
+  return (onEvent) => connected.startJob(kind, input, onEvent);
 }
 
 /** What starts, stops and changes runs. */
@@ -106,7 +106,7 @@ export const runMethods = {
     },
   ),
 
-  /** Without a folder, holds the arm and stops every run and sweep of this lab. */
+  /** Without a folder, holds the arms and stops every run and sweep of this lab. */
   stopRun: method({ folder: path.optional() }, async ({ active, bench, sweeps }, { folder }) => {
     if (folder === undefined) bench.stop();
     await Promise.all([active.stop(folder), folder === undefined && sweeps.stop()]);

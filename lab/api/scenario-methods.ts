@@ -3,11 +3,12 @@ import { badInput } from '../../core/errors.ts';
 import { isScenarioFile } from '../../core/scenario/load.ts';
 import { startJob } from '../jobs/job.ts';
 import { TEMPLATES } from '../templates.ts';
+import { isTaskFile } from '../workspace.ts';
 import { method, path } from './method.ts';
 import { robotChoice } from './robot-methods.ts';
 
 /** A name and never a path, so that the file lands in the workspace. */
-const bareName = z
+export const bareName = z
   .string()
   .max(80)
   .refine(
@@ -38,7 +39,8 @@ export const scenarioMethods = {
 
   editScenario: method({ file: path }, async ({ access, desktop }, { file }) => {
     const real = await access.check(file);
-    if (!isScenarioFile(real)) throw badInput(file, 'is not a scenario file', 'Choose a .ts or .js file.');
+    if (!isScenarioFile(real) && !isTaskFile(real))
+      throw badInput(file, 'is not a scenario file', 'Choose a .ts, .js or .yaml file.');
     await desktop.edit(real);
   }),
 

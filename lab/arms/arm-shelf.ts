@@ -34,6 +34,8 @@ export interface ArmEntry {
   virtual: boolean | null;
   joints: string[] | null;
   holdsWithoutHost: boolean | null;
+  /** Whether it is only moved by hand, to lead another. */
+  leader: boolean | null;
   /** What it needs before it can learn. */
   needs: 'calibration' | 'check' | null;
   problem: Problem | null;
@@ -51,7 +53,7 @@ export interface NewArm {
 
 export function needsOf(config: ArmConfig): ArmEntry['needs'] {
   if (uncalibratedJoints(config).some((joint) => !config.motors[joint].grips)) return 'calibration';
-  return config.checked ? null : 'check';
+  return config.checked || config.leader ? null : 'check';
 }
 
 export async function entryOf({ name, config, port }: ArmRecord): Promise<ArmEntry> {
@@ -63,6 +65,7 @@ export async function entryOf({ name, config, port }: ArmRecord): Promise<ArmEnt
     virtual: port !== undefined && (isMemoryPort(port) || (await isEmulatedPort(port))),
     joints: Object.keys(config.motors),
     holdsWithoutHost: holdsWithoutHost(config),
+    leader: config.leader === true,
     needs: needsOf(config),
     problem: null,
   };
@@ -88,6 +91,7 @@ export class ArmShelf {
       virtual: null,
       joints: null,
       holdsWithoutHost: null,
+      leader: null,
       needs: null,
     };
     return Promise.all(

@@ -1,4 +1,5 @@
 import type { Pose } from '../../core/math/pose.ts';
+import type { Vector3 } from '../../core/math/rotations.ts';
 import { sum } from '../../core/math/statistics.ts';
 import { norm } from '../../core/math/vectors.ts';
 import { chainTo } from '../../core/robot/model/lookup.ts';
@@ -8,12 +9,15 @@ import type { Arm } from '../../hardware/arms/arm.ts';
 import { holdsWithoutHost } from '../../hardware/arms/config.ts';
 import { hasLerobotForm } from '../../hardware/arms/lerobot.ts';
 import { robotFileOf } from '../../hardware/arms/presets.ts';
+import { tipOf } from '../../hardware/plant/tip-kinematics.ts';
 import type { ArmStatus } from '../../hardware/safety/status.ts';
 import type { TravelSoFar } from '../../hardware/setup/calibration.ts';
 import type { Faults } from '../../hardware/virtual/faults.ts';
 import { needsOf, type ArmEntry } from './arm-shelf.ts';
+import type { CameraView } from './bench-camera.ts';
 import type { ConnectedArm } from './connected-arm.ts';
 import type { IdentifyProgress } from './identification.ts';
+import type { TeachingView } from './teaching.ts';
 
 /** What `arm status` prints with --json. */
 export interface ArmReport extends ArmStatus {
@@ -22,13 +26,15 @@ export interface ArmReport extends ArmStatus {
   port: string;
   virtual: boolean;
   holdsWithoutHost: boolean;
+  leader: boolean;
   needs: ArmEntry['needs'];
 }
 
-/** All that the pages are told of the connected arm, ten times a second. */
+/** All that the pages are told of a connected arm, ten times a second. */
 export interface BenchView extends ArmReport {
   /** Of the bodies of the twin's scene. */
   poses: Pose[];
+  tip: Vector3;
   /** Its twin's. */
   robotFile: string;
   canCalibrate: boolean;
@@ -39,11 +45,15 @@ export interface BenchView extends ArmReport {
   /** Whether its twin has been fitted to it. */
   hasFit: boolean;
   hasJob: boolean;
+  /** What that job is, in words. */
+  use: string | null;
   identifying: IdentifyProgress | null;
   /** What a run is waiting for the user to do. */
   request: string | null;
   /** While it is being calibrated. */
   travel: TravelSoFar[] | null;
+  teaching: TeachingView;
+  camera: CameraView;
 }
 
 export interface TwinScene {
@@ -53,7 +63,7 @@ export interface TwinScene {
   calibrationPose: Pose[];
 }
 
-function posesOf(arm: Arm, pose: readonly number[]): Pose[] {
+export function posesOf(arm: Arm, pose: readonly number[]): Pose[] {
   const state = arm.posed(pose);
   return arm.robot.links.map(({ name }) => state.pose(name));
 }
@@ -67,20 +77,20 @@ export function reportOn({ supervisor, connection }: ConnectedArm): ArmReport {
     port: connection.port,
     virtual: connection.isVirtual,
     holdsWithoutHost: holdsWithoutHost(config),
+    leader: config.leader === true,
     needs: needsOf(config),
   };
 }
 
 export function viewOfArm(
   connected: ConnectedArm,
-): Omit<BenchView, 'hasJob' | 'identifying' | 'request' | 'travel'> {
+): Omit<BenchView, 'hasJob' | 'use' | 'identifying' | 'request' | 'travel' | 'teaching' | 'camera'> {
   const [report, { arm }] = [reportOn(connected), connected.supervisor];
+  const pose = report.joints.map(({ position }) => position ?? 0);
   return {
     ...report,
-    poses: posesOf(
-      arm,
-      report.joints.map(({ position }) => position ?? 0),
-    ),
+    poses: posesOf(arm, pose),
+    tip: tipOf(arm, pose),
     robotFile: robotFileOf(arm.config.robot),
     canCalibrate: arm.joints.some(({ config }) => typeof config.zero !== 'number'),
     calibrationPose: arm.config.calibrationPose ?? null,

@@ -1,18 +1,14 @@
-import { badInput, DroplabError, failure, type Problem } from '../../core/errors.ts';
+import { badInput, failure, type Problem } from '../../core/errors.ts';
 import { Queue } from '../../core/queue.ts';
-import type { RemoteCalibration } from '../../hardware/process/remote-connection.ts';
-import type { JobEvent, JobInput, JobResult } from '../jobs/handlers.ts';
-import type { Job } from '../jobs/job.ts';
-import { startArmJob, type ArmJobKind } from './arm-job.ts';
+import { isMemoryPort } from '../../hardware/virtual/ports.ts';
 import type { ArmShelf } from './arm-shelf.ts';
-import { viewOfArm, type BenchView } from './bench-view.ts';
+import { BenchArm } from './bench-arm.ts';
+import type { BenchView } from './bench-view.ts';
 import { ConnectedArm } from './connected-arm.ts';
-import { identifyArm, type ArmIdentification, type IdentifyProgress } from './identification.ts';
 
 /** Milliseconds. Pages answer each view, which works in a hidden tab too, where timers are slowed. */
 const VIEW_EVERY = 100;
 const PAGE_SILENCE = 1_000;
-
 const NOBODY_WATCHES: Problem = {
   kind: 'failed',
   place: 'the lab',
@@ -20,91 +16,105 @@ const NOBODY_WATCHES: Problem = {
   remedy: 'Keep the lab open while an arm may move.',
 };
 
-/** The one arm that a lab is connected to. It may move only while a page, with its Stop button, is there. */
+export interface BenchViews {
+  arm: BenchView | null;
+  arms: BenchView[];
+}
+
+/** The arms that a lab is connected to. They may move only while a page, with its Stop button, is there. */
 export class Bench {
-  calibration: RemoteCalibration | undefined;
   /** How often Stop has been pressed. */
   stops = 0;
-  private connected: ConnectedArm | undefined;
+  private arms: BenchArm[] = [];
+  /** The one that was connected or chosen last. */
+  private chosen: BenchArm | undefined;
   private readonly changing = new Queue();
   private timer: NodeJS.Timeout | undefined;
   private heardAt = 0;
-  private hasJob = false;
-  private identifying: IdentifyProgress | null = null;
-  private request: { text: string; done: () => void } | undefined;
 
   constructor(
     readonly shelf: ArmShelf,
-    private readonly onView: (view: BenchView | null) => void,
+    private readonly onViews: (views: BenchViews) => void,
   ) {}
 
-  get view(): BenchView | null {
-    const { connected, hasJob, request, calibration } = this;
-    return connected
-      ? {
-          ...viewOfArm(connected),
-          hasJob,
-          identifying: this.identifying,
-          request: request?.text ?? null,
-          travel: calibration?.progress ?? null,
-        }
-      : null;
+  get views(): BenchViews {
+    const arms = this.arms.map(({ view }) => view);
+    return { arm: arms.find(({ name }) => name === this.chosen?.name) ?? null, arms };
   }
 
   get isConnected(): boolean {
-    return this.connected !== undefined;
+    return this.arms.length > 0;
   }
 
-  /** Whether closing the lab now would drop the arm. */
+  /** The arms that closing the lab now would drop. */
+  get falling(): ConnectedArm[] {
+    return this.arms.map(({ arm }) => arm).filter(({ supervisor }) => supervisor.needsHost);
+  }
+
   get needsHost(): boolean {
-    return this.connected?.supervisor.needsHost ?? false;
+    return this.falling.length > 0;
+  }
+
+  get current(): BenchArm {
+    if (!this.chosen) throw badInput('the lab', 'is connected to no arm', 'Connect one under Hardware.');
+    return this.chosen;
   }
 
   get arm(): ConnectedArm {
-    if (!this.connected) throw badInput('the lab', 'is connected to no arm', 'Connect one under Hardware.');
-    return this.connected;
+    return this.current.arm;
   }
 
-  /** The arm, for the user to work with by hand. */
+  /** The current arm, for the user to work with by hand. */
   get idleArm(): ConnectedArm {
-    if (this.hasJob)
-      throw failure(
-        this.arm.record.name,
-        this.identifying ? 'is being identified' : 'is in use by a run',
-        'Wait for that to end, or stop it.',
-      );
-    this.hear();
-    return this.arm;
+    return this.current.claim();
   }
 
-  /** Does nothing if that arm is connected and well. */
-  connect(name: string): Promise<void> {
+  find(name: string): BenchArm | undefined {
+    return this.arms.find((each) => each.name === name);
+  }
+
+  named(name: string): BenchArm {
+    const found = this.find(name);
+    if (!found) throw badInput(name, 'is not connected', 'Connect it under Hardware.');
+    return found;
+  }
+
+  /** Does nothing more if that arm is connected and well. It becomes the current one, unless it is only to lead another. */
+  connect(name: string, { isChosen = true } = {}): Promise<BenchArm> {
     return this.changing.run(async () => {
       const record = await this.shelf.read(name);
-      const present = this.connected;
-      const isSame =
-        present?.record.name === name && JSON.stringify(present.record) === JSON.stringify(record);
-      if (isSame && present.supervisor.state !== 'disconnected') return;
-      await this.drop();
-      this.connected = await ConnectedArm.open(record);
-      this.timer = setInterval(() => this.tick(), VIEW_EVERY);
+      let found = this.find(name);
+      const isSame = JSON.stringify(found?.arm.record) === JSON.stringify(record);
+      if (!found || !isSame || found.arm.supervisor.state === 'disconnected') {
+        await this.drop([...new Set([...(found ? [found] : []), ...this.onPort(record.port)])]);
+        found = new BenchArm(await ConnectedArm.open(record), this);
+        this.arms.push(found);
+        this.timer ??= setInterval(() => this.tick(), VIEW_EVERY);
+      }
+      if (isChosen || !this.chosen) this.chosen = found;
       this.publish();
+      return found;
     });
   }
 
+  /** Of the current arm. */
   disconnect(): Promise<void> {
-    return this.changing.run(() => this.drop());
+    return this.changing.run(() => this.drop(this.chosen ? [this.chosen] : []));
   }
 
-  /** Whatever becomes of the arm. */
+  freePort(port: string): Promise<void> {
+    return this.changing.run(() => this.drop(this.onPort(port)));
+  }
+
+  /** Whatever becomes of the arms. */
   close(): Promise<void> {
-    return this.changing.run(() => this.letGo());
+    return this.changing.run(() => this.letGo(this.arms));
   }
 
-  /** The arm, for a terminal or a dialog to park while the lab closes: from now on no page need be there. */
-  handOver(): ConnectedArm {
+  /** The arms that would fall, for a terminal to park while the lab closes: from now on no page need be there. */
+  handOver(): ConnectedArm[] {
     this.heardAt = Infinity;
-    return this.arm;
+    return this.falling;
   }
 
   hear(): void {
@@ -113,71 +123,24 @@ export class Bench {
 
   stop(): void {
     this.stops++;
-    this.connected?.supervisor.hold();
+    for (const { arm } of this.arms) arm.supervisor.hold();
     this.publish();
   }
 
   /** The last page has closed or crashed. */
   abandon(): void {
-    if (this.hasJob || this.connected?.supervisor.mayMove) this.connected?.supervisor.hold(NOBODY_WATCHES);
-  }
-
-  async beginCalibration(): Promise<void> {
-    this.cancelCalibration();
-    this.calibration = await this.idleArm.connection.beginCalibration();
-  }
-
-  cancelCalibration(): void {
-    this.calibration?.cancel();
-    this.calibration = undefined;
-  }
-
-  /** The user has done what the scenario asked for. */
-  answer(): void {
-    this.request?.done();
-  }
-
-  startJob<Kind extends ArmJobKind>(
-    kind: Kind,
-    input: JobInput<Kind>,
-    onEvent?: (event: JobEvent) => void,
-  ): Job<JobResult<Kind>> {
-    const job = startArmJob(this.idleArm.connection, kind, input, { onEvent, ask: (text) => this.ask(text) });
-    this.cancelCalibration();
-    this.hasJob = true;
-    return { ...job, result: job.result.finally(() => (this.hasJob = false)) };
-  }
-
-  /** It moves the arm, so it needs the user's word. */
-  async identify(seconds: number | undefined): Promise<ArmIdentification> {
-    const arm = this.idleArm;
-    this.cancelCalibration();
-    this.hasJob = true;
-    this.identifying = { phase: 'moving', share: 0 };
-    try {
-      return await identifyArm(arm, { seconds, onProgress: (progress) => (this.identifying = progress) });
-    } finally {
-      this.hasJob = false;
-      this.identifying = null;
-      this.publish();
-    }
+    for (const { arm, use } of this.arms)
+      if (use ?? arm.supervisor.mayMove) arm.supervisor.hold(NOBODY_WATCHES);
   }
 
   publish(): void {
-    this.onView(this.view);
+    this.onViews(this.views);
   }
 
-  private ask(text: string): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const end = (problem?: Problem): void => {
-        this.request = undefined;
-        unobserve();
-        if (problem) reject(new DroplabError(problem));
-        else resolve();
-      };
-      const unobserve = this.arm.supervisor.observe({ onInterruption: end });
-      this.request = { text, done: end };
-    });
+  /** Each virtual arm has a memory port of its own. */
+  private onPort(port: string | undefined): BenchArm[] {
+    if (port === undefined || isMemoryPort(port)) return [];
+    return this.arms.filter(({ arm }) => [arm.record.port, arm.connection.port].includes(port));
   }
 
   private tick(): void {
@@ -185,21 +148,21 @@ export class Bench {
     this.publish();
   }
 
-  private async drop(): Promise<void> {
-    if (this.connected && this.idleArm.supervisor.needsHost)
-      throw failure(
-        this.connected.record.name,
-        'would fall if the lab let go of it now',
-        'Park and release it first.',
-      );
-    await this.letGo();
+  private async drop(leaving: readonly BenchArm[]): Promise<void> {
+    for (const each of leaving)
+      if (each.claim().supervisor.needsHost)
+        throw failure(each.name, 'would fall if the lab let go of it now', 'Park and release it first.');
+    await this.letGo(leaving);
   }
 
-  private async letGo(): Promise<void> {
-    clearInterval(this.timer);
-    this.cancelCalibration();
-    await this.connected?.connection.close();
-    this.connected = undefined;
+  private async letGo(leaving: readonly BenchArm[]): Promise<void> {
+    await Promise.all(leaving.map((each) => each.close()));
+    this.arms = this.arms.filter((each) => !leaving.includes(each));
+    if (this.chosen && leaving.includes(this.chosen)) this.chosen = this.arms.at(-1);
+    if (!this.isConnected) {
+      clearInterval(this.timer);
+      this.timer = undefined;
+    }
     this.publish();
   }
 }

@@ -41,7 +41,7 @@ export const dataHandlers = {
       ...options
     }: { paths: string[]; scenario?: string | undefined } & Pick<
       ExportOptions,
-      'out' | 'format' | 'episode' | 'gym'
+      'out' | 'format' | 'episode' | 'gym' | 'units'
     >,
     { signal, onEvent }: JobContext,
   ): Promise<Exported> {
@@ -61,6 +61,6 @@ export const dataHandlers = {
     { logs, scenario, twin }: { logs: LogChoice; scenario: string } & PlantInput,
     { callHost }: JobContext,
   ): Promise<LogPreview> {
-    return previewLogs(logs, (await toScenario(scenario, plantChoice({ twin }, callHost))).description);
+    return previewLogs(logs, await toScenario(scenario, plantChoice({ twin }, callHost)));
   },
 };

@@ -24,6 +24,7 @@ import { inspectScenario } from './inspect-scenario.ts';
 import { planHandlers } from './plan-handlers.ts';
 import { plantChoice, type CallHost, type PlantInput } from './plant-input.ts';
 import { robotHandlers } from './robot-handlers.ts';
+import { teachHandlers } from './teach-handlers.ts';
 import { newScenario, type Template } from '../templates.ts';
 import type { RobotChoice } from '../robot-template.ts';
 import { Workspace } from '../workspace.ts';
@@ -59,6 +60,7 @@ export const handlers = {
   ...gymHandlers,
   ...identifyHandlers,
   ...planHandlers,
+  ...teachHandlers,
 
   newScenario({
     workspace,

@@ -21,7 +21,8 @@ import type { PlanningProblem } from '../../core/plan/problem.ts';
 import { loadSystem } from '../../core/plan/systems/load.ts';
 import { requirePlannable } from '../../core/plan/ends.ts';
 import { checkTrajectory, encodeTrajectory, readTrajectory } from '../../core/plan/trajectories.ts';
-import { plainName, Workspace } from '../workspace.ts';
+import { plainName } from '../../core/text.ts';
+import { Workspace } from '../workspace.ts';
 import type { JobContext } from './handlers.ts';
 import { giveWay } from './plant-input.ts';
 

@@ -3,7 +3,8 @@ import { badInput } from '../../core/errors.ts';
 import type { PlantChoice } from '../../core/scenario/input.ts';
 import type { Scenario } from '../../core/scenario/scenario.ts';
 import type { TwinChoice } from '../../hardware/plant/arm-scenario.ts';
-import { onArm, type ArmDetails, type ArmPort } from '../../hardware/plant/real-plant.ts';
+import { PORT_METHODS, type ArmPort } from '../../hardware/plant/arm-port.ts';
+import { onArm, type ArmDetails } from '../../hardware/plant/real-plant.ts';
 import { requireSameZeros, withFormat } from '../../hardware/plant/stored-twin.ts';
 import type { TwinPlant } from '../../hardware/plant/twin-plant.ts';
 
@@ -43,11 +44,8 @@ export function plantChoice(input: PlantInput, callHost: CallHost): PlantChoice 
   if (arm ?? besideArm) giveWay();
   if (!arm) return { twin, models, swap: twin && requireTwin };
   const port = Object.fromEntries(
-    ['begin', 'reset', 'step', 'stop'].map((method) => [
-      method,
-      (argument: unknown) => callHost(method, argument),
-    ]),
-  ) as ArmPort;
+    PORT_METHODS.map((method) => [method, (argument: unknown) => callHost(method, argument)]),
+  ) as unknown as ArmPort;
   return {
     twin,
     swap: (scenario) => onArm(scenario, port, arm),

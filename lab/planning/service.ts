@@ -22,7 +22,8 @@ import { tasksOf } from '../../core/plan/task.ts';
 import { checkTrajectory, encodeTrajectory, readTrajectory } from '../../core/plan/trajectories.ts';
 import { viewOf } from '../../core/plan/view.ts';
 import type { Scene } from '../../core/scenario/scene.ts';
-import { plainName, Workspace } from '../workspace.ts';
+import { plainName } from '../../core/text.ts';
+import { Workspace } from '../workspace.ts';
 
 interface At {
   workspace: string;

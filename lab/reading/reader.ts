@@ -14,6 +14,7 @@ import { modelLandscape, type ModelLandscape } from './model-landscape.ts';
 import { choicesOf, reportOutputs, type LandscapeChoices, type ModelReport } from './model-report.ts';
 import type { RunPlace } from './places.ts';
 import { policyLandscape, storedPolicy } from './policy-landscape.ts';
+import { listRecordings, viewEpisode } from './recordings.ts';
 import { listResultFiles, readResultFile, type ResultFile, type ResultTable } from './result-files.ts';
 import { listRobots, type RobotEntry, type RobotShelf } from './robot-files.ts';
 import { RobotView, type Posture, type Pull, type RobotDetail, type RobotPlace } from './robot-view.ts';
@@ -28,6 +29,7 @@ import {
 import { episodeOf, modelIndexOf, viewRun, type RunView } from './run-view.ts';
 import { surfaceOf, type Surface, type SurfaceRequest } from './surface.ts';
 import { describeSweep, type SweepEntry } from './sweep-index.ts';
+import { exampleFor, previewTask, sampleFor } from './task-preview.ts';
 import { trajectoryActions, viewTrajectory, type TrajectoryView } from './trajectory-view.ts';
 
 export interface RunDetail {
@@ -63,6 +65,12 @@ export class Reader {
   readonly #run = new Latest<RunView>();
   readonly #robot = new Latest<RobotView>();
   readonly #models = { dynamics: new Latest<ModelLandscape>(), reward: new Latest<ModelLandscape>() };
+
+  readonly listRecordings = listRecordings;
+  readonly recordedEpisode = viewEpisode;
+  readonly previewTask = previewTask;
+  readonly exampleTask = exampleFor;
+  readonly samplePush = sampleFor;
 
   listRuns(request: IndexRequest): Promise<RunEntry[]> {
     return this.#index.list(request);

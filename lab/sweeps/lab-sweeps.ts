@@ -119,21 +119,21 @@ export class LabSweeps {
     return onCores(Math.max(1, availableParallelism() - Number(bench.isConnected)), launch);
   }
 
-  /** The word holds from one run to the next, unless the arm was stopped, was at fault or was changed in between. */
+  /** The word holds from one run to the next, unless the arm was stopped, was at fault or was disconnected in between. */
   private onArm(name: string, stops: number): Executor {
     const { bench } = this.host;
     let runs = 0;
     return onArm(
       onArmLaunch((kind, input) => {
-        const { record, supervisor } = bench.arm;
-        if (bench.stops !== stops || record.name !== name) throw new DroplabError(STOPPED);
-        if (runs++ > 0 && supervisor.state !== 'holding')
+        const connected = bench.find(name);
+        if (bench.stops !== stops || !connected) throw new DroplabError(STOPPED);
+        if (runs++ > 0 && connected.arm.supervisor.state !== 'holding')
           throw failure(
             name,
             'is no longer holding',
             'Look at it under Hardware, and then go on with the sweep.',
           );
-        return bench.startJob(kind, input);
+        return connected.startJob(kind, input);
       }),
     );
   }

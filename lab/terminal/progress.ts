@@ -1,5 +1,6 @@
 import type { EpisodeSummary, Phase } from '../../core/learn/events.ts';
 import type { Manifest } from '../../core/runs/manifest.ts';
+import { isBlackdrops } from '../../core/scenario/settings.ts';
 import { count, formatReturn, formatSeconds, plantName } from '../../core/text.ts';
 import type { JobEvent } from '../jobs/handlers.ts';
 import { say, warn } from './output.ts';
@@ -55,7 +56,9 @@ export class RunProgress {
   }
 
   private announce({ scenario, settings, returns, plant, prior, imported }: Manifest): void {
-    const plan = `${settings.randomEpisodes} ${prior ? "of the prior's policy" : imported ? 'imported' : 'random'} and ${settings.untilSolved ? 'up to ' : ''}${count(settings.episodes, 'learning episode')}`;
+    const first =
+      scenario.hasFirstPlan && !isBlackdrops(settings) ? "of the scenario's first plan" : 'random';
+    const plan = `${settings.randomEpisodes} ${prior ? "of the prior's policy" : imported ? 'imported' : first} and ${settings.untilSolved ? 'up to ' : ''}${count(settings.episodes, 'learning episode')}`;
     const goal = scenario.solvedAt === null ? '' : `, solved at ${scenario.solvedAt}`;
     say(
       `${scenario.name}${plant.arm === undefined ? '' : ` on ${plantName(plant.kind, plant.arm)}`}, seed ${settings.seed}: ${plan}${goal}${returns.length > (imported?.episodes ?? 0) ? `; ${returns.length} done` : ''}`,

@@ -1,16 +1,18 @@
 <script setup lang="ts">
 import { computed, ref } from 'vue';
-import { EXPORT_FORMATS, FORMAT_NAMES } from '../../core/runs/export/formats.ts';
+import { EXPORT_FORMATS, FORMAT_NAMES, type ExportFormat } from '../../core/runs/export/formats.ts';
 import { useLab } from '../stores/lab.ts';
 import AppButton from './AppButton.vue';
 import AppDialog from './AppDialog.vue';
 import AppSelect from './AppSelect.vue';
 
-/** `paths` are runs or sweeps. Only one run has a policy to export. */
-const props = defineProps<{ paths: string[]; isOneRun?: boolean }>();
+/** `paths` are runs or sweeps. Only one run has a policy to export. A recording has `only` one format. */
+const props = defineProps<{ paths: string[]; isOneRun?: boolean; only?: ExportFormat }>();
 
 const lab = useLab();
-const formats = computed(() => FORMAT_NAMES.filter((name) => props.isOneRun || !name.startsWith('policy')));
+const formats = computed(() =>
+  props.only ? [props.only] : FORMAT_NAMES.filter((name) => props.isOneRun || !name.startsWith('policy')),
+);
 const chosen = ref(0);
 const isOpen = ref(false);
 const isBusy = ref(false);

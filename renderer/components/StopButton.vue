@@ -10,7 +10,7 @@ const lab = useLab();
     v-if="lab.arm"
     type="button"
     class="stop"
-    title="Holds the arm where it is (Esc)"
+    title="Holds every arm where it is (Esc)"
     aria-label="Stop the arm"
     @click="lab.stopArm"
   >

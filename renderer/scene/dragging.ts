@@ -38,7 +38,13 @@ export function watchDrags(
     const follow = ({ offsetX, offsetY }: PointerEvent): void => {
       const { origin, direction } = world.createPickingRay(offsetX, offsetY, null, camera);
       const target = origin.add(direction.scale(start.subtract(origin).dot(ahead) / direction.dot(ahead)));
-      told.onGrip({ body, point, start: fromWorld(start), target: fromWorld(target) });
+      told.onGrip({
+        body,
+        point,
+        start: fromWorld(start),
+        target: fromWorld(target),
+        eye: fromWorld(origin),
+      });
     };
     canvas.setPointerCapture(down.pointerId);
     canvas.addEventListener('pointermove', follow);

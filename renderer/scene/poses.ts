@@ -31,6 +31,8 @@ export interface Grip {
   point: Vector3;
   start: Vector3;
   target: Vector3;
+  /** Another point on the pointer's ray, towards the viewer. */
+  eye: Vector3;
 }
 
 export const DEFAULT_COLOR = '#8b95a7';

@@ -2,6 +2,7 @@
 import { ref, watch } from 'vue';
 import { useRouter } from 'vue-router';
 import { openDropped } from '../api/opening.ts';
+import { useWebcams } from '../camera/use-webcams.ts';
 import EmptyState from '../components/EmptyState.vue';
 import { useLab } from '../stores/lab.ts';
 import { useScenarios } from '../stores/scenarios.ts';
@@ -14,6 +15,7 @@ const lab = useLab();
 const scenarios = useScenarios();
 const router = useRouter();
 useCommands();
+useWebcams();
 
 watch(
   () => lab.opened,

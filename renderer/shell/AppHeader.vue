@@ -21,6 +21,9 @@ const plant = computed(() => {
   const kind = scenarios.selected?.plant;
   return kind === 'twin' && arms.isReal ? (arms.selected?.virtual ? 'virtual-arm' : 'arm') : kind;
 });
+/** Of several arms, one that moves matters most. */
+const foremost = computed(() => lab.arms.find(({ state }) => state === 'moving') ?? lab.arm);
+const states = computed(() => lab.arms.map((arm) => `${armLabel(arm)}: ${arm.state}`).join('\n'));
 </script>
 
 <template>
@@ -61,9 +64,10 @@ const plant = computed(() => {
       ><span class="muted">Plant</span
       ><AppBadge :tone="isOnArm(plant) ? 'warn' : 'accent'">{{ plantLabel(plant) }}</AppBadge></span
     >
-    <RouterLink v-if="lab.arm" class="row arm" :to="{ name: 'hardware' }"
-      ><AppBadge :tone="ARM_TONES[lab.arm.state]"
-        >{{ armLabel(lab.arm) }}: {{ lab.arm.state }}</AppBadge
+    <RouterLink v-if="foremost" class="row arm" :to="{ name: 'hardware' }" :title="states"
+      ><AppBadge :tone="ARM_TONES[foremost.state]"
+        >{{ armLabel(foremost) }}: {{ foremost.state
+        }}{{ lab.arms.length > 1 ? `, +${lab.arms.length - 1}` : '' }}</AppBadge
       ></RouterLink
     >
     <StopButton />

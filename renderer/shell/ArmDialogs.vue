@@ -8,6 +8,7 @@ import { useLab } from '../stores/lab.ts';
 /** What an arm asks of the user, on whichever view they are. */
 const [lab, arms] = [useLab(), useArms()];
 const entry = computed(() => arms.shelf?.arms.find(({ name }) => name === arms.request?.arm));
+const asking = computed(() => lab.arms.filter(({ request }) => request !== null));
 </script>
 
 <template>
@@ -27,9 +28,9 @@ const entry = computed(() => arms.shelf?.arms.find(({ name }) => name === arms.r
       or a cable is pulled, it falls.
     </p>
   </AppDialog>
-  <div v-if="lab.arm?.request" class="row caution request" role="alert">
-    <span class="grow">The arm is holding. {{ lab.arm.request }}</span>
-    <AppButton label="Done: let it move" kind="primary" :action="() => lab.call('answerArm', {})" />
+  <div v-for="{ name, request } in asking" :key="name" class="row caution request" role="alert">
+    <span class="grow">{{ lab.arms.length > 1 ? name : 'The arm' }} is holding. {{ request }}</span>
+    <AppButton label="Done: let it move" kind="primary" :action="() => lab.call('answerArm', { name })" />
   </div>
 </template>
 

@@ -6,7 +6,7 @@ import { useRun } from '../stores/run.ts';
 import { useScenarios } from '../stores/scenarios.ts';
 import { useTheme } from '../stores/theme.ts';
 
-/** Obeys the desktop app's menu, Esc for Stop, and Alt with a view's number, which a browser leaves to the page. */
+/** Obeys the desktop app's menu, Esc for Stop, and Alt with a view's key, which a browser leaves to the page. */
 export function useCommands(): void {
   const [router, run, scenarios, theme] = [useRouter(), useRun(), useScenarios(), useTheme()];
 
@@ -24,7 +24,7 @@ export function useCommands(): void {
   // Before anything else can take the key, in a dialog or a field too.
   addEventListener('keydown', (event) => event.key === 'Escape' && useLab().stopArm(), { capture: true });
   addEventListener('keydown', (event) => {
-    const view = VIEWS.find((_, i) => event.code === `Digit${(i + 1) % 10}`);
+    const view = VIEWS.find(({ key }) => [`Digit${key}`, `Key${key}`].includes(event.code));
     // On a Mac, Alt with a digit types a character.
     if (!event.altKey || event.ctrlKey || !view || (event.target as Element).matches('input, textarea'))
       return;

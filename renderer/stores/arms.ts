@@ -27,13 +27,15 @@ export const useArms = defineStore('arms', () => {
     () => lab.versions.arms,
   );
   const ready = computed(
-    () => shelf.value?.arms.filter(({ needs, problem: fault }) => !needs && !fault) ?? [],
+    () => shelf.value?.arms.filter(({ needs, leader, problem: fault }) => !needs && !leader && !fault) ?? [],
   );
+  /** Those that have a twin to learn on. */
+  const presets = computed(() => shelf.value?.presets.filter(({ leader }) => !leader) ?? []);
   const chosen = ref<string>();
   const wantsReal = ref(false);
   /** The arm, or else the preset, whose twin is simulated. */
   const selected = computed(() => {
-    const named = [...ready.value, ...(wantsReal.value ? [] : (shelf.value?.presets ?? []))];
+    const named = [...ready.value, ...(wantsReal.value ? [] : presets.value)];
     return (
       named.find(({ name }) => name === chosen.value) ??
       named.find(({ name }) => name === lab.arm?.name) ??
@@ -58,5 +60,5 @@ export const useArms = defineStore('arms', () => {
     return withWord(isOnArm(plant) ? arm : null, { what: 'go on learning', label: 'Resume', run });
   }
 
-  return { withWord, resume, shelf, problem, ready, chosen, wantsReal, isReal, selected, request };
+  return { withWord, resume, shelf, problem, ready, presets, chosen, wantsReal, isReal, selected, request };
 });

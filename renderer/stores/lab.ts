@@ -35,8 +35,18 @@ export const useLab = defineStore('lab', () => {
   /** The folders of the sweeps that this lab is working on. */
   const sweeps = shallowRef<string[]>([]);
   const exportProgress = ref<number | null>(null);
+  /** The connected arms, and the one among them that the Hardware view works with. */
+  const arms = shallowRef<BenchView[]>([]);
   const arm = shallowRef<BenchView | null>(null);
-  const versions = reactive({ runs: 0, sweeps: 0, scenarios: 0, robots: 0, problems: 0, arms: 0 });
+  const versions = reactive({
+    runs: 0,
+    sweeps: 0,
+    scenarios: 0,
+    robots: 0,
+    problems: 0,
+    arms: 0,
+    recordings: 0,
+  });
   /** What the user opened last; the shell shows it. */
   const opened = shallowRef<Opened>();
   /** The planner's latest. */
@@ -45,7 +55,7 @@ export const useLab = defineStore('lab', () => {
 
   function onEvent(event: LabEvent): void {
     if (event.type === 'active') active.value = event.active;
-    else if (event.type === 'arm') watchOver(event.arm);
+    else if (event.type === 'arm') watchOver(event.arm, event.arms);
     else if (event.type === 'sweeps') sweeps.value = event.sweeps;
     else if (event.type === 'export') exportProgress.value = event.progress;
     else if (event.type === 'changed') versions[event.what]++;
@@ -57,7 +67,8 @@ export const useLab = defineStore('lab', () => {
   }
 
   /** An arm may move only while a page answers. */
-  function watchOver(view: BenchView | null): void {
+  function watchOver(view: BenchView | null, all: BenchView[]): void {
+    arms.value = all;
     arm.value = view;
     if (view) void carrier('watchArm', {});
   }
@@ -71,6 +82,7 @@ export const useLab = defineStore('lab', () => {
     active.value = [];
     sweeps.value = [];
     arm.value = null;
+    arms.value = [];
     if (state !== 'open') return;
     connections.value++;
     void attempt(async () => {
@@ -122,6 +134,7 @@ export const useLab = defineStore('lab', () => {
     sweeps,
     exportProgress,
     arm,
+    arms,
     versions,
     opened,
     planEvent,

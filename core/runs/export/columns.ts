@@ -38,6 +38,12 @@ export function columnsOf(sources: readonly Source[]): Column[] {
     value: (_, { rewards, terminated }, step) =>
       Number(step === rewards.length - 1 && terminated === isTerminated),
   });
+  const stale = (name: string, later: number): Column => ({
+    name: claim(name),
+    unit: '',
+    type: 'whole',
+    value: (_, { gaps }, step) => Number(gaps.includes(step + later)),
+  });
   return [
     { name: claim('run'), unit: '', type: 'text', value: ({ name }) => name },
     { name: claim('seed'), unit: '', type: 'whole', value: ({ metadata }) => metadata.seed },
@@ -57,6 +63,7 @@ export function columnsOf(sources: readonly Source[]): Column[] {
     ...(sources.some(({ canTerminate }) => canTerminate)
       ? [flag('terminated', true), flag('truncated', false)]
       : []),
+    ...(sources.some(({ hasGaps }) => hasGaps) ? [stale('stale', 0), stale('next_stale', 1)] : []),
   ];
 }
 

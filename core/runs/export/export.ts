@@ -1,10 +1,12 @@
 import { writeFile } from 'node:fs/promises';
 import { dirname, extname, resolve } from 'node:path';
+import { armFormats } from '../../arm-formats.ts';
 import { badInput, type Problem } from '../../errors.ts';
 import { anchoredPython } from '../../gym/options.ts';
 import { listFolder, makeFolder, pathKind, publish, requireNew } from '../../io/files.ts';
 import { sum } from '../../math/statistics.ts';
 import { inBatches } from '../../queue.ts';
+import type { LerobotUnits } from '../../scenario/plant.ts';
 import { count } from '../../text.ts';
 import { findRuns, type FoundRun } from '../find-runs.ts';
 import type { FittingOptions } from './fitted-policy.ts';
@@ -20,6 +22,8 @@ export interface ExportOptions extends FittingOptions {
   format?: ExportFormat | undefined;
   /** Whose policy; by default the best. */
   episode?: number | undefined;
+  /** For `lerobot-arm`; by default those that LeRobot uses for that kind of arm. */
+  units?: LerobotUnits | undefined;
 }
 
 export interface Exported {
@@ -106,12 +110,28 @@ async function exportDataset(
   return result;
 }
 
+async function exportArmEpisodes(
+  paths: readonly string[],
+  out: string,
+  options: ExportOptions,
+): Promise<Exported> {
+  const formats = await armFormats();
+  const written: Exported[] = [];
+  await publish(out, async (temporary) => {
+    const counts = await formats.writeLerobotArm(paths, temporary, { ...options, out });
+    written.push({ format: 'lerobot-arm', files: [out], ...counts });
+  });
+  return written[0];
+}
+
 /** Writes runs in another format. A path is a run, a sweep or a folder of those. The result appears whole, or not at all. */
 export async function exportRuns(paths: readonly string[], options: ExportOptions): Promise<Exported> {
   const [format, out, { episode, signal, onProgress }] = [formatOf(options), resolve(options.out), options];
-  const runs = await findRuns(paths);
+  const runs = format === 'lerobot-arm' ? [] : await findRuns(paths);
   const isEmptyFolder =
-    format === 'lerobot' && (await pathKind(out)) === 'folder' && (await listFolder(out)).length === 0;
+    format.startsWith('lerobot') &&
+    (await pathKind(out)) === 'folder' &&
+    (await listFolder(out)).length === 0;
   if (!isEmptyFolder) await requireNew(out);
   if (episode !== undefined && !(format in POLICIES))
     throw badInput(
@@ -119,7 +139,14 @@ export async function exportRuns(paths: readonly string[], options: ExportOption
       `chooses a policy, and a ${format} export has every episode`,
       'Leave it out.',
     );
+  if (options.units !== undefined && format !== 'lerobot-arm')
+    throw badInput(
+      '--units',
+      `are those of LeRobot's arms, and this is a ${format} export`,
+      'Leave them out.',
+    );
   await makeFolder(dirname(out));
+  if (format === 'lerobot-arm') return exportArmEpisodes(paths, out, options);
   if (format in DATASETS) return exportDataset(runs, format as keyof typeof DATASETS, out, options);
 
   const warnings: Problem[] = [];

@@ -3,6 +3,7 @@ export const EXPORT_FORMATS = {
   csv: { title: 'CSV', extension: '.csv' },
   parquet: { title: 'Parquet', extension: '.parquet' },
   lerobot: { title: 'LeRobotDataset v3.0', extension: '' },
+  'lerobot-arm': { title: "An arm's episodes as LeRobot records them", extension: '' },
   mcap: { title: 'MCAP', extension: '.mcap' },
   hdf5: { title: 'HDF5', extension: '.h5' },
   zip: { title: 'Zip of the whole run', extension: '.zip' },

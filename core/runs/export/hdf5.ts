@@ -38,7 +38,9 @@ export async function writeHdf5(path: string, feed: Feed): Promise<void> {
     let [episodes, steps] = [0, 0];
     for (const source of feed.sources) {
       const { metadata } = source;
-      for await (const { number, states, actions, rewards, times, terminated } of feed.episodesOf(source)) {
+      for await (const { number, states, actions, rewards, times, terminated, gaps } of feed.episodesOf(
+        source,
+      )) {
         const group = file.create_group(`episode_${episodes}`);
         addMatrix(group, 'observations', states, metadata.state);
         addMatrix(group, 'actions', actions, metadata.actions);
@@ -46,6 +48,11 @@ export async function writeHdf5(path: string, feed: Feed): Promise<void> {
           group.create_dataset({ name, data: Float64Array.from(values) });
         for (const [name, isSo] of Object.entries({ terminations: terminated, truncations: !terminated }))
           group.create_dataset({ name, data: new Uint8Array(rewards.length).fill(Number(isSo), -1) });
+        if (source.hasGaps)
+          group.create_dataset({
+            name: 'stale',
+            data: Uint8Array.from(states, (_, k) => Number(gaps.includes(k))),
+          });
         for (const [name, value] of Object.entries({
           id: episodes++,
           episode: number,

@@ -59,6 +59,7 @@ async function addRun(
     await topicOf('reward', unitless('reward', 'episode', 'step')),
     await topicOf('episode', unitless('episode', 'return', ...(source.canTerminate ? ['terminated'] : []))),
   ];
+  const stale = source.hasGaps ? await topicOf('stale', unitless('stale')) : undefined;
   await writer.addMetadata({
     name: `droplab${prefix}`,
     metadata: new Map(
@@ -69,11 +70,12 @@ async function addRun(
     ),
   });
   let start = 0;
-  for await (const { number, states, actions, rewards, times, terminated } of feed.episodesOf(source)) {
+  for await (const { number, states, actions, rewards, times, terminated, gaps } of feed.episodesOf(source)) {
     await summary(start, [number, sum(rewards), Number(terminated)]);
     for (const [step, time] of times.entries()) {
       if (step > 0) await reward(start + time, [rewards[step - 1], number, step - 1]);
       await state(start + time, states[step]);
+      await stale?.(start + time, [Number(gaps.includes(step))]);
       if (step < actions.length) await action(start + time, actions[step]);
     }
     start += times[rewards.length] + PAUSE;

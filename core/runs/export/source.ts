@@ -40,6 +40,8 @@ export interface ExportedEpisode extends Trajectory {
   terminated: boolean;
   /** Seconds at each state: as measured on an arm, else nominal. Steps, if dt is not known. */
   times: Vector;
+  /** The indices of the states that had a stale value. */
+  gaps: readonly number[];
 }
 
 /** A run whose episodes are read one at a time. */
@@ -48,6 +50,8 @@ export interface Source extends FoundRun {
   episodeCount: number;
   /** Whether its episodes can terminate. Only then does a table have a column for that. */
   canTerminate: boolean;
+  /** Whether some state has a stale value. Only then does an export mark those. */
+  hasGaps: boolean;
   read(number: number): Promise<ExportedEpisode>;
 }
 
@@ -89,7 +93,14 @@ async function readSteps(
 
 function exported(
   number: number,
-  { states, actions, rewards, terminated, plantLog }: Trajectory & Pick<Episode, 'terminated' | 'plantLog'>,
+  {
+    states,
+    actions,
+    rewards,
+    terminated,
+    gaps = [],
+    plantLog,
+  }: Trajectory & Pick<Episode, 'terminated' | 'gaps' | 'plantLog'>,
   dt: number | null,
 ): ExportedEpisode {
   return {
@@ -98,6 +109,7 @@ function exported(
     actions,
     rewards,
     terminated: terminated === true,
+    gaps,
     times: plantLog?.times ?? states.map((_, step) => Number((step * (dt ?? 1)).toPrecision(14))),
   };
 }
@@ -128,11 +140,12 @@ export function metadataOf(
 async function ownSource(run: FoundRun): Promise<Source> {
   const manifest = await readManifest(run.folder);
   const { scenario, plant } = manifest;
-  const isTimed = !SIMULATED_PLANTS.includes(plant.kind);
+  const isTimed = !SIMULATED_PLANTS.includes(plant.kind) || manifest.hasGaps;
   return {
     ...run,
     metadata: metadataOf(run.name, manifest),
     canTerminate: manifest.hasTerminated ?? scenario.terminates ?? scenario.plantRewards ?? false,
+    hasGaps: manifest.hasGaps ?? false,
     episodeCount: (await listFolderIfAny(join(run.folder, EPISODES_FOLDER))).filter((name) =>
       /^\d+\.json$/.test(name),
     ).length,
@@ -192,6 +205,7 @@ async function originalSource(run: FoundRun): Promise<Source> {
     },
     episodeCount: episodes.length,
     canTerminate: false,
+    hasGaps: false,
     read: (number) => Promise.resolve(exported(number, episodes[number - 1], dt)),
   };
 }

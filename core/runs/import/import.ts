@@ -1,11 +1,14 @@
 import { resolve } from 'node:path';
 import { badInput, problemOf, type Problem } from '../../errors.ts';
+import { firstTrajectory } from '../../learn/first-plan.ts';
 import { recordTrial } from '../../learn/record.ts';
 import type { Episode } from '../../learn/episode.ts';
 import { LIMITS } from '../../limits.ts';
 import { sum } from '../../math/statistics.ts';
-import { range } from '../../math/vectors.ts';
+import { range, type Vector } from '../../math/vectors.ts';
+import type { Shown } from '../../scenario/definition.ts';
 import type { ScenarioDescription } from '../../scenario/description.ts';
+import type { Demonstrations, LerobotUnits } from '../../scenario/plant.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import { count, shown } from '../../text.ts';
 import type { Log } from './log.ts';
@@ -17,6 +20,8 @@ import { trajectoriesOf, type LoggedTrajectory } from './trajectories.ts';
 export interface LogChoice {
   paths: readonly string[];
   columns?: ColumnChoices | undefined;
+  /** Of a LeRobot data set of an arm, if its values do not tell. */
+  units?: LerobotUnits | undefined;
 }
 
 /** How logs would be read. It is of the first file, but for the counts and the problem. */
@@ -30,6 +35,8 @@ export interface LogPreview {
   /** Why a run could not start from them. */
   problem: Problem | null;
 }
+
+type Imported = Shown & { rewards?: Vector | undefined; gaps?: number[] };
 
 const PREVIEW_ROWS = 4;
 /** Of an action's range. Logs are rounded, so a little beyond is no cause for doubt. */
@@ -95,7 +102,51 @@ async function logsOf({ paths }: LogChoice): Promise<Log[]> {
   return (await Promise.all(paths.map(readLogs))).flat();
 }
 
-export async function previewLogs(choice: LogChoice, description: ScenarioDescription): Promise<LogPreview> {
+/** Undefined unless the paths are recordings of the scenario's plant. Naming a column has them read as tables. */
+async function demonstrationsOf(
+  { paths, columns = {}, units }: LogChoice,
+  { definition: { plant }, description }: Scenario,
+): Promise<Demonstrations | undefined> {
+  const read = typeof plant === 'function' ? plant.demonstrations : undefined;
+  if (!read || Object.keys(columns).length > 0) return undefined;
+  const parts = await Promise.all(paths.map((path) => read(path, description, units)));
+  const found = parts.filter((part) => part !== undefined);
+  if (found.length === 0) return undefined;
+  if (found.length < parts.length)
+    throw badInput(
+      paths[parts.indexOf(undefined)],
+      'is not a recording of an arm, as the other paths are',
+      'Give either demonstrations or tables.',
+    );
+  return {
+    episodes: found.flatMap(({ episodes }) => episodes),
+    warnings: found.flatMap(({ warnings }) => warnings),
+  };
+}
+
+/** What demonstrations hold, in place of the columns that a table has. */
+async function previewDemonstrations(choice: LogChoice, scenario: Scenario): Promise<LogPreview | undefined> {
+  const empty = { header: [], matches: [], episodes: 0, steps: 0, warnings: [], problem: null };
+  try {
+    const shown = await demonstrationsOf(choice, scenario);
+    return (
+      shown && {
+        ...empty,
+        episodes: shown.episodes.length,
+        steps: sum(shown.episodes.map(({ actions }) => actions.length)),
+        warnings: shown.warnings,
+      }
+    );
+  } catch (error) {
+    return { ...empty, problem: problemOf(error) };
+  }
+}
+
+export async function previewLogs(choice: LogChoice, scenario: Scenario): Promise<LogPreview> {
+  return (await previewDemonstrations(choice, scenario)) ?? previewTables(choice, scenario.description);
+}
+
+async function previewTables(choice: LogChoice, description: ScenarioDescription): Promise<LogPreview> {
   const logs = await logsOf(choice);
   const [log] = logs;
   const { state, actions, roles } = matchColumns(log, description, choice.columns);
@@ -127,10 +178,14 @@ export async function previewLogs(choice: LogChoice, description: ScenarioDescri
   }
 }
 
-/** The first episodes of a run. Their rewards are the scenario's, unless it learns its reward and the log has them. */
+/**
+ * The first episodes of a run. Their rewards are the scenario's, unless it learns its reward and the log has them.
+ * If the run `plans`, each demonstration also becomes a trajectory for its searches to begin from.
+ */
 export async function importLogs(
   choice: LogChoice,
   scenario: Scenario,
+  plans = false,
 ): Promise<{ episodes: Episode[]; files: string[]; warnings: Problem[] }> {
   const { description, definition, learnedReward } = scenario;
   if (learnedReward && definition.target)
@@ -139,18 +194,27 @@ export async function importLogs(
       'cannot teach a reward that depends on a target, since a log does not record that',
       'Start this scenario with random episodes.',
     );
-  const { trajectories, warnings } = readAll(await logsOf(choice), description, choice.columns);
+  const shown = await demonstrationsOf(choice, scenario);
+  const { trajectories, warnings } = shown
+    ? { trajectories: shown.episodes, warnings: shown.warnings }
+    : readAll(await logsOf(choice), description, choice.columns);
   const { target } = scenario.drawStart(0);
-  const episodes = trajectories.map(({ states, actions, rewards: logged }, i): Episode => {
+  const episodes = trajectories.map((trajectory: Imported, i): Episode => {
+    const { states, actions, rewards: logged, gaps } = trajectory;
+    // A demonstration takes as long as it takes, and its end is judged as an episode's is.
+    const stepOf = (step: number): number =>
+      shown ? Math.max(0, Math.floor(((step + 1) * description.steps) / actions.length) - 1) : step;
     const computed = (): number[] =>
       actions.map((action, step) =>
-        scenario.reward(states[step], action, states[step + 1], scenario.infoAt(step, target)),
+        scenario.reward(states[step], action, states[step + 1], scenario.infoAt(stepOf(step), target)),
       );
+    const parameters = shown && plans ? firstTrajectory(scenario, 0, { states, actions }) : undefined;
     const rewards =
       (learnedReward ?? definition.target ?? description.plantRewards) && logged ? logged : computed();
     const unplanned = {
       evaluatedReturn: null,
-      parameters: null,
+      parameters: parameters ?? null,
+      ...(parameters && { policy: 'trajectory' }),
       plan: null,
       timing: { fit: 0, search: 0, total: 0, cpu: 0 },
     };
@@ -159,7 +223,7 @@ export async function importLogs(
         number: i + 1,
         ...recordTrial(
           { scenario },
-          { states, trueStates: states, actions, rewards, target, terminated: false },
+          { states, trueStates: states, actions, rewards, target, gaps, terminated: false },
         ),
         ...unplanned,
         imported: true,

@@ -13,6 +13,8 @@ export interface ControlProblem extends TrajectoryShape {
   recedes?: boolean;
   /** A state to stay near, if the task is to keep from failing. */
   rest?: Vector | undefined;
+  /** The scenario's own guess at the actions from a start. With one, every plan is whole, and none begins at random. */
+  guess?: ((start: Vector) => readonly Vector[] | undefined) | undefined;
   /** `point` is a state followed by an action. `jacobian` gets a row per state and a column per entry of the point. */
   step(point: Float64Array, next: Float64Array, jacobian?: Float64Array): void;
   reward(step: number, from: Vector, action: Vector, to: Vector): number;

@@ -9,7 +9,7 @@ import { Receding } from './receding.ts';
 import type { SolveOptions } from './solver.ts';
 import { copyOf, FIRST_HORIZONS, PlanStages, projectedReturn } from './stages.ts';
 
-/** Fresh starts beside the stored plan, when an episode begins. */
+/** Fresh starts beside the stored plan, when an episode begins. A scenario's own guess takes their place. */
 const STARTS = 4;
 const ITERATIONS = 1;
 /** A plan of more steps than this is improved at every second step, or third, so that a step's share of work is bounded. */
@@ -20,7 +20,8 @@ const RECEDING_STARTS = 2;
 
 /** Short plans, the most promising first. */
 function firstPlans(stages: PlanStages, parameters: Vector): Plan[] {
-  const fresh = range(STARTS).map((i) => stages.explore(deriveSeed(0, 'start', i), FIRST_HORIZONS[i]));
+  const starts = stages.solver.problem.guess ? 1 : STARTS;
+  const fresh = range(starts).map((i) => stages.explore(deriveSeed(0, 'start', i), FIRST_HORIZONS[i]));
   const short = [stages.recall(parameters), ...fresh];
   return orderDescending(short.map(projectedReturn)).map((i) => short[i]);
 }

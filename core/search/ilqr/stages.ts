@@ -25,6 +25,9 @@ const MIN_SPREAD = 1e-3;
 /** A recalled plan has gone astray once it is this far from its own states, in their scales. */
 const ASTRAY = 2;
 
+/** The size of the waves that bend a guess, as a share of an action's range. */
+const GUESS_BEND = 0.08;
+
 /** The shares of the episode that fresh plans cover at first, in turn. A whole one finds a prize that only comes at the end. */
 export const FIRST_HORIZONS = [0.5, 0.35, 1, 0.25, 0.5, 0.35, 0.7, 0.25];
 
@@ -92,6 +95,8 @@ export class PlanStages {
     if (this.solver.problem.rest && horizon === FIRST_HORIZONS[0])
       return this.improve(this.steady(), FIRST_ITERATIONS);
     const random = new Random(seed);
+    const guess = this.solver.problem.guess?.(this.start);
+    if (guess) return this.improve(this.nearGuess(guess, random), FIRST_ITERATIONS);
     const length = clamp(Math.round(horizon * this.solver.problem.steps), 1, this.solver.problem.steps);
     const samples = range(SAMPLES).map(() => this.randomPlan(random, length));
     // A swing that only passes near the goal is a good start, so the best step counts as well as the sum.
@@ -102,6 +107,24 @@ export class PlanStages {
     });
     const first = this.improve(samples[orderDescending(merits)[0]], Math.ceil(FIRST_ITERATIONS / 2));
     return this.improve(first, Math.floor(FIRST_ITERATIONS / 2));
+  }
+
+  /** The best of a guess and some bent copies of it. */
+  private nearGuess(actions: readonly Vector[], random: Random): Plan {
+    const { solver } = this;
+    const { steps, bounds } = solver.problem;
+    const samples = range(SAMPLES).map((sample) => {
+      const plan = { ...solver.blankPlan(), length: steps };
+      bounds.forEach(({ low, high }, j) => {
+        const amplitude = sample === 0 ? 0 : random.normal(0, GUESS_BEND * (high - low));
+        const [periods, phase] = [random.uniform(0.5, 1.5), random.uniform(0, 2 * Math.PI)];
+        for (let k = 0; k < steps; k++)
+          plan.parameters[k * solver.stride + solver.states + j] =
+            actions[k][j] + amplitude * Math.sin((2 * Math.PI * periods * k) / steps + phase);
+      });
+      return solver.rollOut(plan, this.start);
+    });
+    return samples[orderDescending(samples.map(projectedReturn))[0]];
   }
 
   /** The regulator of the model's linearisation at the state of rest. An unstable plant falls under any other first guess. */
@@ -163,7 +186,7 @@ export class PlanStages {
       );
       return !(norm(gaps) < ASTRAY) || Number.isNaN(tried.rewards[k]);
     });
-    const length = astray < 0 ? steps : Math.max(astray, Math.ceil(steps / 3));
+    const length = astray < 0 || solver.problem.guess ? steps : Math.max(astray, Math.ceil(steps / 3));
     return this.improve(solver.rollOut({ ...this.stored(parameters), length }, this.start), FIRST_ITERATIONS);
   }
 

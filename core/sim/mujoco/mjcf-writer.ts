@@ -256,6 +256,7 @@ class MemberWriter {
       ...placed(geometry.pose),
       ...geomForm(geometry, this.sections.asset),
       friction: geometry.friction,
+      priority: geometry.priority,
       // Twice as stiff as MuJoCo's own, at which a swung limb sinks most of the way into another.
       ...(this.member.selfCollision && { solref: [Math.max(2 * this.step, 0.01), 1] }),
       ...(this.member.bounce !== undefined && bouncyContact(this.member.bounce, this.step)),

@@ -4,7 +4,6 @@ import type { BenchView } from '../../../lab/api/protocol.ts';
 import { useQuery } from '../../api/use-query.ts';
 import AppBadge from '../../components/AppBadge.vue';
 import AppButton from '../../components/AppButton.vue';
-import AppDialog from '../../components/AppDialog.vue';
 import ProblemNote from '../../components/ProblemNote.vue';
 import { ARM_TONES } from '../../format.ts';
 import { useArms } from '../../stores/arms.ts';
@@ -13,7 +12,9 @@ import ArmDiagnostics from './ArmDiagnostics.vue';
 import CalibrationGuide from './CalibrationGuide.vue';
 import IdentificationReport from './IdentificationReport.vue';
 import IdentifyStep from './IdentifyStep.vue';
+import LeaderCheck from './LeaderCheck.vue';
 import MotorTable from './MotorTable.vue';
+import ReleaseDialog from './ReleaseDialog.vue';
 import TwinCheck from './TwinCheck.vue';
 import TwinScene from './TwinScene.vue';
 
@@ -26,6 +27,9 @@ const redoing = ref<BenchView['needs']>(null);
 const step = computed(() => (props.arm.travel ? 'calibration' : (redoing.value ?? props.arm.needs)));
 const isIdle = computed(() => !props.arm.hasJob && props.arm.state !== 'disconnected');
 const mayTravel = computed(() => isIdle.value && props.arm.confirmed && !props.arm.needs);
+const nature = computed(() =>
+  props.arm.leader ? 'moved by hand' : `${props.arm.holdsWithoutHost ? 'holds' : 'falls'} without a host`,
+);
 const showsReport = ref(false);
 const { value: report } = useQuery(
   'getIdentification',
@@ -51,11 +55,7 @@ function allow(): void {
       <span role="status" aria-label="State of the arm"
         ><AppBadge :tone="ARM_TONES[arm.state]">{{ arm.state }}</AppBadge></span
       >
-      <span class="muted clip grow"
-        >{{ arm.title }} · {{ arm.holdsWithoutHost ? 'holds' : 'falls' }} without a host{{
-          arm.hasJob && !arm.identifying ? ' · in use by a run' : ''
-        }}</span
-      >
+      <span class="muted clip grow">{{ arm.title }} · {{ nature }}{{ arm.use ? ` · ${arm.use}` : '' }}</span>
       <AppButton
         v-if="arm.state === 'disconnected'"
         label="Connect again"
@@ -63,14 +63,24 @@ function allow(): void {
         :action="() => lab.call('connectArm', { name: arm.name })"
       />
       <AppButton
-        v-else-if="!arm.confirmed"
+        v-else-if="!arm.confirmed && !arm.leader"
         label="Allow motion…"
         kind="primary"
         :disabled="!isIdle || arm.needs === 'calibration'"
         :action="allow"
       />
-      <AppButton label="Home" :disabled="!mayTravel" :action="() => lab.call('homeArm', {})" />
-      <AppButton label="Park" :disabled="!mayTravel" :action="() => lab.call('parkArm', {})" />
+      <AppButton
+        v-if="!arm.leader"
+        label="Home"
+        :disabled="!mayTravel"
+        :action="() => lab.call('homeArm', {})"
+      />
+      <AppButton
+        v-if="!arm.leader"
+        label="Park"
+        :disabled="!mayTravel"
+        :action="() => lab.call('parkArm', {})"
+      />
       <AppButton
         label="Release…"
         :disabled="!isIdle || arm.state === 'released'"
@@ -102,6 +112,7 @@ function allow(): void {
           @release="releasing = true"
           @done="redoing = null"
         />
+        <LeaderCheck v-else-if="arm.leader" :arm :is-idle @done="redoing = null" />
         <TwinCheck v-else-if="step === 'check' && isIdle" :arm @allow="allow" @done="redoing = null" />
         <IdentifyStep v-else-if="step === null" :arm :report :is-idle @show="showsReport = true" />
         <MotorTable :arm :can-jog="isIdle && arm.confirmed && step === null" />
@@ -109,15 +120,7 @@ function allow(): void {
       </div>
     </div>
 
-    <AppDialog
-      v-if="releasing"
-      title="Release the arm?"
-      confirm="I am supporting it: release"
-      :action="() => lab.call('releaseArm', { supported: true })"
-      @close="releasing = false"
-    >
-      <p>Its torque goes off, and it has no brakes. Support it, or park it first.</p>
-    </AppDialog>
+    <ReleaseDialog v-if="releasing" :name="arm.name" @close="releasing = false" />
   </div>
 </template>
 

@@ -1,9 +1,11 @@
 <script setup lang="ts">
 import { ref } from 'vue';
+import type { BenchView } from '../../../lab/api/protocol.ts';
 import AppBadge from '../../components/AppBadge.vue';
 import AppButton from '../../components/AppButton.vue';
 import EmptyState from '../../components/EmptyState.vue';
 import ProblemNote from '../../components/ProblemNote.vue';
+import { ARM_TONES } from '../../format.ts';
 import { useArms } from '../../stores/arms.ts';
 import { useLab } from '../../stores/lab.ts';
 import AddArm from './AddArm.vue';
@@ -11,6 +13,9 @@ import ArmPanel from './ArmPanel.vue';
 
 const [lab, arms] = [useLab(), useArms()];
 const adding = ref(false);
+
+const stateOf = (name: string): BenchView['state'] | undefined =>
+  lab.arms.find((arm) => arm.name === name)?.state;
 
 async function connect(name: string): Promise<void> {
   await lab.call('connectArm', { name });
@@ -35,7 +40,10 @@ async function connect(name: string): Promise<void> {
         >
           <span class="row"
             ><strong class="clip grow">{{ name }}</strong
-            ><AppBadge v-if="virtual">virtual</AppBadge></span
+            ><AppBadge v-if="virtual">virtual</AppBadge
+            ><AppBadge v-if="stateOf(name)" :tone="ARM_TONES[stateOf(name) ?? 'released']">{{
+              stateOf(name)
+            }}</AppBadge></span
           >
           <span class="clip muted" :title="port ?? ''">{{
             problem ? 'Its file has a fault' : needs ? `${title}: needs a ${needs}` : `${title} on ${port}`
@@ -61,7 +69,7 @@ async function connect(name: string): Promise<void> {
 
 <style scoped>
 .hardware {
-  grid-template-columns: 210px minmax(0, 1fr);
+  grid-template-columns: 230px minmax(0, 1fr);
 }
 .list {
   padding: 4px;

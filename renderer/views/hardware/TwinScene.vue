@@ -42,7 +42,7 @@ const caption = computed(() => {
     >
       <p class="caption muted">
         {{ caption
-        }}<template v-if="!arm.needs">
+        }}<template v-if="!arm.needs && !arm.leader">
           ·
           <RouterLink :to="{ name: 'robots', query: { path: arm.robotFile } }"
             >Drag its twin to a pose</RouterLink

@@ -1,20 +1,25 @@
 <script setup lang="ts">
 import { computed, reactive, ref } from 'vue';
-import { count } from '../../../core/text.ts';
+import type { LerobotUnits } from '../../../core/scenario/plant.ts';
+import { AMBIGUOUS_UNITS, count } from '../../../core/text.ts';
 import type { ArgumentsOf } from '../../../lab/api/protocol.ts';
 import { chooseLogs } from '../../api/opening.ts';
 import { useQuery } from '../../api/use-query.ts';
 import AppButton from '../../components/AppButton.vue';
 import AppDialog from '../../components/AppDialog.vue';
 import ProblemNote from '../../components/ProblemNote.vue';
+import UnitsQuestion from '../../components/UnitsQuestion.vue';
 
 const props = defineProps<{ scenario: string; twin: string | undefined }>();
 const emit = defineEmits<{ choose: [logs: ArgumentsOf<'startRun'>['logs']]; close: [] }>();
 
 const path = ref<string>();
 const columns = reactive(new Map<string, string>());
+const units = ref<LerobotUnits>();
 const logs = computed(() =>
-  path.value === undefined ? undefined : { paths: [path.value], columns: Object.fromEntries(columns) },
+  path.value === undefined
+    ? undefined
+    : { paths: [path.value], columns: Object.fromEntries(columns), units: units.value },
 );
 const { value: preview, problem } = useQuery(
   'previewLogs',
@@ -25,6 +30,7 @@ const obstacle = computed(() => problem.value ?? preview.value?.problem);
 async function pick(kind: 'files' | 'folder'): Promise<void> {
   path.value = (await chooseLogs(kind)) ?? path.value;
   columns.clear();
+  units.value = undefined;
 }
 </script>
 
@@ -44,7 +50,7 @@ async function pick(kind: 'files' | 'folder'): Promise<void> {
       <AppButton label="Choose files…" :action="() => pick('files')" />
       <AppButton label="Choose a folder…" :action="() => pick('folder')" />
     </div>
-    <div v-if="preview" class="scroll matches">
+    <div v-if="preview?.matches.length" class="scroll matches">
       <table aria-label="Columns">
         <thead>
           <tr>
@@ -74,8 +80,9 @@ async function pick(kind: 'files' | 'folder'): Promise<void> {
       </table>
     </div>
     <ProblemNote v-for="(warning, i) in preview?.warnings" :key="i" :problem="warning" is-warning />
-    <ProblemNote v-if="obstacle" :problem="obstacle" />
-    <p v-else-if="preview" role="status">
+    <UnitsQuestion v-if="units ?? obstacle?.cause === AMBIGUOUS_UNITS" v-model="units" />
+    <ProblemNote v-if="obstacle && obstacle.cause !== AMBIGUOUS_UNITS" :problem="obstacle" />
+    <p v-else-if="preview && !obstacle" role="status">
       {{ count(preview.episodes, 'episode') }} and {{ count(preview.steps, 'step') }}.
     </p>
   </AppDialog>

@@ -5,7 +5,7 @@ import { armLabel, useArms } from '../../stores/arms.ts';
 
 const arms = useArms();
 const choices = computed(() => {
-  const presets = arms.isReal ? [] : (arms.shelf?.presets ?? []);
+  const presets = arms.isReal ? [] : arms.presets;
   return [...arms.ready, ...presets.filter(({ name }) => !arms.ready.some((arm) => arm.name === name))];
 });
 </script>

@@ -55,6 +55,9 @@ async function create(): Promise<void> {
           <span v-if="typeof scenarios.selected.scenario?.solvedAt === 'number'" class="muted"
             >solved at {{ scenarios.selected.scenario.solvedAt }}</span
           >
+          <RouterLink v-if="/\.ya?ml$/i.test(file)" :to="{ name: 'teach', query: { step: 'task', file } }"
+            >Task editor</RouterLink
+          >
           <AppButton
             v-if="file"
             label="Edit"

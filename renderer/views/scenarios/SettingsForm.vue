@@ -14,6 +14,7 @@ import { useLab } from '../../stores/lab.ts';
 import { referenceOf, useScenarios } from '../../stores/scenarios.ts';
 import { commandLine, differences, envArgFlags, logFlags } from './command-line.ts';
 import { formSettings, type Recommended } from './form-settings.ts';
+import DemonstrationChoice from './DemonstrationChoice.vue';
 import LogDialog from './LogDialog.vue';
 import PlantSwitch from './PlantSwitch.vue';
 import SettingInput from './SettingInput.vue';
@@ -103,7 +104,7 @@ async function start(): Promise<void> {
     const run = async (): Promise<unknown> =>
       router.push({ name: 'run', query: { folder: await lab.call('startRun', request) } });
     await arms.withWord(arm, {
-      what: `learn ${props.entry.name}${prior.value || logs.value ? '' : ', and its first moves are random'}`,
+      what: `learn ${props.entry.name}${prior.value || logs.value || props.entry.scenario?.hasFirstPlan ? '' : ', and its first moves are random'}`,
       label: 'Start learning',
       run,
     });
@@ -157,6 +158,11 @@ function reveal({ target }: Event): void {
       </div>
       <PlantSwitch v-if="isForArms" />
       <AppSelect v-else label="Plant" :options="[plantLabel(entry.plant)]" :model-value="0" />
+      <DemonstrationChoice
+        v-if="isForArms"
+        :model-value="logs?.paths[0]"
+        @update:model-value="logs = $event === undefined ? undefined : { paths: [$event] }"
+      />
       <AppSelect
         v-if="priors.length > 0"
         label="Begin from"

@@ -15,6 +15,7 @@ export function logFlags(logs: LogChoice | undefined): (readonly [string, string
   return [
     ...(logs?.paths ?? []).map((path) => ['import', path] as const),
     ...Object.entries(logs?.columns ?? {}).map((pair) => ['column', pair.join('=')] as const),
+    ...(logs?.units ? [['units', logs.units] as const] : []),
   ];
 }
 

@@ -1,0 +1,2 @@
+preset: so101-leader
+title: SO-100 leader
