@@ -39,7 +39,7 @@ export class ServoWorld {
   }
 
   /** It takes a command every `period` seconds. */
-  static async create(arm: Arm, period: number, objects: readonly Robot[] = []): Promise<ServoWorld> {
+  static async create(arm: Arm, period: number, objects: readonly Robot[] = [], { hasRoundFriction = false } = {}): Promise<ServoWorld> {
     const names = arm.joints.map(({ name }) => name);
     const robot = withDofs(arm.loadedRobot, (joint) => {
       const { name, dofs } = joint;
@@ -54,7 +54,7 @@ export class ServoWorld {
     const step = period / Math.ceil((period / stableStep(arm)) * (1 - 1e-9));
     return new ServoWorld(
       arm,
-      await World.create([MotorJoints.member(robot, names), ...objects], { step }),
+      await World.create([MotorJoints.member(robot, names), ...objects], { step, hasRoundFriction }),
       period,
     );
   }

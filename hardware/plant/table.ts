@@ -24,7 +24,7 @@ export const objectSchema = z.strictObject({
   size: z.tuple([side, side, side]).default([0.05, 0.05, 0.04]),
   mass: z.number().min(0.001).max(20).default(0.05),
   /** Against the table and the hand. */
-  friction: z.number().min(0.05).max(2).default(0.5),
+  friction: z.number().min(0.05).max(1).default(0.5),
   /** Where its centre lies at the start. */
   at: pointSchema,
 });
@@ -38,7 +38,7 @@ export function tableHeight({ config }: Arm): number {
 export function objectBody({ shape, size, mass, friction }: TableObject): Robot {
   const form: ShapeSpec =
     shape === 'box' ? { kind: 'box', size } : { kind: 'cylinder', radius: size[0] / 2, length: size[2] };
-  return rigidBody(OBJECT_LINK, { ...form, friction, priority: 1, color: [0.23, 0.51, 0.96, 1] }, { mass });
+  return rigidBody(OBJECT_LINK, { ...form, friction, color: [0.23, 0.51, 0.96, 1] }, { mass });
 }
 
 /** The positions of its free joint when it lies at a place. */

@@ -97,7 +97,7 @@ export class Body {
       MotorJoints.member(unlikeTwin(arm, motors, payload), Object.keys(arm.config.motors)),
       ...(arm.config.limits.floor === null ? [] : [floor(tableHeight(arm))]),
     ];
-    return new Body(arm, motors, await World.create(contents, { step: STEP }));
+    return new Body(arm, motors, await World.create(contents, { step: STEP, hasRoundFriction: true }));
   }
 
   get tip(): Vector3 {

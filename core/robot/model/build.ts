@@ -28,7 +28,7 @@ export interface JointSpec
   inChild?: Placement;
 }
 
-export type ShapeSpec = Form & Placement & Pick<Geometry, 'color' | 'masks' | 'friction' | 'priority'>;
+export type ShapeSpec = Form & Placement & Pick<Geometry, 'color' | 'masks' | 'friction'>;
 
 export interface LinkSpec {
   name: string;

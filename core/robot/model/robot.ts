@@ -94,8 +94,6 @@ export type Geometry = Form & {
   masks?: { type: number; affinity: number } | undefined;
   /** Of contacts; 1 if left out. */
   friction?: number | undefined;
-  /** A contact takes the friction of the shape with the higher priority, or else the larger one; 0 if left out. */
-  priority?: number | undefined;
   /** Stands in for a mesh that could not be loaded. It is drawn, and touches nothing. */
   placeholder?: boolean | undefined;
 };

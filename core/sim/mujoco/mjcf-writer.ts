@@ -22,6 +22,7 @@ const HULL_CELLS = 48;
 const COLLISION_BITS = 30;
 
 export interface Physics {
+  hasRoundFriction?: boolean;
   gravity: Vector3;
   step: number;
 }
@@ -40,7 +41,7 @@ export function partName(joint: Joint, part: number | 'ball' | 'screw'): string 
 
 export function writeMjcf(
   members: readonly Member[],
-  { gravity, step }: Physics,
+  { gravity, step, hasRoundFriction }: Physics,
   constraints: readonly Constraint[] = [],
 ): string {
   const sections: Sections = { asset: [], contact: [], equality: [], tendon: [], actuator: [] };
@@ -89,7 +90,7 @@ export function writeMjcf(
   );
   return xmlTag('mujoco', {}, [
     xmlTag('compiler', { angle: 'radian', inertiafromgeom: false, balanceinertia: true, fusestatic: false }),
-    xmlTag('option', { timestep: step, gravity, integrator: 'implicitfast', fricmix: 'min' }),
+    xmlTag('option', { timestep: step, gravity, integrator: 'implicitfast', fricmix: 'min', cone: hasRoundFriction ? 'elliptic' : undefined }),
     // The solver's tolerance scales with the mean inertia, which kinematic joints would swamp.
     ...(members.some(({ drives }) => drives.some(({ actuator }) => isKinematic(actuator)))
       ? [xmlTag('statistic', { meaninertia: 1 })]
@@ -256,7 +257,6 @@ class MemberWriter {
       ...placed(geometry.pose),
       ...geomForm(geometry, this.sections.asset),
       friction: geometry.friction,
-      priority: geometry.priority,
       // Twice as stiff as MuJoCo's own, at which a swung limb sinks most of the way into another.
       ...(this.member.selfCollision && { solref: [Math.max(2 * this.step, 0.01), 1] }),
       ...(this.member.bounce !== undefined && bouncyContact(this.member.bounce, this.step)),

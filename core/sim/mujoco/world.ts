@@ -15,6 +15,8 @@ export interface WorldOptions {
   gravity?: Vector3 | undefined;
   /** Seconds per physics step; 0.001 by default. */
   step?: number | undefined;
+  /** MuJoCo's friction is a pyramid by default, under which a sliding object veers towards the axes. This makes it a cone. */
+  hasRoundFriction?: boolean | undefined;
 }
 
 export interface Contact {
@@ -69,7 +71,7 @@ export class World {
   /** Links and joints must have different names throughout; `prefix` and `withPrefix` see to that. */
   static async create(
     contents: readonly (Robot | MemberOptions)[],
-    { gravity, step = 0.001 }: WorldOptions = {},
+    { gravity, step = 0.001, hasRoundFriction = false }: WorldOptions = {},
   ): Promise<World> {
     if (contents.length === 0 || !(step > 0 && step <= 1))
       throw badInput(
@@ -78,7 +80,7 @@ export class World {
         'Give it a robot, and a step of up to 1 s.',
       );
     const members = contents.map(memberOf);
-    return new World(await loadMujoco(), members, { gravity: gravity ?? members[0].robot.gravity, step });
+    return new World(await loadMujoco(), members, { gravity: gravity ?? members[0].robot.gravity, step, hasRoundFriction });
   }
 
   get stepSeconds(): number {
