@@ -164,7 +164,9 @@ export function fittedModel(kind: ModelName, data: TrainingData): DynamicsModel 
 }
 
 /** The models that can be fitted to a mechanism, which has no contact; and those of them that need only an episode or two. */
-export const SMOOTH_MODELS = MODEL_NAMES.filter((kind) => kind !== 'contact');
+export const SMOOTH_MODELS = MODEL_NAMES.filter(
+  (kind) => kind !== 'contact' && !MODEL_KINDS[kind].needsPrior,
+);
 export const FRUGAL_MODELS = SMOOTH_MODELS.filter((kind) => !MODEL_KINDS[kind].isChosenBySize);
 
 export interface Learned {

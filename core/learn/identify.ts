@@ -4,9 +4,11 @@ import { exactPosterior, type Posterior } from '../gp/posterior.ts';
 import { Random, shuffled } from '../math/random.ts';
 import { sum } from '../math/statistics.ts';
 import { solveLower } from '../math/triangular.ts';
-import { column, dot, range, type Vector } from '../math/vectors.ts';
+import { addScaled, column, dot, range, zeros, type Vector } from '../math/vectors.ts';
+import { sliceSegment } from '../model/segments.ts';
 import { maximiseIpop } from '../optim/ipop.ts';
 import type { PriorValues, TunablePrior } from '../scenario/definition.ts';
+import { segmentsByEpisode } from './datasets.ts';
 import type { Episode } from './episode.ts';
 import { whereMeasured } from './gaps.ts';
 import { baseChanges, type Expectation } from './head-start.ts';
@@ -17,6 +19,14 @@ const ROUNDS = 3;
 const EVALUATIONS_PER_PARAMETER = 250;
 /** Of an output's own size: an exact fit must not score infinitely well. */
 const FLOOR = 1e-14;
+/** How widely a search begins, in the box of ±1: from its middle, and from an earlier result. */
+const [FIRST_SIGMA, LATER_SIGMA] = [0.5, 0.1];
+/** The prior is run over this many steps at a time, on at most this many pieces of the episodes. */
+const SIMULATED = { steps: 20, pieces: 18 };
+/** The errors along a piece follow from each other, so they count as only this many samples. */
+const SAMPLES_PER_PIECE = 2;
+/** Of a normal distribution about the middle of the box. It keeps a parameter there until the data say otherwise. */
+const PRIOR_SPREAD = 0.5;
 
 export interface IdentifyOptions extends Expectation {
   episodes: readonly Episode[];
@@ -31,13 +41,7 @@ export interface IdentifyOptions extends Expectation {
  * so that one output decides alone. Parameters and kernels are improved in turn, from a least-squares start.
  */
 export async function identifyPrior(prior: TunablePrior, options: IdentifyOptions): Promise<PriorValues> {
-  const { scenario, base, episodes, fit, seed, signal } = options;
-  const bounds = Object.entries(prior.parameters);
-  // The search runs in a box of ±1.
-  const valuesAt = (point: ArrayLike<number>): PriorValues =>
-    Object.fromEntries(
-      bounds.map(([name, [low, high]], i) => [name, low + ((point[i] + 1) / 2) * (high - low)]),
-    );
+  const { scenario, base, episodes, fit, seed } = options;
   const all = episodes.flatMap(({ states, actions, modelInputs }) =>
     actions.map((action, step) => ({
       from: states[step],
@@ -55,7 +59,7 @@ export async function identifyPrior(prior: TunablePrior, options: IdentifyOption
   );
   const outputs = range(scenario.stateNames.length);
   const residualsAt = (point: ArrayLike<number>): Vector[] => {
-    const values = valuesAt(point);
+    const values = valuesAt(prior, point);
     const guesses = steps.map(({ from, action }) => scenario.priorChange(from, action, values));
     return outputs.map((d) => changes.map((change, i) => change[d] - guesses[i][d]));
   };
@@ -71,36 +75,97 @@ export async function identifyPrior(prior: TunablePrior, options: IdentifyOption
     return (-steps.length / 2) * sum(misfits);
   };
 
-  let point: Vector = bounds.map(() => 0);
+  let point: Vector = middleOf(prior);
   let logHyper: LogHyper[] = [];
   for (let round = 0; round <= ROUNDS; round++) {
     const samples = round === 0 ? [] : residualsAt(point).map((targets) => ({ inputs, targets }));
     logHyper = await Promise.all(samples.map((each, d) => fit(each, logHyper.at(d))));
     const kernels = samples.map((each, d) => exactPosterior(each, logHyper[d]));
-    const score = (candidates: Float64Array): Promise<number[]> => {
-      throwIfStopped(signal);
-      return Promise.resolve(
-        range(candidates.length / bounds.length).map((i) =>
-          likelihood(candidates.subarray(i * bounds.length), kernels),
-        ),
-      );
-    };
-    const search = {
-      start: point,
-      sigma: round === 0 ? 0.5 : 0.1,
-      population: 12,
-      bound: 1,
-      random: new Random(seed + round),
-    };
-    const best = await maximiseIpop(score, {
-      ...search,
-      runs: 1,
-      maxEvaluations: EVALUATIONS_PER_PARAMETER * (1 + bounds.length),
-      tolerance: 0.01,
-      elitism: 0,
-      handleNoise: false,
+    const sigma = round === 0 ? FIRST_SIGMA : LATER_SIGMA;
+    point = await climb((each) => likelihood(each, kernels), point, sigma, {
+      ...options,
+      seed: seed + round,
     });
-    if (best.score > likelihood(point, kernels)) point = best.point;
   }
-  return valuesAt(point);
+  return valuesAt(prior, point);
+}
+
+/**
+ * The output-error method: the parameters with which the prior alone, run open loop over several steps, stays nearest to
+ * what was measured. Over one step the sensors' noise would bias them, most of all where there is contact.
+ */
+export async function identifyBySimulation(
+  prior: TunablePrior,
+  options: IdentifyOptions,
+): Promise<PriorValues> {
+  const { scenario, episodes, seed } = options;
+  const pieces = segmentsByEpisode(episodes)
+    .flat()
+    .flatMap((segment) =>
+      range(Math.ceil(segment.actions.length / SIMULATED.steps)).map((i) =>
+        sliceSegment(segment, i * SIMULATED.steps, (i + 1) * SIMULATED.steps),
+      ),
+    );
+  const chosen = shuffled(pieces, new Random(seed)).slice(0, SIMULATED.pieces);
+  const likelihood = (point: ArrayLike<number>): number => {
+    const values = valuesAt(prior, point);
+    const errors = zeros(scenario.stateNames.length);
+    for (const { states, actions } of chosen) {
+      let state = states[0];
+      actions.forEach((action, k) => {
+        state = addScaled(state, 1, scenario.priorChange(state, action, values));
+        state.forEach((value, d) => (errors[d] += Math.abs(value - states[k + 1][d])));
+      });
+    }
+    // Errors are taken as Laplacian, each state's with its best scale, so that one slip does not decide.
+    const misfit = sum(errors.map((error) => Math.log(error + FLOOR)));
+    return (
+      -SAMPLES_PER_PIECE * chosen.length * misfit -
+      sum(Array.from(point, (x) => x * x)) / (2 * PRIOR_SPREAD ** 2)
+    );
+  };
+  return valuesAt(prior, await climb(likelihood, middleOf(prior), FIRST_SIGMA, options));
+}
+
+/** The search runs in a box of ±1. */
+function valuesAt({ parameters }: TunablePrior, point: ArrayLike<number>): PriorValues {
+  return Object.fromEntries(
+    Object.entries(parameters).map(([name, [low, high]], i) => [
+      name,
+      low + ((point[i] + 1) / 2) * (high - low),
+    ]),
+  );
+}
+
+function middleOf({ parameters }: TunablePrior): Vector {
+  return zeros(Object.keys(parameters).length);
+}
+
+/** The best point that CMA-ES finds in the box, or the start if that is better. */
+async function climb(
+  likelihood: (point: ArrayLike<number>) => number,
+  start: Vector,
+  sigma: number,
+  { seed, signal }: IdentifyOptions,
+): Promise<Vector> {
+  const size = start.length;
+  const score = (candidates: Float64Array): Promise<number[]> => {
+    throwIfStopped(signal);
+    return Promise.resolve(
+      range(candidates.length / size).map((i) => likelihood(candidates.subarray(i * size, (i + 1) * size))),
+    );
+  };
+  const best = await maximiseIpop(score, {
+    start,
+    sigma,
+    population: 12,
+    bound: 1,
+    random: new Random(seed),
+    runs: 1,
+    maxEvaluations: EVALUATIONS_PER_PARAMETER * (1 + size),
+    tolerance: 0.01,
+    elitism: 0,
+    handleNoise: false,
+  });
+  return best.score > likelihood(start) ? best.point : start;
 }

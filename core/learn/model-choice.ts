@@ -39,6 +39,10 @@ const MAX_HELD_OUT_STEPS = 40;
 /** An addition has to bring the error down to this share, since it is slower and knows less of places far from the data. */
 const ADDITION_SHARE = 0.8;
 
+const COMPETING = MODEL_NAMES.filter(
+  (kind) => !MODEL_KINDS[kind].isChosenBySize && !MODEL_KINDS[kind].needsPrior,
+);
+
 /** A kind with or without its addition, and its mean square error in each fold so far. */
 interface Entrant {
   kind: ModelName;
@@ -71,8 +75,12 @@ export async function chooseModel(context: ChoiceContext): Promise<ModelChoice> 
   const { scenario, wanted, data, previous } = context;
   if (wanted === GENERAL_MODEL || (wanted !== 'auto' && MODEL_KINDS[wanted].isChosenBySize))
     return { ...generalChoice('It was asked for.', previous), kind: wanted };
-  const considered =
-    wanted === 'auto' ? MODEL_NAMES.filter((kind) => !MODEL_KINDS[kind].isChosenBySize) : [wanted];
+  if (wanted !== 'auto' && MODEL_KINDS[wanted].needsPrior && !scenario.description.hasPrior)
+    return generalChoice(
+      `The ${titleOf(wanted, false)} was left out, since the scenario has no prior.`,
+      previous,
+    );
+  const considered = wanted === 'auto' ? COMPETING : [wanted];
   const possible = considered.filter((kind) => !obstacleTo(kind, data.layout));
   // Those that the learner found have been checked against the data already.
   const stated = data.layout.joints.slice(0, Object.keys(scenario.description.velocities ?? {}).length);

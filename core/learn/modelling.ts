@@ -17,7 +17,7 @@ import type { LearnContext } from './context.ts';
 import { rewardData } from './datasets.ts';
 import { fitOfPlan, type Episode, type Plan } from './episode.ts';
 import { expectedChanges } from './head-start.ts';
-import { identifyPrior } from './identify.ts';
+import { identifyBySimulation, identifyPrior } from './identify.ts';
 import { materialOf, type Material } from './material.ts';
 import { chooseModel, generalChoice, titleOf, type ModelChoice } from './model-choice.ts';
 import type { RolloutModel } from './rollout-model.ts';
@@ -154,7 +154,7 @@ async function identify(
 ): Promise<Plan['identified']> {
   const { prior } = scenario.definition;
   if (typeof prior !== 'object') return undefined;
-  const values = await identifyPrior(prior, {
+  const values = await (settings.model === 'identified' ? identifyBySimulation : identifyPrior)(prior, {
     ...{ scenario, base, signal, episodes },
     seed: deriveSeed(settings.seed, 'identification', episodes.length + 1),
     fit: async (samples, previous) => (await pool.run('fit', { samples, previous })).logHyper,

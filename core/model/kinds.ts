@@ -1,5 +1,6 @@
 import { contactKind } from './contact/kind.ts';
 import { gpKind } from './gp/kind.ts';
+import { identifiedKind } from './identified/kind.ts';
 import { lagrangianKind } from './lagrangian/kind.ts';
 import { mechanicalKind } from './mechanical/kind.ts';
 import type { ModelKind } from './model.ts';
@@ -12,6 +13,7 @@ const KINDS = {
   lagrangian: lagrangianKind,
   contact: contactKind,
   network: networkKind,
+  identified: identifiedKind,
 };
 
 export type ModelName = keyof typeof KINDS;

@@ -44,6 +44,8 @@ export interface ModelKind<Part = unknown, Posterior = unknown> {
   readonly title: string;
   /** Whether it relies on the scenario's `velocities`. */
   readonly needsVelocities: boolean;
+  /** Whether it relies on the scenario's `prior`. Such a kind is used only when it is asked for. */
+  readonly needsPrior?: boolean;
   /** Whether it is taken for a large plant, and never tried against the others on held-out steps. */
   readonly isChosenBySize?: boolean;
   /** When models predict alike, the one that assumes more is the better guide away from the data. Its error counts for this share. */

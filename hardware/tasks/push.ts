@@ -36,6 +36,7 @@ const HOVER = 0.014;
 const START_GAP = 0.002;
 /** The tip's way through a step is taken in this many pieces. */
 const PIECES = 3;
+const OFFSET = 0.006;
 /** Where the tip and the object are in the state. */
 const [TIP, OBJECT] = [2, 4];
 
@@ -59,6 +60,9 @@ export function pushingPrior(hand: Hand, object: TableObject, lag: number): Tuna
       friction: [0.2 * object.friction, 1.8 * object.friction],
       // A picture shows the object as it was a moment ago, when the tip was not yet as far.
       'camera delay': [-0.05, 0.2],
+      // Metres by which the camera's calibration misplaces the object.
+      'camera offset x': [-OFFSET, OFFSET],
+      'camera offset y': [-OFFSET, OFFSET],
     },
     change(state, [speedX, speedY], values) {
       let contact = contacts.get(values);
@@ -71,8 +75,8 @@ export function pushingPrior(hand: Hand, object: TableObject, lag: number): Tuna
       const back = values['camera delay'] / values.lag;
       const dx = (wayX - back * lagX) / PIECES;
       const dy = (wayY - back * lagY) / PIECES;
-      const x = state[TIP] - back * state[0];
-      const y = state[TIP + 1] - back * state[1];
+      const x = state[TIP] - back * state[0] + values['camera offset x'];
+      const y = state[TIP + 1] - back * state[1] + values['camera offset y'];
       const place = state.slice(OBJECT, OBJECT + 3);
       for (let piece = 1; piece <= PIECES; piece++)
         push(place, hand, contact, x + piece * dx, y + piece * dy, dx, dy);
@@ -176,6 +180,13 @@ export function pushScenario(
   });
   const missAt = (state: Vector): number =>
     Math.sqrt((state[OBJECT] - mark[0]) ** 2 + (state[OBJECT + 1] - mark[1]) ** 2);
+  // The object gives a search no slope until it is touched. So the hand is drawn to it, on the side away from the mark.
+  const strayingAt = (state: Vector): number => {
+    const [x, y] = [state[OBJECT] - state[TIP], state[OBJECT + 1] - state[TIP + 1]];
+    const gap = Math.sqrt(x * x + y * y) || clear;
+    const aside = (x * (mark[1] - state[OBJECT + 1]) - y * (mark[0] - state[OBJECT])) / gap;
+    return (aside / (missAt(state) + tolerance)) ** 2 + Math.max(0, gap / clear - 1) ** 2;
+  };
   const state = ['tip lag x', 'tip lag y', 'tip x', 'tip y', ...objectNames(object)];
   const touching =
     Math.min(object.size[0], object.size[1]) / 2 + Math.max(...hand.discs.map(({ radius }) => radius));
@@ -201,11 +212,12 @@ export function pushScenario(
     reward(_from, [speedX, speedY], to, { step }) {
       const miss = missAt(to);
       const effort = (speedX * speedX + speedY * speedY) / (2 * SPEED * SPEED);
-      return -stepCost(miss / distance, effort, steps) - (step === steps - 1 ? endCost(miss / tolerance) : 0);
+      const cost = stepCost(miss / distance, effort, steps, strayingAt(to));
+      return -cost - (step === steps - 1 ? endCost(miss / tolerance) : 0);
     },
     solvedAt: SOLVED_AT,
     policy: 'mpc',
-    settings: { episodes: 9, model: 'gp', restarts: 1, optEvals: 8 },
+    settings: { episodes: 9, model: 'identified', restarts: 1, optEvals: 8 },
     ...(plant.view && {
       view: {
         ...plant.view,
