@@ -15,6 +15,7 @@ import { accuracy, fit, rollouts } from './parts/model.ts';
 import { parking, planning, steps, swaps } from './parts/planning.ts';
 import { large, memory, threads } from './parts/scaling.ts';
 import { TASK_PARTS } from './parts/tasks.ts';
+import { armPush, armPushUnshown, markers, teleoperation } from './parts/teaching.ts';
 import { fittedTwin, recordedTwin } from './parts/twin.ts';
 
 const PARTS: Record<string, Part> = {
@@ -45,6 +46,10 @@ const PARTS: Record<string, Part> = {
   'arm-prior': armPrior,
   'recorded-twin': recordedTwin,
   'fitted-twin': fittedTwin,
+  teleoperation,
+  markers,
+  'arm-push': armPush,
+  'arm-push-unshown': armPushUnshown,
   'arm-endurance': armEndurance,
 };
 

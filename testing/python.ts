@@ -10,6 +10,7 @@ export function pythonWith(...modules: string[]): string | undefined {
 
 export const PYTHON = pythonWith('h5py');
 export const GYM_PYTHON = pythonWith('gymnasium', 'mujoco', 'pygame');
+export const OPENCV_PYTHON = pythonWith('cv2');
 
 /** Runs code that sets `result`, and returns that. */
 export function runPython(program: string | undefined, code: string, ...args: string[]): unknown {

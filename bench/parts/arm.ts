@@ -54,7 +54,7 @@ function withRig(work: (rig: Rig) => Promise<Figure[]>): Promise<Figure[]> {
 }
 
 /** The goals that the arm's process puts on the wire during some work, timed there. */
-function goalsDuring({ lab }: Rig, work: () => Promise<unknown>): Promise<SentPacket[]> {
+export function goalsDuring({ lab }: ServedLab, work: () => Promise<unknown>): Promise<SentPacket[]> {
   const { service } = lab.bench.arm.connection;
   return service.timePackets([INSTRUCTION.syncWrite, FEETECH.goal[0]], INSTRUCTION_OFFSET, async () => {
     await work();

@@ -81,10 +81,10 @@ function valuesIn(log: Log, row: number, columns: readonly number[]): number[] {
 
 async function chooseUnits(
   path: string,
-  body: readonly Vector[],
+  [body, sent]: readonly Vector[][],
   given: LerobotUnits | undefined,
 ): Promise<LerobotUnits> {
-  const shown = (await metaOf(path, 'droplab.json', ownSchema))?.units ?? unitsShownBy(body);
+  const shown = (await metaOf(path, 'droplab.json', ownSchema))?.units ?? unitsShownBy(body, sent);
   if (given === 'normalised' && body.some((values) => values.some((value) => Math.abs(value) > 100)))
     throw badInput(path, 'has joints beyond ±100, so it is not normalised', 'Give --units degrees.');
   const units = given ?? shown;
@@ -100,10 +100,13 @@ async function chooseUnits(
 export async function hasAmbiguousUnits(path: string): Promise<boolean> {
   if (!(await isLerobotArmDataset(path)) || (await metaOf(path, 'droplab.json', ownSchema))) return false;
   const [log] = await readLogs(path);
-  const columns = (log.header ?? []).flatMap((name, i) =>
-    /^observation\.state\.(?!gripper).*\.pos$/.test(name) ? [i] : [],
-  );
-  return columns.length > 0 && !unitsShownBy(range(log.length).map((row) => valuesIn(log, row, columns)));
+  const [measured, sent] = ['observation.state.', 'action.'].map((list) => {
+    const columns = (log.header ?? []).flatMap((name, i) =>
+      name.startsWith(list) && name.endsWith('.pos') && !name.includes('gripper') ? [i] : [],
+    );
+    return range(columns.length > 0 ? log.length : 0).map((row) => valuesIn(log, row, columns));
+  });
+  return measured.length > 0 && !unitsShownBy(measured, sent);
 }
 
 export interface LerobotArmData {
@@ -131,7 +134,7 @@ export async function readLerobotArm(
     const columns = arm.joints.map(({ name }) => columnOf(log, `${list}.${name}.pos`, arm));
     return range(log.length).map((row) => valuesIn(log, row, columns));
   });
-  const body = measured.map((values) => values.filter((_, i) => !arm.joints[i].config.grips));
+  const body = [measured, sent].map((all) => all.map((values) => values.filter((_, i) => !arm.joints[i].config.grips)));
   const units = await chooseUnits(path, body, given);
   const toPose = fromLerobot(arm, units);
 

@@ -69,13 +69,15 @@ const ROUNDING = 0.005;
 /** So many different values cannot all lie on that grid by chance. */
 const TELLING_VALUES = 12;
 
-/** What the measured positions of the joints, without the gripper, prove. Undefined if they could be either. */
-export function unitsShownBy(measured: readonly Vector[]): LerobotUnits | undefined {
+/** What the joints' positions, without the gripper, prove. Undefined if they could be either. */
+export function unitsShownBy(measured: readonly Vector[], sent: readonly Vector[]): LerobotUnits | undefined {
   const values = [...new Set(measured.flat())];
   if (values.some((value) => Math.abs(value) > 100)) return 'degrees';
   const isOnGrid = (value: number): boolean =>
     Math.abs(value / HALF_TICK - Math.round(value / HALF_TICK)) < ROUNDING;
   if (values.length >= TELLING_VALUES && values.every(isOnGrid)) return 'degrees';
   // A normalised joint stops at exactly 100, which is between two ticks in degrees.
-  return values.some((value) => Math.abs(value) === 100) ? 'normalised' : undefined;
+  const commands = sent.flat().map(Math.abs);
+  const stops = [...values.map(Math.abs), ...commands].includes(100) && commands.every((value) => value <= 100);
+  return stops ? 'normalised' : undefined;
 }

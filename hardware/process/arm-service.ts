@@ -19,6 +19,7 @@ export interface SentPacket {
   /** By `systemTime`. */
   time: number;
   mayMove: boolean;
+  bytes: number[];
 }
 
 /** Milliseconds on the system's monotonic clock, which all processes share. */
@@ -130,7 +131,7 @@ export class ArmService {
     const sent: SentPacket[] = [];
     const stopListening = packets.listen((direction, message) => {
       if (direction === 'out' && !('id' in message) && startsWith(message, bytes, offset))
-        sent.push({ time: systemTime(), mayMove: supervisor.mayMove });
+        sent.push({ time: systemTime(), mayMove: supervisor.mayMove, bytes: Array.from(message) });
     });
     await until().finally(stopListening);
     return sent;
