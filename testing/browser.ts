@@ -6,12 +6,21 @@ const executablePath =
 
 export const withoutBrowser = skipsWithout(executablePath);
 
-export function launchBrowser({ webGl = true } = {}): Promise<Browser> {
+export interface BrowserOptions {
+  webGl?: boolean;
+  /** An MJPEG file, which Chromium's fake webcam shows. */
+  webcam?: string;
+}
+
+export function launchBrowser({ webGl = true, webcam }: BrowserOptions = {}): Promise<Browser> {
   if (executablePath === undefined)
     throw new Error('Chromium is not on PATH; install it, or set DROPLAB_CHROMIUM.');
   // `swiftshader` alone would also compose every page through emulated GL, at half as much CPU time again.
   const graphics = webGl
     ? ['--use-angle=swiftshader-webgl', '--enable-unsafe-swiftshader']
     : ['--disable-3d-apis'];
-  return chromium.launch({ executablePath, args: [...graphics, '--disable-quic'] });
+  const camera = webcam
+    ? ['--use-fake-device-for-media-stream', '--use-fake-ui-for-media-stream', `--use-file-for-fake-video-capture=${webcam}`]
+    : [];
+  return chromium.launch({ executablePath, args: [...graphics, ...camera, '--disable-quic'] });
 }

@@ -1,6 +1,6 @@
 import type { Browser, Locator, Page } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
-import { launchBrowser } from './browser.ts';
+import { launchBrowser, type BrowserOptions } from './browser.ts';
 import { startDroplab, type Started } from './cli.ts';
 
 export interface LabPage {
@@ -19,12 +19,12 @@ export interface LabPage {
 export type OpenLabPage = (home: string, ...paths: string[]) => Promise<LabPage>;
 
 /** The tests of a suite share a browser, which starts with the first of them. */
-export function useBrowser({ webGl = true } = {}): OpenLabPage {
+export function useBrowser(options: BrowserOptions = {}): OpenLabPage {
   let launching: Promise<Browser> | undefined;
   afterAll(async () => (await launching)?.close());
   return async (home, ...paths) => {
     const backend = startDroplab(home, 'serve', '--port', 0, ...paths);
-    return openPage(await (launching ??= launchBrowser({ webGl })), backend);
+    return openPage(await (launching ??= launchBrowser(options)), backend);
   };
 }
 

@@ -1,9 +1,13 @@
-// Pictures of a table that OpenCV draws, with its own markers, projection and lens distortion.
+// Pictures of markers on a table. OpenCV draws most of them, with its own markers, projection and lens distortion.
 import { transformPoint, poseOf } from '../core/math/pose.ts';
 import { norm, subtract, type Vector } from '../core/math/vectors.ts';
+import type { Arm } from '../hardware/arms/arm.ts';
+import { objectSchema, tableHeight } from '../hardware/plant/table.ts';
+import { virtualCameraOf, virtualSheetOf } from '../hardware/virtual/table-scene.ts';
 import { calibrateCamera, fitBoard, onBoard } from '../hardware/vision/calibration.ts';
 import { locateByHeight } from '../hardware/vision/camera-model.ts';
-import type { CameraService } from '../hardware/vision/camera-service.ts';
+import { CameraService } from '../hardware/vision/camera-service.ts';
+import { MarkerDetector } from '../hardware/vision/detector.ts';
 import { BOARD_MARKERS, CROSSES, OBJECT_MARKER_SIZE } from '../hardware/vision/sheet.ts';
 import { OPENCV_PYTHON, runPython } from './python.ts';
 
@@ -90,4 +94,14 @@ export async function markerErrors(
     errors.push({ distance: norm(subtract([x, y], place.slice(0, 2))), angle: Math.abs(yaw - place[2]) });
   }
   return errors;
+}
+
+/** A JPEG of a virtual arm's table, with the sheet, and on that the cube of arm-push at its start. */
+export async function tablePicture(arm: Arm): Promise<Uint8Array> {
+  const shape = objectSchema.parse({ name: 'cube', marker: 0, size: [0.05, 0.05, HEIGHT], at: [0.2, -0.05] });
+  const pose = poseOf({ position: [...shape.at, tableHeight(arm) + HEIGHT / 2] });
+  const scene = { rods: [], sheet: virtualSheetOf(arm), object: { shape, pose, isCovered: false } };
+  const service = new CameraService(await MarkerDetector.create());
+  const { jpeg } = await service.draw({ camera: virtualCameraOf(arm), scene, wantsPicture: true });
+  return jpeg ?? new Uint8Array();
 }

@@ -19,6 +19,8 @@ interface Ball {
 }
 
 const AXES = ['x', 'y', 'z'] as const;
+/** A multiple of the distance that links need. It is under 2, so that the home pose still has it. */
+const WARY_DISTANCE = 1.6;
 export const GUARDS = ['floor', 'box', 'self'] as const;
 
 export function isClear(breach: Breach): boolean {
@@ -82,11 +84,12 @@ export class Guards {
     ];
   }
 
-  /** `onBreach` hears of each part of it. `margin` raises the floor by that many metres. */
+  /** `onBreach` hears of each part of it. `margin` raises the floor by that many metres. `isWary` keeps further from the rest too. */
   breachAt(
     pose: Vector,
     onBreach?: (depth: number, what: string, guard: keyof Breach) => void,
     margin = 0,
+    isWary = false,
   ): Breach {
     const state = this.posed(pose);
     const { floor, box } = this.limits;
@@ -100,7 +103,7 @@ export class Guards {
           t[4 * axis + 2] * centre[2] +
           t[4 * axis + 3];
         const walls = box[AXES[axis]];
-        const outside = walls ? Math.max(walls[0] - at, at - walls[1]) + radius : 0;
+        const outside = walls ? Math.max(walls[0] - at, at - walls[1]) + radius + (isWary ? margin : 0) : 0;
         const below = axis === 2 && isRaised && floor !== null ? floor + margin - at + radius : 0;
         if (outside > 0) {
           breach.box += outside;
@@ -114,10 +117,11 @@ export class Guards {
     }
     const { capsules, pairs } = this.distances;
     this.distances.all(this.measured).forEach((distance, i) => {
-      if (distance >= this.needed[i]) return;
-      breach.self += this.needed[i] - distance;
+      const needed = (isWary ? WARY_DISTANCE : 1) * this.needed[i];
+      if (distance >= needed) return;
+      breach.self += needed - distance;
       onBreach?.(
-        this.needed[i] - distance,
+        needed - distance,
         `${capsules[pairs[i][1]].link} too near ${capsules[pairs[i][0]].link}`,
         'self',
       );

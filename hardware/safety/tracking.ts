@@ -25,8 +25,8 @@ const CLOSING_RATE = 40;
 const EASING = { near: 0.05, pace: 0.4, seconds: 0.5 };
 /** Rad. A smaller error is left alone, so that the arm can come to rest. */
 const DEAD_BAND = 1e-4;
-/** Metres above the floor guard at which a pose is kept. The governor slows an arm that is nearer. */
-const FLOOR_MARGIN = 0.006;
+/** Metres from the guards at which a pose is kept. The governor would stop an arm that slid right along one. */
+const GUARD_MARGIN = 0.006;
 /** Rad: the step of a finite difference, and the most that one correction moves. */
 const CORRECTION = { difference: 1e-4, longest: 0.2, rounds: 6 };
 /** Rad. A path waits for an arm that has fallen further behind, so that it cuts no corners. */
@@ -34,13 +34,22 @@ const BEHIND = 0.03;
 /** Seconds for which it waits without getting any further, before it has failed. */
 const LONGEST_WAIT = 3;
 
-/** A pose near that one which keeps to the limits and the guards. So an arm that is led into the table slides along it. */
-export function nearestAllowed(arm: Arm, wanted: Vector): Vector {
+/**
+ * A pose near that one which keeps to the limits and the guards. So an arm that is led into the table slides along it.
+ * A gripper may be slower than its leader, so its jaws also need room on their way from where they are `now`.
+ */
+export function nearestAllowed(arm: Arm, wanted: Vector, now: Vector = wanted): Vector {
   const { joints, guards } = arm;
   const limited = (pose: Vector): number[] =>
     pose.map((position, i) => clamp(position, joints[i].low, joints[i].high));
+  const isBehind = joints.some(({ config, scale }, i) => config.grips && Math.abs(now[i] - wanted[i]) > BEHIND * scale);
   const depthAt = (pose: Vector): number =>
-    sum(Object.values(guards.breachAt(pose, undefined, FLOOR_MARGIN)));
+    Math.max(
+      ...(isBehind ? [0, 0.5, 1] : [0]).map((share) => {
+        const opened = pose.map((at, i) => (joints[i].config.grips ? at + share * (now[i] - at) : at));
+        return sum(Object.values(guards.breachAt(opened, undefined, GUARD_MARGIN, true)));
+      }),
+    );
   let pose = limited(wanted);
   for (let round = 0, depth = depthAt(pose); round < CORRECTION.rounds && depth > 0; round++) {
     const [at, before] = [pose, depth];
@@ -125,7 +134,7 @@ export class Playing {
   private advance(goal: Vector, h: number): Reference | undefined {
     const { arm, path } = this;
     const end = path.times[path.times.length - 1];
-    const pose = nearestAllowed(arm, valueAt(path, this.time));
+    const pose = nearestAllowed(arm, valueAt(path, this.time), goal);
     const gap = gapBetween(arm, pose, goal);
     const isOver = this.time >= end;
     this.waited = gap > BEHIND || isOver ? this.waited + h : 0;
@@ -133,7 +142,7 @@ export class Playing {
     if (this.waited > LONGEST_WAIT || (isOver && gap <= DEAD_BAND)) return undefined;
     if (gap > BEHIND || isOver) return { pose, velocity: zeros(pose.length) };
     this.time = Math.min(end, this.time + h);
-    const next = nearestAllowed(arm, valueAt(path, this.time));
+    const next = nearestAllowed(arm, valueAt(path, this.time), goal);
     return { pose, velocity: subtract(next, pose).map((way) => way / h) };
   }
 }

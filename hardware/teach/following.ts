@@ -26,10 +26,12 @@ export class Following {
   /** Where the leader was at a time of its own clock, in milliseconds. Null is a joint that it does not have. */
   lead(positions: readonly (number | null)[], time: number): void {
     const { supervisor } = this;
-    const last = this.recent.at(-1)?.pose ?? supervisor.status().joints.map(({ goal }) => goal ?? 0);
+    const now = supervisor.status().joints.map(({ goal }) => goal ?? 0);
+    const last = this.recent.at(-1)?.pose ?? now;
     const pose = nearestAllowed(
       supervisor.arm,
       last.map((kept, i) => positions[i] ?? kept),
+      now,
     );
     const first = this.recent.findLastIndex((earlier) => earlier.time <= time - WINDOW);
     this.recent = [...this.recent.slice(Math.max(0, first)), { time, pose }];
