@@ -10,7 +10,7 @@ import { startApp } from './app.ts';
 
 const soon = (check) => vi.waitFor(check, { timeout: 120_000, interval: 50 });
 
-test('the window is sandboxed, shows our own pages only, and is granted nothing', async () => {
+test('the window is sandboxed, shows our own pages only, and is granted only the camera', async () => {
   const { electron, window } = await launch();
   expect(window.options.webPreferences).toMatchObject({
     sandbox: true,
@@ -31,11 +31,21 @@ test('the window is sandboxed, shows our own pages only, and is granted nothing'
       isPrevented(webContents, 'will-navigate', { url }),
     ),
   ).toEqual([true, true, true, false]);
-  expect([
-    webContents.openHandler(),
-    isPrevented(webContents, 'will-attach-webview'),
-    electron.permits(null, 'media'),
-  ]).toEqual([{ action: 'deny' }, true, false]);
+  expect([webContents.openHandler(), isPrevented(webContents, 'will-attach-webview')]).toEqual([
+    { action: 'deny' },
+    true,
+  ]);
+  const camera = { isMainFrame: true, requestingUrl: 'droplab://lab/', mediaType: 'video' };
+  const others = [
+    { mediaType: 'audio' },
+    { mediaType: undefined },
+    { isMainFrame: false },
+    { requestingUrl: 'droplab://other/' },
+  ];
+  expect(
+    [{}, ...others].map((change) => electron.permits(null, 'media', '', { ...camera, ...change })),
+  ).toEqual([true, false, false, false, false]);
+  expect(electron.permits(null, 'geolocation', '', camera)).toBe(false);
   webContents.emit('render-process-gone', {}, { reason: 'crashed' });
   expect(webContents.reloads).toBe(1);
 });

@@ -20,7 +20,11 @@ export function launchBrowser({ webGl = true, webcam }: BrowserOptions = {}): Pr
     ? ['--use-angle=swiftshader-webgl', '--enable-unsafe-swiftshader']
     : ['--disable-3d-apis'];
   const camera = webcam
-    ? ['--use-fake-device-for-media-stream', '--use-fake-ui-for-media-stream', `--use-file-for-fake-video-capture=${webcam}`]
+    ? [
+        '--use-fake-device-for-media-stream',
+        '--use-fake-ui-for-media-stream',
+        `--use-file-for-fake-video-capture=${webcam}`,
+      ]
     : [];
   return chromium.launch({ executablePath, args: [...graphics, ...camera, '--disable-quic'] });
 }

@@ -72,7 +72,10 @@ export function addLearnCommands(program: Command): void {
         ...plant
       } = flags;
       const workspace = workspaceOf(run);
-      const paths = [...logs, ...(await Promise.all(demonstrations.map((each) => workspace.findRecording(each))))];
+      const paths = [
+        ...logs,
+        ...(await Promise.all(demonstrations.map((each) => workspace.findRecording(each)))),
+      ];
       const input = {
         scenario: await workspace.findScenario(name),
         settings: settingsFor(run, plant),

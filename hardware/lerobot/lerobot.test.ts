@@ -41,7 +41,16 @@ test.each([
     times.map((time) => arm.joints.map(({ low, high }) => (low + high) / 2 + 0.3 * Math.sin(time + lead))),
   );
   const recording = await Recording.of(join(home, 'waves'), arm, 'Wave.');
-  const episode = { source: 'leader', times, positions, goals: commands, commands, camera: null, pictures: [], readings: {} };
+  const episode = {
+    source: 'leader',
+    times,
+    positions,
+    goals: commands,
+    commands,
+    camera: null,
+    pictures: [],
+    readings: {},
+  };
   await recording.add(episode);
   await recording.add({ ...episode, cutShort: 'The leader was lost.' });
   await droplabJson(home, 'export', 'waves', '--format', 'lerobot-arm', '--out', 'set');
@@ -62,16 +71,27 @@ test.each([
   });
 });
 
-test.skipIf(withoutReference)('a recording of a physical SO-101 imports, plays on the twin, and is learned from', async () => {
-  const [home, path] = [await scratchFolder(), referencePath('so101-recording')];
-  const { folder, ...imported } = await droplabJson(home, 'import', path);
-  expect(imported).toMatchObject({ arm: 'so101', units: 'normalised', episodes: 4 });
-  // Its hand goes through the twin's floor and near its base, so it has to slide along the guards.
-  const recording = await Recording.open(folder);
-  for (const number of await recording.numbers()) {
-    const { joints } = await replayOnTwin(await recording.arm(), await recording.read(number));
-    expect(Math.max(...joints.map(({ error }) => error))).toBeLessThan(0.2);
-  }
-  const { episodes } = await droplabJson(home, 'run', 'arm-reach', '--demonstrations', path, '--episodes', 0);
-  expect(episodes.filter(({ kind }) => kind === 'imported')).toHaveLength(4);
-});
+test.skipIf(withoutReference)(
+  'a recording of a physical SO-101 imports, plays on the twin, and is learned from',
+  async () => {
+    const [home, path] = [await scratchFolder(), referencePath('so101-recording')];
+    const { folder, ...imported } = await droplabJson(home, 'import', path);
+    expect(imported).toMatchObject({ arm: 'so101', units: 'normalised', episodes: 4 });
+    // Its hand goes through the twin's floor and near its base, so it has to slide along the guards.
+    const recording = await Recording.open(folder);
+    for (const number of await recording.numbers()) {
+      const { joints } = await replayOnTwin(await recording.arm(), await recording.read(number));
+      expect(Math.max(...joints.map(({ error }) => error))).toBeLessThan(0.2);
+    }
+    const { episodes } = await droplabJson(
+      home,
+      'run',
+      'arm-reach',
+      '--demonstrations',
+      path,
+      '--episodes',
+      0,
+    );
+    expect(episodes.filter(({ kind }) => kind === 'imported')).toHaveLength(4);
+  },
+);

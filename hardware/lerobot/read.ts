@@ -134,7 +134,9 @@ export async function readLerobotArm(
     const columns = arm.joints.map(({ name }) => columnOf(log, `${list}.${name}.pos`, arm));
     return range(log.length).map((row) => valuesIn(log, row, columns));
   });
-  const body = [measured, sent].map((all) => all.map((values) => values.filter((_, i) => !arm.joints[i].config.grips)));
+  const body = [measured, sent].map((all) =>
+    all.map((values) => values.filter((_, i) => !arm.joints[i].config.grips)),
+  );
   const units = await chooseUnits(path, body, given);
   const toPose = fromLerobot(arm, units);
 

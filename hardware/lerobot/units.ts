@@ -78,6 +78,7 @@ export function unitsShownBy(measured: readonly Vector[], sent: readonly Vector[
   if (values.length >= TELLING_VALUES && values.every(isOnGrid)) return 'degrees';
   // A normalised joint stops at exactly 100, which is between two ticks in degrees.
   const commands = sent.flat().map(Math.abs);
-  const stops = [...values.map(Math.abs), ...commands].includes(100) && commands.every((value) => value <= 100);
+  const stops =
+    [...values.map(Math.abs), ...commands].includes(100) && commands.every((value) => value <= 100);
   return stops ? 'normalised' : undefined;
 }

@@ -7,7 +7,6 @@ import { makeFolder, writeNewFile } from '../../core/io/files.ts';
 import { RunningStatistics } from '../../core/runs/export/running-statistics.ts';
 import type { ColourImage } from '../vision/jpeg.ts';
 
-
 /** Training reads frames in any order, so LeRobot's own recorder also makes every second one a key frame. */
 const KEY_FRAME_EVERY = 2;
 /** Bits for each pixel of each frame. */

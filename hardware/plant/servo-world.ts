@@ -39,7 +39,12 @@ export class ServoWorld {
   }
 
   /** It takes a command every `period` seconds. */
-  static async create(arm: Arm, period: number, objects: readonly Robot[] = [], { hasRoundFriction = false } = {}): Promise<ServoWorld> {
+  static async create(
+    arm: Arm,
+    period: number,
+    objects: readonly Robot[] = [],
+    { hasRoundFriction = false } = {},
+  ): Promise<ServoWorld> {
     const names = arm.joints.map(({ name }) => name);
     const robot = withDofs(arm.loadedRobot, (joint) => {
       const { name, dofs } = joint;

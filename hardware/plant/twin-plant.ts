@@ -134,7 +134,9 @@ function servoTwin(rig: Rig, map: TaskMap, objects: Objects): Plant {
   return {
     async reset(initial, { dt, target }) {
       if (typeof objects === 'function') close();
-      world ??= await ServoWorld.create(arm, dt / cyclesIn(dt), [...table, ...objectsFor(objects, target)], { hasRoundFriction: object !== undefined });
+      world ??= await ServoWorld.create(arm, dt / cyclesIn(dt), [...table, ...objectsFor(objects, target)], {
+        hasRoundFriction: object !== undefined,
+      });
       const isBare = !object && rig.sensors.length === 0;
       twin = new SimulatedArm(arm, world, map.poseOf(isBare ? initial : initial.slice(0, map.stateSize)));
       if (object) world.placeObject(restingAt(arm, object, initial.slice(map.stateSize)));

@@ -42,7 +42,9 @@ export function nearestAllowed(arm: Arm, wanted: Vector, now: Vector = wanted): 
   const { joints, guards } = arm;
   const limited = (pose: Vector): number[] =>
     pose.map((position, i) => clamp(position, joints[i].low, joints[i].high));
-  const isBehind = joints.some(({ config, scale }, i) => config.grips && Math.abs(now[i] - wanted[i]) > BEHIND * scale);
+  const isBehind = joints.some(
+    ({ config, scale }, i) => config.grips && Math.abs(now[i] - wanted[i]) > BEHIND * scale,
+  );
   const depthAt = (pose: Vector): number =>
     Math.max(
       ...(isBehind ? [0, 0.5, 1] : [0]).map((share) => {

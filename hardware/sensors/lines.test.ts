@@ -37,9 +37,16 @@ test('a nested key is named by its path', () => {
   expect(valuesOf(['\n{"imu": {"gyro": [1, 2]}, "on": true}\n'], ['imu.gyro.1', 'on'])).toEqual([2, 1]);
 });
 
-test.each(['5,-20\n', '\n1.5,-2', '\n1.5\n', '\n1,2,3\n', '\nnan,ovf\n', '\n{"force": 1\n', `\n1,${' '.repeat(5000)}2\n`])(
-  'makes up no value from a broken line: %#',
-  (text) => expect(valuesOf([text])).toEqual([undefined, undefined]),
+test.each([
+  '5,-20\n',
+  '\n1.5,-2',
+  '\n1.5\n',
+  '\n1,2,3\n',
+  '\nnan,ovf\n',
+  '\n{"force": 1\n',
+  `\n1,${' '.repeat(5000)}2\n`,
+])('makes up no value from a broken line: %#', (text) =>
+  expect(valuesOf([text])).toEqual([undefined, undefined]),
 );
 
 test.skipIf(withoutSocat)('a serial sensor reads a pty, and says when its cable is pulled', async () => {

@@ -29,20 +29,32 @@ test.each(DRIVEN_PRESETS)('the first plan does each example task on the twin of 
   }
 });
 
-test.each(['tip', 'positions', 'velocities'])('a goal that is drawn anew is reached by %s', async (actions) => {
-  const home = await scratchFolder();
-  const goal = 'goal: { between: [[0.22, -0.1, 0.08], [0.26, 0.1, 0.14]] }';
-  const joints = 'joints: [shoulder_pan, shoulder_lift, elbow_flex]';
-  const file = await scratchFile('drawn.yaml', `task: reach\nactions: ${actions}\n${goal}\n${joints}\nduration: 3\n`);
-  const summary = await droplabJson(home, 'run', file, '--seed', 1, '--episodes', 1, '--threads', 1);
-  expect(summary).toMatchObject({ scenario: 'drawn', episodes: [{ kind: 'first plan' }, { kind: 'learning' }] });
-  expect(summary.returns[1]).toBeGreaterThan(SOLVED_AT);
-});
+test.each(['tip', 'positions', 'velocities'])(
+  'a goal that is drawn anew is reached by %s',
+  async (actions) => {
+    const home = await scratchFolder();
+    const goal = 'goal: { between: [[0.22, -0.1, 0.08], [0.26, 0.1, 0.14]] }';
+    const joints = 'joints: [shoulder_pan, shoulder_lift, elbow_flex]';
+    const file = await scratchFile(
+      'drawn.yaml',
+      `task: reach\nactions: ${actions}\n${goal}\n${joints}\nduration: 3\n`,
+    );
+    const summary = await droplabJson(home, 'run', file, '--seed', 1, '--episodes', 1, '--threads', 1);
+    expect(summary).toMatchObject({
+      scenario: 'drawn',
+      episodes: [{ kind: 'first plan' }, { kind: 'learning' }],
+    });
+    expect(summary.returns[1]).toBeGreaterThan(SOLVED_AT);
+  },
+);
 
 test('a task as code is the same task', async () => {
   const task = { ...exampleTask(arm, 'follow'), name: 'square "`${1}`"' };
   const home = await scratchFolder();
-  const files = [await scratchFile('square.yaml', taskText(task)), await scratchFile('square.ts', taskCode(task))];
+  const files = [
+    await scratchFile('square.yaml', taskText(task)),
+    await scratchFile('square.ts', taskCode(task)),
+  ];
   const [written, coded] = await Promise.all(
     files.map((file) => droplabJson(home, 'run', file, '--seed', 1, '--episodes', 0)),
   );
@@ -50,7 +62,10 @@ test('a task as code is the same task', async () => {
 });
 
 test('the editor keeps the comments of a file that it changes', () => {
-  const earlier = YamlFile.parse('# Mine.\ntask: reach # The kind.\ngoal: [0.2, 0, 0.1]\nduration: 3\n', 'a.yaml');
+  const earlier = YamlFile.parse(
+    '# Mine.\ntask: reach # The kind.\ngoal: [0.2, 0, 0.1]\nduration: 3\n',
+    'a.yaml',
+  );
   expect(taskText({ task: 'reach', goal: [0.2, 0.1, 0.1] }, earlier)).toBe(
     '# Mine.\ntask: reach # The kind.\ngoal: [0.2, 0.1, 0.1]\n',
   );
@@ -83,7 +98,13 @@ test('the tip is put at any point of the table, with the hand pointing down', ()
     const point = [random.uniform(0.15, 0.24), random.uniform(-0.1, 0.1), random.uniform(0.02, 0.05)];
     const pose = kinematics.solve(point);
     expectClose(tipOf(arm, pose), point, 0, 3e-4);
-    expect(pose[1] + pose[2] + pose[3]).toBeCloseTo(kinematics.solve([0.2, 0, 0.03]).slice(1, 4).reduce((a, b) => a + b), 1);
+    expect(pose[1] + pose[2] + pose[3]).toBeCloseTo(
+      kinematics
+        .solve([0.2, 0, 0.03])
+        .slice(1, 4)
+        .reduce((a, b) => a + b),
+      1,
+    );
   }
 });
 

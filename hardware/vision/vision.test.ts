@@ -19,13 +19,16 @@ const service = new CameraService(await MarkerDetector.create());
 const arm = await armOf('so101');
 const camera = virtualCameraOf(arm);
 
-test.skipIf(skipsWithout(OPENCV_PYTHON))('an object is found within 3 mm in pictures that OpenCV drew', async () => {
-  for (const seed of [1, 2])
-    for (const { distance, angle } of await markerErrors(service, drawMarkers(seed, 3))) {
-      expect(distance).toBeLessThan(0.003);
-      expect(angle).toBeLessThan(0.03);
-    }
-});
+test.skipIf(skipsWithout(OPENCV_PYTHON))(
+  'an object is found within 3 mm in pictures that OpenCV drew',
+  async () => {
+    for (const seed of [1, 2])
+      for (const { distance, angle } of await markerErrors(service, drawMarkers(seed, 3))) {
+        expect(distance).toBeLessThan(0.003);
+        expect(angle).toBeLessThan(0.03);
+      }
+  },
+);
 
 test('a marker is located where its corners were projected from', () => {
   const random = new Random(1);
@@ -59,22 +62,30 @@ test('what is no whole JPEG is refused', async () => {
   await expect(service.detect(Buffer.from('<html>No camera</html>'))).rejects.toThrow('is not a JPEG');
 });
 
-test.skipIf(skipsWithout(findOnPath('ffmpeg')))('ffmpeg gives whole pictures, and its failure is told', async () => {
-  const file = await scratchFile('table.mjpeg', await tablePicture(arm));
-  const [pictures, problems] = [[], []];
-  const read = (device) =>
-    onTestFinished(
-      startFfmpeg(
-        device,
-        (jpeg) => pictures.push(jpeg),
-        (problem) => problems.push(problem),
-      ),
+test.skipIf(skipsWithout(findOnPath('ffmpeg')))(
+  'ffmpeg gives whole pictures, and its failure is told',
+  async () => {
+    const file = await scratchFile('table.mjpeg', await tablePicture(arm));
+    const [pictures, problems] = [[], []];
+    const read = (device) =>
+      onTestFinished(
+        startFfmpeg(
+          device,
+          (jpeg) => pictures.push(jpeg),
+          (problem) => problems.push(problem),
+        ),
+      );
+    read(file);
+    read(await scratchFile('empty.mp4', 'no video'));
+    await vi.waitFor(() => expect(pictures.length > 0 && problems.length > 0).toBe(true), {
+      timeout: 60_000,
+    });
+    expect((await service.detect(pictures[0])).detections.map(({ id }) => id)).toContain(0);
+    expect(problems).toContainEqual(
+      expect.objectContaining({
+        place: expect.stringContaining('empty.mp4'),
+        cause: expect.stringContaining('no more pictures'),
+      }),
     );
-  read(file);
-  read(await scratchFile('empty.mp4', 'no video'));
-  await vi.waitFor(() => expect(pictures.length > 0 && problems.length > 0).toBe(true), { timeout: 60_000 });
-  expect((await service.detect(pictures[0])).detections.map(({ id }) => id)).toContain(0);
-  expect(problems).toContainEqual(
-    expect.objectContaining({ place: expect.stringContaining('empty.mp4'), cause: expect.stringContaining('no more pictures') }),
-  );
-});
+  },
+);

@@ -44,7 +44,9 @@ test('a follower keeps to its limits, and holds on Stop and when its leader is u
 
   await follow();
   await call('startRecording', { name, recording: 'lost', task: 'A turn.', video: false });
-  void leader.guideByHand({ times: [0, 4], poses: [pose.with(0, 1), pose.with(0, -1)] }).catch(() => undefined);
+  void leader
+    .guideByHand({ times: [0, 4], poses: [pose.with(0, 1), pose.with(0, -1)] })
+    .catch(() => undefined);
   await sleep(500);
   await leader.setFaults({ unplugged: true });
   await soon(() => expect([teaching.view.leader, supervisor.state]).toEqual([null, 'holding']));
@@ -66,7 +68,8 @@ test('a demonstration is exported with its video, and is the first plan; a camer
   await call('recordSample', { name, recording: 'push', task: 'A push.', video: true, push });
   await call('endTeleoperation', { name });
   const shown = join(root, 'recordings', 'push');
-  const faults = (changes) => call('setCameraFaults', { name, faults: { covered: false, unplugged: false, ...changes } });
+  const faults = (changes) =>
+    call('setCameraFaults', { name, faults: { covered: false, unplugged: false, ...changes } });
 
   const folder = await call('startRun', {
     ...{ scenario: 'arm-push', arm: name, confirmed: true, settings: { seed: 1, threads: 1 } },
@@ -85,7 +88,10 @@ test('a demonstration is exported with its video, and is the first plan; a camer
   await sleep(600);
   await faults({ covered: true });
   await soon(() => expect(endings()).toHaveLength(1));
-  expect(endings()[0].problem).toMatchObject({ place: 'cube x', cause: expect.stringContaining('not been measured') });
+  expect(endings()[0].problem).toMatchObject({
+    place: 'cube x',
+    cause: expect.stringContaining('not been measured'),
+  });
   expect(supervisor.state).toBe('holding');
   const { episodes, manifest } = await openRun(folder);
   expect([episodes.length, manifest.partial.length]).toEqual([1, 1]);
@@ -96,7 +102,10 @@ test('a demonstration is exported with its video, and is the first plan; a camer
   await soon(() => expect(supervisor.state).toBe('moving'));
   await faults({ unplugged: true });
   await soon(() => expect(endings()).toHaveLength(2));
-  expect([endings()[1].problem.cause, supervisor.state]).toEqual([expect.stringContaining('is unplugged'), 'holding']);
+  expect([endings()[1].problem.cause, supervisor.state]).toEqual([
+    expect.stringContaining('is unplugged'),
+    'holding',
+  ]);
 
   await droplabJson(root, 'export', shown, '--format', 'lerobot-arm', '--out', 'set');
   expect(JSON.parse(await readFile(join(root, 'set', 'meta', 'info.json'), 'utf8')).features).toMatchObject({

@@ -36,7 +36,9 @@ test('a prior of the right form is identified, and used alone', async () => {
 });
 
 test('what the prior lacks is learned by Gaussian processes', async () => {
-  expect((await planOf(slider(0.8))).plan.choice.model.title).toBe('identified prior with Gaussian processes');
+  expect((await planOf(slider(0.8))).plan.choice.model.title).toBe(
+    'identified prior with Gaussian processes',
+  );
 });
 
 test('without a prior the model is the general one, and says why', async () => {

@@ -63,10 +63,10 @@ test.each([
 
 test('a preview shows what is missing, and the user can say where it is', async () => {
   const paths = [await scratchFile('log.csv', CLEAN.replace('x', 'position').replace('1.5', '15'))];
-  expect(await previewLogs({ paths }, scenario.description)).toMatchObject({
+  expect(await previewLogs({ paths }, scenario)).toMatchObject({
     problem: { cause: expect.stringContaining('no column for x') },
   });
-  const preview = await previewLogs({ paths, columns: { x: 'Position' } }, scenario.description);
+  const preview = await previewLogs({ paths, columns: { x: 'Position' } }, scenario);
   expect(preview).toMatchObject({
     problem: null,
     episodes: 1,

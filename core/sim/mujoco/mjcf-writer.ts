@@ -90,7 +90,13 @@ export function writeMjcf(
   );
   return xmlTag('mujoco', {}, [
     xmlTag('compiler', { angle: 'radian', inertiafromgeom: false, balanceinertia: true, fusestatic: false }),
-    xmlTag('option', { timestep: step, gravity, integrator: 'implicitfast', fricmix: 'min', cone: hasRoundFriction ? 'elliptic' : undefined }),
+    xmlTag('option', {
+      timestep: step,
+      gravity,
+      integrator: 'implicitfast',
+      fricmix: 'min',
+      cone: hasRoundFriction ? 'elliptic' : undefined,
+    }),
     // The solver's tolerance scales with the mean inertia, which kinematic joints would swamp.
     ...(members.some(({ drives }) => drives.some(({ actuator }) => isKinematic(actuator)))
       ? [xmlTag('statistic', { meaninertia: 1 })]

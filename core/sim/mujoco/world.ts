@@ -80,7 +80,11 @@ export class World {
         'Give it a robot, and a step of up to 1 s.',
       );
     const members = contents.map(memberOf);
-    return new World(await loadMujoco(), members, { gravity: gravity ?? members[0].robot.gravity, step, hasRoundFriction });
+    return new World(await loadMujoco(), members, {
+      gravity: gravity ?? members[0].robot.gravity,
+      step,
+      hasRoundFriction,
+    });
   }
 
   get stepSeconds(): number {
