@@ -51,7 +51,7 @@ describe.skipIf(withoutBrowser)('the Teach view', () => {
 
     await page.getByRole('link', { name: 'Go on: set the task' }).click();
     await page.getByLabel('Name').fill('my-push');
-    await page.getByRole('group', { name: 'Its mark' }).getByLabel('y').fill('0.1');
+    await page.getByLabel('Its mark y').fill('0.1');
     await page.keyboard.press('Tab');
     await expect.poll(() => status('The task in words'), LONG).toBe('Push cube 16 cm to its mark.');
     await page.getByRole('radio', { name: 'Real' }).click();

@@ -72,18 +72,20 @@ export const teleoperation: Part = () =>
     for (const stroke of range(STROKE.count)) {
       const { pose } = await leader.table();
       const poses = [pose, pose.with(0, pose[0] + (stroke % 2 ? -1 : 1) * STROKE.angle)];
-      const led: { time: number; value: number }[] = [];
+      const [led, followed]: { time: number; value: number }[][] = [[], []];
       const packets = await goalsDuring(rig, async () => {
         await sleep(100);
         void leader.guideByHand({ times: [0, STROKE.seconds], poses });
-        for (const end = systemTime() + 2000 * STROKE.seconds; systemTime() < end; await sleep(2))
+        for (const end = systemTime() + 2000 * STROKE.seconds; systemTime() < end; await sleep(2)) {
           led.push({ time: systemTime(), value: (await leader.table()).pose[0] });
+          followed.push({ time: systemTime(), value: (await virtualOf(rig.arm).table()).pose[0] });
+        }
       });
       const goals = packets.map(panGoal);
       const tick = (2 * Math.PI) / 4096;
       const moved = led.find(({ value }) => Math.abs(value - pose[0]) > tick)?.time ?? NaN;
       onsets.push((goals.find(({ value }) => value !== goals[0].value)?.time ?? Infinity) - moved);
-      lags.push(halfWay(goals) - halfWay(led));
+      lags.push(halfWay(followed) - halfWay(led));
     }
     return [
       atMost(
@@ -92,9 +94,8 @@ export const teleoperation: Part = () =>
         30,
         'ms',
       ),
-      plain('the worst of them', maximum(onsets), 'ms'),
-      atMost('the goal behind a moving leader, worst', maximum(lags), 30, 'ms'),
-      plain('its median', median(lags), 'ms'),
+      atMost('the worst of them', maximum(onsets), 30, 'ms'),
+      plain("the follower behind a moving leader, with its servo's own lag", median(lags), 'ms'),
     ];
   });
 

@@ -79,7 +79,7 @@ export function simulate<Target = unknown>(options: SimulateOptions<Target>): Pl
         const step = dt / Math.ceil((dt / (options.step ?? 0.001)) * (1 - 1e-9));
         world ??= await World.create(
           [{ ...options, actuator: Object.fromEntries(actuators) }, ...objectsFor(target)],
-          { gravity: options.gravity, step },
+          { gravity: options.gravity, step, hasRoundFriction: options.hasRoundFriction },
         );
         world.reset();
         distribute(world, state.setState(initial));

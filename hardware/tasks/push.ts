@@ -30,6 +30,10 @@ import { endCost, SOLVED_AT, stepCost } from './scoring.ts';
 const SPEED = 0.06;
 /** The share of that speed, and of the duration, which a first plan uses. */
 const FIRST_PLAN = { speed: 0.9, duration: 0.8 };
+/** The share of the duration by which a learned push should have arrived. */
+const PACED_SHARE = 0.9;
+/** Hiding the object weighs this many times as much as pushing it from the wrong side. */
+const HIDING_COST = 2;
 /** Metres between the hand and the table: the floor guard, its margin, and as much again for sag. */
 const HOVER = 0.014;
 /** Metres between the hand and the object at the start, besides what a reset may leave. */
@@ -180,12 +184,19 @@ export function pushScenario(
   });
   const missAt = (state: Vector): number =>
     Math.sqrt((state[OBJECT] - mark[0]) ** 2 + (state[OBJECT + 1] - mark[1]) ** 2);
+  const outwards = towards(hand.base, object.at);
   // The object gives a search no slope until it is touched. So the hand is drawn to it, on the side away from the mark.
   const strayingAt = (state: Vector): number => {
     const [x, y] = [state[OBJECT] - state[TIP], state[OBJECT + 1] - state[TIP + 1]];
     const gap = Math.sqrt(x * x + y * y) || clear;
     const aside = (x * (mark[1] - state[OBJECT + 1]) - y * (mark[0] - state[OBJECT])) / gap;
-    return (aside / (missAt(state) + tolerance)) ** 2 + Math.max(0, gap / clear - 1) ** 2;
+    // A hand that is further from the base than the object hides it from a camera in front of the arm.
+    const hiding = Math.max(0, -(x * outwards[0] + y * outwards[1]) / gap);
+    return (
+      (aside / (missAt(state) + tolerance)) ** 2 +
+      (HIDING_COST * hiding) ** 2 +
+      Math.max(0, gap / clear - 1) ** 2
+    );
   };
   const state = ['tip lag x', 'tip lag y', 'tip x', 'tip y', ...objectNames(object)];
   const touching =
@@ -212,7 +223,9 @@ export function pushScenario(
     reward(_from, [speedX, speedY], to, { step }) {
       const miss = missAt(to);
       const effort = (speedX * speedX + speedY * speedY) / (2 * SPEED * SPEED);
-      const cost = stepCost(miss / distance, effort, steps, strayingAt(to));
+      // Only falling behind an even pace costs. A hasty push overshoots, and then has to go round the object.
+      const behind = Math.max(0, miss / distance - Math.max(0, 1 - step / (PACED_SHARE * steps)));
+      const cost = stepCost(behind, effort, steps, strayingAt(to));
       return -cost - (step === steps - 1 ? endCost(miss / tolerance) : 0);
     },
     solvedAt: SOLVED_AT,

@@ -98,7 +98,7 @@ test('a demonstration is exported with its video, and is the first plan; a camer
   expect(episodes[0].states.at(-1)[5] - episodes[0].states[0][5]).toBeGreaterThan(0.05);
 
   await faults({});
-  await call('resumeRun', { folder, arm: name, confirmed: true });
+  await call('resumeRun', { folder, confirmed: true });
   await soon(() => expect(supervisor.state).toBe('moving'));
   await faults({ unplugged: true });
   await soon(() => expect(endings()).toHaveLength(2));
