@@ -76,7 +76,8 @@ export const teleoperation: Part = () =>
       const packets = await goalsDuring(rig, async () => {
         await sleep(100);
         void leader.guideByHand({ times: [0, STROKE.seconds], poses });
-        for (const end = systemTime() + 2000 * STROKE.seconds; systemTime() < end; await sleep(2)) {
+        for (const end = systemTime() + 2000 * STROKE.seconds; systemTime() < end;) {
+          await sleep(2);
           led.push({ time: systemTime(), value: (await leader.table()).pose[0] });
           followed.push({ time: systemTime(), value: (await virtualOf(rig.arm).table()).pose[0] });
         }
@@ -183,7 +184,8 @@ async function practise(rig: Rig, seed: number, isShown: boolean): Promise<Pract
   let thinking = 0;
   const isLearned = (): boolean => successes.length > 1 && successes.slice(-2).every(Boolean);
   // The learner thinks for longer than this waits, so the object still lies where the episode left it.
-  for (; !isLearned() && successes.length < EPISODES && ending === undefined; await sleep(300)) {
+  while (!isLearned() && successes.length < EPISODES && ending === undefined) {
+    await sleep(300);
     const episode = (await openRun(folder)).episodes.filter(({ imported }) => !imported).at(successes.length);
     if (!episode) continue;
     const place = await objectOf(rig);

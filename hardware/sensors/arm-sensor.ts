@@ -23,5 +23,5 @@ export interface ArmSensor extends Sensor<ArmSurroundings> {
   /** Its values on the twin, where there is no device to read. */
   simulate?: ((twin: TwinMoment) => Vector) | undefined;
   /** For one that reads a marker: which, and its values for a sighting. */
-  marker?: { id: number; valuesOf(camera: CameraModel, corners: Corners): Vector };
+  marker?: { id: number; valuesOf: (camera: CameraModel, corners: Corners) => Vector };
 }

@@ -115,7 +115,9 @@ export const armMethods = {
   ...virtualMethods,
 
   /** It becomes the arm that the methods without a name act on. Others stay connected. */
-  connectArm: method({ name }, async ({ bench }, args) => void (await bench.connect(args.name))),
+  connectArm: method({ name }, async ({ bench }, args) => {
+    await bench.connect(args.name);
+  }),
 
   disconnectArm: method({}, ({ bench }) => bench.disconnect()),
 

@@ -20,7 +20,7 @@ export interface TakeOptions {
   video: boolean;
   /** The episode that it takes the place of, once it is whole. */
   replaces?: number | undefined;
-  onSaved(): void;
+  onSaved: () => void;
 }
 
 /** Teleoperation, recording and replay on one of the lab's arms. */

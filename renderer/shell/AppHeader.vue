@@ -136,7 +136,7 @@ nav a.first::before {
   flex: none;
   width: 70px;
 }
-@media (width < 1200px) {
+@media (width < 1400px) {
   strong,
   .plant .muted {
     display: none;

@@ -11,7 +11,7 @@ const { value: svg, problem } = useQuery('getMarkerSheet', () => ({}));
 const source = computed(() => svg.value && `data:image/svg+xml,${encodeURIComponent(svg.value)}`);
 
 const save = (): void => download(new Blob([svg.value ?? ''], { type: 'image/svg+xml' }), 'markers', 'svg');
-const printSheet = (): Promise<void> => Promise.resolve(print());
+const printSheet = (): void => print();
 </script>
 
 <template>
