@@ -11,7 +11,11 @@ const { value: svg, problem } = useQuery('getMarkerSheet', () => ({}));
 const source = computed(() => svg.value && `data:image/svg+xml,${encodeURIComponent(svg.value)}`);
 
 const save = (): void => download(new Blob([svg.value ?? ''], { type: 'image/svg+xml' }), 'markers', 'svg');
-const printSheet = (): void => print();
+
+function printSheet(): Promise<void> {
+  print();
+  return Promise.resolve();
+}
 </script>
 
 <template>
