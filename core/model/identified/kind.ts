@@ -9,7 +9,7 @@ import { gpKind } from '../gp/kind.ts';
 import type { ModelKind } from '../model.ts';
 import { unexpectedChanges } from '../segments.ts';
 
-interface Part {
+export interface Part {
   /** The root mean square of the prior's errors. */
   error: number;
   /** Null without the Gaussian process. */
