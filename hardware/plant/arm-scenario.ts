@@ -50,8 +50,8 @@ export interface Twin {
   canMove(from: JointPose, to: JointPose): boolean;
   /** The simulated twin. A run on an arm puts the real one in its place. */
   plant<Target>(options: TwinPlantOptions<Target>): PlantFactory;
-  /** The whole scenario of a task, as a task file gives it. */
-  task(task: TaskInput): RewardedDefinition;
+  /** The whole scenario of a task, as a task file gives it. For a goal that is drawn anew, the target is its [x, y, z]. */
+  task<Target = undefined>(task: TaskInput): RewardedDefinition<Target>;
   /** A task of that kind which suits the arm's size. */
   exampleTask(kind: TaskInput['task']): TaskInput;
 }
@@ -81,7 +81,7 @@ function twinOf(arm: Arm, hasIdealServos: boolean): Twin {
       }),
     canMove: (from, to) => isPassable(arm, poseOf(from), poseOf(to)),
     plant: (options) => twinPlant(arm, options, { hasIdealServos }),
-    task: (task) => taskScenario(arm, task) as RewardedDefinition,
+    task: <Target>(task: TaskInput) => taskScenario(arm, task) as RewardedDefinition<Target>,
     exampleTask: (kind) => exampleTask(arm, kind),
   };
 }
