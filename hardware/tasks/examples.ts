@@ -1,15 +1,12 @@
 // A task of each kind that suits an arm's size, with lengths that are given for an SO-101.
 // The editor begins with these, and the last is the built-in arm-push.
+import { toMillimetres } from '../../core/math/millimetres.ts';
 import { vector3, type Vector3 } from '../../core/math/rotations.ts';
-import { addScaled, type Vector } from '../../core/math/vectors.ts';
+import { addScaled } from '../../core/math/vectors.ts';
 import type { Arm } from '../arms/arm.ts';
 import { tipOf } from '../plant/tip-kinematics.ts';
 import { sizeOfArm } from './layout.ts';
 import type { Task, TaskInput } from './schema.ts';
-
-export function toMillimetres(point: Vector): number[] {
-  return point.map((value) => Math.round(1000 * value) / 1000 || 0);
-}
 
 export function exampleTask(arm: Arm, kind: Task['task']): TaskInput {
   const scale = sizeOfArm(arm);

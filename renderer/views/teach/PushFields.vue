@@ -1,4 +1,5 @@
 <script setup lang="ts">
+import { toMillimetres } from '../../../core/math/millimetres.ts';
 import { badInput } from '../../../core/errors.ts';
 import type { Task } from '../../../lab/api/protocol.ts';
 import AppButton from '../../components/AppButton.vue';
@@ -6,7 +7,6 @@ import AppSelect from '../../components/AppSelect.vue';
 import VectorInput from '../../components/VectorInput.vue';
 import { useLab } from '../../stores/lab.ts';
 import { useTeach } from '../../stores/teach.ts';
-import { toMillimetres } from './handles.ts';
 
 type Push = Extract<Task, { task: 'push' }>;
 

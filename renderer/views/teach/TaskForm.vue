@@ -1,12 +1,12 @@
 <script setup lang="ts">
 import { computed } from 'vue';
+import { toMillimetres } from '../../../core/math/millimetres.ts';
 import type { ResultOf, Task } from '../../../lab/api/protocol.ts';
 import AppButton from '../../components/AppButton.vue';
 import AppSelect from '../../components/AppSelect.vue';
 import VectorInput from '../../components/VectorInput.vue';
 import { useLab } from '../../stores/lab.ts';
 import { useTeach } from '../../stores/teach.ts';
-import { toMillimetres } from './handles.ts';
 import PushFields from './PushFields.vue';
 import ReachFields from './ReachFields.vue';
 

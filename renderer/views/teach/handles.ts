@@ -1,4 +1,5 @@
 // The parts of a task that can be dragged in the editor's scene.
+import { toMillimetres } from '../../../core/math/millimetres.ts';
 import { vector3, type Vector3 } from '../../../core/math/rotations.ts';
 import { addScaled, subtract, type Vector } from '../../../core/math/vectors.ts';
 import type { Body, Shape } from '../../../core/scenario/scene.ts';
@@ -17,10 +18,6 @@ export interface Handle {
 const OBJECT_COLOR = '#3b82f6';
 /** Metres. A smaller handle could hardly be grabbed. */
 const LEAST_RADIUS = 0.008;
-
-export function toMillimetres<Point extends Vector>(point: Point): Point {
-  return point.map((value) => Math.round(1000 * value) / 1000 || 0) as unknown as Point;
-}
 
 function spatial([x, y, z]: Vector): [number, number, number] {
   return toMillimetres([x, y, z]);
